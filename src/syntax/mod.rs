@@ -1,0 +1,4 @@
+//! Text to tree and back, with spans.
+
+pub(crate) mod glyph;
+pub(crate) mod span;
