@@ -2,3 +2,4 @@
 
 pub(crate) mod glyph;
 pub(crate) mod span;
+pub(crate) mod tree;
