@@ -5,3 +5,9 @@
 pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, work)
 }
+
+/// The most elements in one array, and the greatest length of an axis. An index fits an `i32`.
+pub(crate) const ARRAY_ELEMENTS: usize = i32::MAX as usize;
+
+/// The most bytes of elements in one array.
+pub(crate) const ARRAY_BYTES: usize = 8 << 30;

@@ -1,0 +1,333 @@
+//! Arrays: shape, flat data and fill behind one counted pointer.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::buffer::Buffer;
+use super::data::{Element, common_kind, with_type};
+use super::release::release;
+use super::{Data, Error, Kind, Result, Value};
+use crate::limits::ARRAY_ELEMENTS;
+
+pub(crate) type Shape = SmallVec<[usize; 2]>;
+
+/// The number of elements in an array of this shape, checked against the size limit.
+#[inline]
+pub(crate) fn element_count(shape: &[usize]) -> Result<usize> {
+    let count = shape.iter().fold(1usize, |count, &length| count.saturating_mul(length));
+    let too_large = count > ARRAY_ELEMENTS || shape.iter().any(|&length| length > ARRAY_ELEMENTS);
+    if too_large { Err(Error::array_too_large()) } else { Ok(count) }
+}
+
+/// The product of some axes of an existing array. It saturates, which only an empty array's can.
+#[inline]
+pub(crate) fn product(axes: &[usize]) -> usize {
+    axes.iter().fold(1, |count, &length| count.saturating_mul(length))
+}
+
+/// An array. Cloning shares it.
+///
+/// Numeric storage implies the fill 0 and character storage a space. A boxed array keeps a
+/// *prototype* instead of its fill: any value whose zeroed form is the fill, so that enclosing a
+/// large array costs nothing until the fill is wanted.
+#[derive(Clone)]
+pub(crate) struct Array(Rc<Parts>);
+
+struct Parts {
+    shape: Shape,
+    data: Data,
+    prototype: Option<Value>,
+}
+
+impl Drop for Parts {
+    #[inline]
+    fn drop(&mut self) {
+        if let Data::Boxed(items) = &mut self.data {
+            release((std::mem::take(items), self.prototype.take()));
+        }
+    }
+}
+
+impl Array {
+    /// An array of `data` as it is stored. Boxed data has no fill.
+    #[inline]
+    pub(crate) fn new(shape: &[usize], data: impl Into<Data>) -> Array {
+        Array::with_prototype(shape, data.into(), None)
+    }
+
+    /// An array of `data` as it is stored; the prototype matters only if that is boxed.
+    #[inline]
+    pub(crate) fn with_prototype(shape: &[usize], data: Data, prototype: Option<Value>) -> Array {
+        debug_assert_eq!(product(shape), data.len());
+        let prototype = prototype.filter(|_| data.kind() == Kind::Boxed);
+        let shape = match *shape {
+            [length] => Shape::from_buf_and_len([length, 0], 1),
+            _ => Shape::from_slice(shape),
+        };
+        Array(Rc::new(Parts { shape, data, prototype }))
+    }
+
+    /// An array of data taken from this one, and so with the same fill.
+    #[inline]
+    pub(crate) fn like(&self, shape: &[usize], data: Data) -> Array {
+        Array::with_prototype(shape, data, self.0.prototype.clone())
+    }
+
+    /// An array of `items` in the narrowest storage. The prototype counts if they are empty or
+    /// stay boxed.
+    #[inline]
+    pub(crate) fn from_boxed(shape: &[usize], items: Buffer<Value>, prototype: Option<Value>) -> Array {
+        let kind = if items.is_empty() {
+            prototype.as_ref().map_or(Kind::Boxed, Kind::of)
+        } else {
+            common_kind(&items)
+        };
+        // Without the memory to narrow them, the items are as good boxed.
+        if kind != Kind::Boxed
+            && let Ok(data) =
+                with_type!(kind, T => Buffer::collect(items.iter().map(T::from_value)).map(Data::from))
+        {
+            return Array::new(shape, data);
+        }
+        Array::with_prototype(shape, Data::Boxed(items), prototype)
+    }
+
+    /// An array of as many `items` as the shape holds, in the narrowest storage.
+    #[inline]
+    pub(crate) fn from_values<I>(shape: &[usize], items: I) -> Result<Array>
+    where
+        I: IntoIterator<Item = Value, IntoIter: ExactSizeIterator>,
+    {
+        Ok(Array::from_boxed(shape, Buffer::collect(items.into_iter())?, None))
+    }
+
+    /// A list as `⟨…⟩` writes it. For items already in memory; [`Array::from_values`] is the
+    /// form that reports a failed allocation.
+    #[inline]
+    pub(crate) fn list<I>(items: I) -> Array
+    where
+        I: IntoIterator<Item = Value, IntoIter: ExactSizeIterator>,
+    {
+        let items = in_memory(Buffer::collect(items.into_iter()));
+        let prototype = items.is_empty().then_some(Value::ZERO);
+        Array::from_boxed(&[items.len()], items, prototype)
+    }
+
+    /// A list of numbers already in memory, in the narrowest storage.
+    pub(crate) fn numbers(numbers: &[f64]) -> Array {
+        let kind = numbers.iter().map(|&n| Kind::of(&Value::Number(n))).max().unwrap_or(Kind::I8);
+        with_type!(kind, T => Array::new(&[numbers.len()], in_memory(Buffer::collect(numbers.iter().map(T::convert)))))
+    }
+
+    /// A list of natural numbers, in the narrowest storage.
+    pub(crate) fn naturals(numbers: &[usize]) -> Array {
+        let kind = Kind::of(&numbers.iter().copied().max().unwrap_or(0).into());
+        let numbers = numbers.iter().map(|&n| n as f64);
+        with_type!(kind, T => Array::new(&[numbers.len()], in_memory(Buffer::collect(numbers.map(|n| T::convert(&n))))))
+    }
+
+    /// The characters of a text already in memory.
+    pub(crate) fn string(text: &str) -> Array {
+        in_memory(Array::try_string(text))
+    }
+
+    pub(crate) fn try_string(text: &str) -> Result<Array> {
+        let len = text.chars().count();
+        let kind = if text.chars().all(|c| u32::from(c) < 256) { Kind::C8 } else { Kind::C32 };
+        with_type!(kind, T => {
+            let mut buffer = Buffer::with_capacity(len)?;
+            text.chars().for_each(|c| buffer.push(T::convert(&u32::from(c))));
+            Ok(Array::new(&[len], buffer))
+        })
+    }
+
+    /// `<value`
+    #[inline]
+    pub(crate) fn unit(value: Value) -> Array {
+        Array::single(&[], value)
+    }
+
+    /// An array of one element, which gives the fill too.
+    #[inline]
+    pub(crate) fn single(shape: &[usize], value: Value) -> Array {
+        let data = with_type!(Kind::of(&value), T => {
+            let mut buffer = Buffer::new();
+            buffer.push(T::from_value(&value));
+            buffer.into()
+        });
+        Array::with_prototype(shape, data, Some(value))
+    }
+
+    /// An array with no elements, whose fill is the zeroed form of `prototype`.
+    pub(crate) fn empty(shape: &[usize], prototype: Option<Value>) -> Array {
+        Array::from_boxed(shape, Buffer::new(), prototype)
+    }
+
+    #[inline]
+    pub(crate) fn shape(&self) -> &[usize] {
+        &self.0.shape
+    }
+
+    #[inline]
+    pub(crate) fn rank(&self) -> usize {
+        self.0.shape.len()
+    }
+
+    /// The number of elements.
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.0.data.len()
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// `≠`: the number of major cells, and 1 for a unit.
+    #[inline]
+    pub(crate) fn length(&self) -> usize {
+        self.shape().first().copied().unwrap_or(1)
+    }
+
+    #[inline]
+    pub(crate) fn data(&self) -> &Data {
+        &self.0.data
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self) -> Kind {
+        self.0.data.kind()
+    }
+
+    /// The elements, if they are stored as `T`.
+    #[inline]
+    pub(crate) fn as_slice<T: Element>(&self) -> Option<&[T]> {
+        T::slice(self.data())
+    }
+
+    /// The element at an index below `len`, in index order.
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> Value {
+        self.0.data.get(index)
+    }
+
+    #[inline]
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = Value> + DoubleEndedIterator + Clone + '_ {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// The elements, if all are numbers.
+    pub(crate) fn to_numbers(&self) -> Option<Vec<f64>> {
+        self.iter().map(|value| value.as_number()).collect()
+    }
+
+    /// A major cell of an array that has one at `index`.
+    #[inline]
+    pub(crate) fn cell(&self, index: usize) -> Result<Array> {
+        self.cell_in_frame(1, index)
+    }
+
+    /// The cell at `index`, in index order, of the frame made of the first `frame_rank` axes.
+    pub(crate) fn cell_in_frame(&self, frame_rank: usize, index: usize) -> Result<Array> {
+        let shape = &self.shape()[frame_rank..];
+        let size = product(shape);
+        Ok(self.like(shape, self.data().slice(index * size..(index + 1) * size)?))
+    }
+
+    /// A value whose zeroed form is the fill.
+    #[inline]
+    pub(crate) fn prototype(&self) -> Option<Value> {
+        match self.kind() {
+            Kind::Boxed => self.0.prototype.clone(),
+            Kind::C8 | Kind::C32 => Some(Value::SPACE),
+            _ => Some(Value::ZERO),
+        }
+    }
+
+    /// Identifies the allocation, for as long as the array lives.
+    #[inline]
+    pub(crate) fn address(&self) -> usize {
+        Rc::as_ptr(&self.0) as usize
+    }
+
+    #[inline]
+    pub(crate) fn reference_count(&self) -> usize {
+        Rc::strong_count(&self.0)
+    }
+
+    #[inline]
+    pub(crate) fn is_shared(&self) -> bool {
+        self.reference_count() > 1
+    }
+
+    /// The elements, if nothing else refers to the array. Their number must stay the same, or
+    /// [`Array::reshaped`] must follow.
+    #[inline]
+    pub(crate) fn unique_data(&mut self) -> Option<&mut Data> {
+        Rc::get_mut(&mut self.0).map(|parts| &mut parts.data)
+    }
+
+    /// The elements for writing, copied first if they are shared or cannot hold a `kind`.
+    #[inline]
+    pub(crate) fn data_mut(&mut self, kind: Kind) -> Result<&mut Data> {
+        let kind = self.kind().join(kind);
+        if kind != self.kind() || self.is_shared() {
+            *self = self.copy_as(kind)?;
+        }
+        Ok(self.unique_data().expect("a fresh copy has one owner"))
+    }
+
+    fn copy_as(&self, kind: Kind) -> Result<Array> {
+        Ok(Array::with_prototype(self.shape(), self.data().to_kind(kind)?, self.prototype()))
+    }
+
+    /// The same array in storage that can hold its elements.
+    pub(crate) fn to_kind(&self, kind: Kind) -> Result<Array> {
+        if kind == self.kind() { Ok(self.clone()) } else { self.copy_as(kind) }
+    }
+
+    /// The same array, in flat storage if its boxed elements are all numbers or all characters.
+    #[inline]
+    pub(crate) fn unboxed(self) -> Result<Array> {
+        match self.as_slice::<Value>() {
+            Some(items) if !items.is_empty() => self.to_kind(common_kind(items)),
+            _ => Ok(self),
+        }
+    }
+
+    /// The same elements in a shape that holds as many.
+    pub(crate) fn reshaped(mut self, shape: &[usize]) -> Result<Array> {
+        if self.shape() == shape {
+            return Ok(self);
+        }
+        match Rc::get_mut(&mut self.0) {
+            Some(parts) => {
+                parts.shape = Shape::from_slice(shape);
+                Ok(self)
+            }
+            None => Ok(self.like(shape, self.data().slice(0..self.len())?)),
+        }
+    }
+
+    /// The same array with the fill that `prototype` gives, if it is boxed or empty.
+    pub(crate) fn refilled(mut self, prototype: Option<Value>) -> Result<Array> {
+        if self.is_empty() {
+            return Ok(Array::empty(self.shape(), prototype));
+        }
+        if self.kind() == Kind::Boxed {
+            self.data_mut(Kind::Boxed)?;
+            if let Some(parts) = Rc::get_mut(&mut self.0) {
+                parts.prototype = prototype;
+            }
+        }
+        Ok(self)
+    }
+}
+
+/// Treats a failed copy of data that is already in memory as the standard collections do.
+#[inline]
+fn in_memory<T>(allocation: Result<T>) -> T {
+    allocation.unwrap_or_else(|_| std::alloc::handle_alloc_error(std::alloc::Layout::new::<Parts>()))
+}

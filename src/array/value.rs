@@ -1,0 +1,302 @@
+//! Values: atoms held in place, everything else behind one counted pointer.
+
+use std::any::Any;
+use std::cell::OnceCell;
+use std::fmt;
+use std::rc::Rc;
+
+use super::release::release;
+use super::{Array, Result};
+use crate::syntax::glyph::{Mod1, Mod2, Prim};
+use crate::syntax::span::Span;
+
+/// The greatest code point.
+pub(crate) const MAX_CHAR: u32 = 0x10FFFF;
+
+/// Any BQN value. The wide tag makes a move two whole words.
+#[derive(Clone)]
+#[repr(u64)]
+pub(crate) enum Value {
+    Number(f64),
+    Char(u32),
+    Prim(Prim),
+    Mod1(Mod1),
+    Mod2(Mod2),
+    Array(Array),
+    Derived(Rc<Derived>),
+    Object(Object),
+}
+
+const _: () = assert!(size_of::<Result<Value>>() == 16);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum DerivedKind {
+    /// Parts: operand, modifier.
+    Mod1,
+    /// Parts: left operand, modifier, right operand.
+    Mod2,
+    /// Parts: `G H`.
+    Train2,
+    /// Parts: `F G H`.
+    Train3,
+}
+
+/// A modifier with its operands, or a train.
+pub(crate) struct Derived {
+    pub(crate) kind: DerivedKind,
+    /// In source order. A third part that the kind lacks is the number 0.
+    pub(crate) parts: [Value; 3],
+    /// Where each part was written. Match ignores these.
+    pub(crate) spans: [Span; 3],
+    /// What the evaluator has worked out about this function.
+    pub(crate) cache: OnceCell<Rc<dyn Any>>,
+}
+
+impl Derived {
+    /// The two or three parts that the kind has.
+    #[inline]
+    pub(crate) fn used_parts(&self) -> &[Value] {
+        match self.kind {
+            DerivedKind::Mod1 | DerivedKind::Train2 => &self.parts[..2],
+            DerivedKind::Mod2 | DerivedKind::Train3 => &self.parts,
+        }
+    }
+}
+
+impl Drop for Derived {
+    #[inline]
+    fn drop(&mut self) {
+        release((std::mem::take(&mut self.parts), self.cache.take()));
+    }
+}
+
+/// A block, namespace or system function: something only the evaluator can look into.
+pub(crate) trait Opaque: Any {
+    /// As `•Type` gives it: 3 function, 4 1-modifier, 5 2-modifier, 6 namespace.
+    fn type_number(&self) -> u8;
+
+    /// The text that shows it.
+    fn display(&self) -> String;
+
+    /// Equal for objects that match although they were made separately, and for no others.
+    /// By default an object matches only itself.
+    fn identity(&self) -> Option<(usize, usize)> {
+        None
+    }
+}
+
+/// A thin shared pointer to an [`Opaque`].
+#[derive(Clone)]
+pub(crate) struct Object(Rc<ObjectBox>);
+
+struct ObjectBox(Box<dyn Opaque>);
+
+/// Takes an object's place while it is being freed.
+struct Freed;
+
+impl Opaque for Freed {
+    fn type_number(&self) -> u8 {
+        6
+    }
+
+    fn display(&self) -> String {
+        String::new()
+    }
+}
+
+impl Drop for ObjectBox {
+    fn drop(&mut self) {
+        release(std::mem::replace(&mut self.0, Box::new(Freed)));
+    }
+}
+
+impl Object {
+    #[inline]
+    pub(crate) fn new(object: impl Opaque) -> Object {
+        Object(Rc::new(ObjectBox(Box::new(object))))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self) -> &dyn Opaque {
+        &*self.0.0
+    }
+
+    #[inline]
+    pub(crate) fn downcast<T: Opaque>(&self) -> Option<&T> {
+        (self.get() as &dyn Any).downcast_ref()
+    }
+
+    #[inline]
+    pub(crate) fn address(&self) -> usize {
+        Rc::as_ptr(&self.0) as usize
+    }
+
+    pub(crate) fn reference_count(&self) -> usize {
+        Rc::strong_count(&self.0)
+    }
+
+    /// Equal exactly for objects that match.
+    pub(crate) fn identity(&self) -> (usize, usize) {
+        self.get().identity().unwrap_or((self.address(), usize::MAX))
+    }
+}
+
+impl Value {
+    pub(crate) const ZERO: Value = Value::Number(0.0);
+    pub(crate) const SPACE: Value = Value::Char(b' ' as u32);
+
+    #[inline]
+    pub(crate) fn derived(kind: DerivedKind, parts: [Value; 3], spans: [Span; 3]) -> Value {
+        Value::Derived(Rc::new(Derived { kind, parts, spans, cache: OnceCell::new() }))
+    }
+
+    #[inline]
+    pub(crate) fn object(object: impl Opaque) -> Value {
+        Value::Object(Object::new(object))
+    }
+
+    /// As `•Type` gives it.
+    pub(crate) fn type_number(&self) -> u8 {
+        match self {
+            Value::Array(_) => 0,
+            Value::Number(_) => 1,
+            Value::Char(_) => 2,
+            Value::Prim(_) | Value::Derived(_) => 3,
+            Value::Mod1(_) => 4,
+            Value::Mod2(_) => 5,
+            Value::Object(object) => object.get().type_number(),
+        }
+    }
+
+    /// The type with its article, for messages.
+    pub(crate) fn type_name(&self) -> &'static str {
+        const NAMES: [&str; 7] = [
+            "an array",
+            "a number",
+            "a character",
+            "a function",
+            "a 1-modifier",
+            "a 2-modifier",
+            "a namespace",
+        ];
+        NAMES[usize::from(self.type_number().min(6))]
+    }
+
+    #[inline]
+    pub(crate) fn is_atom(&self) -> bool {
+        !matches!(self, Value::Array(_))
+    }
+
+    #[inline]
+    pub(crate) fn as_array(&self) -> Option<&Array> {
+        if let Value::Array(array) = self { Some(array) } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn as_number(&self) -> Option<f64> {
+        if let Value::Number(number) = self { Some(*number) } else { None }
+    }
+
+    /// A whole number; one beyond the range of `i64` saturates.
+    #[inline]
+    pub(crate) fn as_integer(&self) -> Option<i64> {
+        let number = self.as_number()?;
+        let integer = number as i64;
+        (integer as f64 == number || (number.is_finite() && number.abs() > 9e18)).then_some(integer)
+    }
+
+    /// A natural number.
+    #[inline]
+    pub(crate) fn as_usize(&self) -> Option<usize> {
+        usize::try_from(self.as_integer()?).ok()
+    }
+
+    #[inline]
+    pub(crate) fn as_bool(&self) -> Option<bool> {
+        self.as_number().filter(|&n| n == 0.0 || n == 1.0).map(|n| n == 1.0)
+    }
+
+    /// The text of a list of characters or an empty list. A surrogate becomes U+FFFD.
+    pub(crate) fn as_string(&self) -> Option<String> {
+        let list = self.as_array().filter(|array| array.rank() == 1)?;
+        let character = |value| match value {
+            Value::Char(code) => Some(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)),
+            _ => None,
+        };
+        list.iter().map(character).collect()
+    }
+
+    #[inline]
+    pub(crate) fn downcast<T: Opaque>(&self) -> Option<&T> {
+        if let Value::Object(object) = self { object.downcast() } else { None }
+    }
+
+    /// Empty for an atom.
+    #[inline]
+    pub(crate) fn shape(&self) -> &[usize] {
+        self.as_array().map_or(&[], Array::shape)
+    }
+
+    #[inline]
+    pub(crate) fn rank(&self) -> usize {
+        self.shape().len()
+    }
+
+    /// The array itself, or the unit that holds an atom.
+    #[inline]
+    pub(crate) fn into_array(self) -> Array {
+        match self {
+            Value::Array(array) => array,
+            atom => Array::unit(atom),
+        }
+    }
+}
+
+impl Default for Value {
+    #[inline]
+    fn default() -> Value {
+        Value::ZERO
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let text = super::display::repr(self).or_else(|_| super::display::format(self));
+        f.write_str(&text.unwrap_or_else(|error| format!("({error})")))
+    }
+}
+
+/// BQN's Match.
+impl PartialEq for Value {
+    #[inline]
+    fn eq(&self, other: &Value) -> bool {
+        super::matches(self, other)
+    }
+}
+
+macro_rules! value_from {
+    ($($type:ty: $name:ident => $value:expr;)*) => {$(
+        impl From<$type> for Value {
+            #[inline]
+            fn from($name: $type) -> Value {
+                $value
+            }
+        }
+    )*};
+}
+
+value_from! {
+    f64: number => Value::Number(number);
+    i32: number => Value::Number(number.into());
+    usize: number => Value::Number(number as f64);
+    bool: truth => Value::Number(u8::from(truth).into());
+    char: character => Value::Char(character.into());
+    Prim: prim => Value::Prim(prim);
+    Mod1: modifier => Value::Mod1(modifier);
+    Mod2: modifier => Value::Mod2(modifier);
+    Array: array => Value::Array(array);
+    &str: text => Value::Array(Array::string(text));
+    String: text => Value::Array(Array::string(&text));
+    Vec<f64>: numbers => Value::Array(Array::numbers(&numbers));
+    Vec<Value>: items => Value::Array(Array::list(items));
+}
