@@ -1,5 +1,14 @@
 //! Every size limit, in one place. `docs/limits.md` lists them for users.
 
+/// The size of one source or rule file.
+pub(crate) const MAX_SOURCE_BYTES: usize = 16 << 20;
+
+/// Brackets of any kind, one inside another.
+pub(crate) const MAX_NESTING: usize = 10_000;
+
+/// Functions, modifiers and arguments in one expression and those around it. A list counts as one.
+pub(crate) const MAX_EXPRESSION_TERMS: usize = 100_000;
+
 /// Runs `work`, first moving to a fresh stack segment if little of this one is left.
 #[inline]
 pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
