@@ -2,5 +2,8 @@
 #![allow(dead_code)]
 
 mod array;
+#[doc(hidden)]
+pub mod cli;
+mod eval;
 mod limits;
 mod syntax;

@@ -9,6 +9,9 @@ pub(crate) const MAX_NESTING: usize = 10_000;
 /// Functions, modifiers and arguments in one expression and those around it. A list counts as one.
 pub(crate) const MAX_EXPRESSION_TERMS: usize = 100_000;
 
+/// Calls in progress at once. Blocks, trains and derived functions each count.
+pub(crate) const MAX_CALL_DEPTH: u32 = 100_000;
+
 /// Runs `work`, first moving to a fresh stack segment if little of this one is left.
 #[inline]
 pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {

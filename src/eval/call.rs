@@ -1,0 +1,192 @@
+//! Calling any value as a function.
+
+use std::sync::atomic::Ordering;
+
+use super::system::{SystemFunction, SystemModifier};
+use super::{Closure, Interpreter};
+use crate::array::{self, Derived, DerivedKind, Error, ErrorKind, Object, Result, Value};
+use crate::limits::{MAX_CALL_DEPTH, with_stack};
+use crate::syntax::glyph::{Mod1, Mod2, Prim};
+use crate::syntax::span::Span;
+use crate::syntax::tree::Direction;
+
+/// How many calls may nest without a check of the stack.
+const UNCHECKED_CALLS: u32 = 8;
+
+impl Interpreter {
+    /// `w F x`, or `F x`. Data is a constant function.
+    #[inline]
+    pub(crate) fn call(&mut self, f: &Value, w: Option<Value>, x: Value) -> Result<Value> {
+        match (f, w) {
+            (&Value::Prim(prim), None) => array::monad(prim, x),
+            (&Value::Prim(prim), Some(w)) => dyad(prim, w, x),
+            (Value::Derived(derived), w) => self.call_derived(f, derived, w, x),
+            (Value::Object(object), w) => self.call_object(f, object, w, x),
+            (Value::Mod1(_) | Value::Mod2(_), _) => Err(not_a_function(f)),
+            (Value::Number(_) | Value::Char(_) | Value::Array(_), _) => Ok(f.clone()),
+        }
+    }
+
+    /// A call whose errors point at `span`, unless they have a more exact place.
+    #[inline]
+    pub(crate) fn call_at(&mut self, f: &Value, span: Span, w: Option<Value>, x: Value) -> Result<Value> {
+        self.call(f, w, x).map_err(|error| error.at(span))
+    }
+
+    /// Calls one part of a derived function.
+    pub(super) fn call_part(
+        &mut self,
+        derived: &Derived,
+        index: usize,
+        w: Option<Value>,
+        x: Value,
+    ) -> Result<Value> {
+        self.call_at(&derived.parts[index], derived.spans[index], w, x)
+    }
+
+    fn call_object(&mut self, f: &Value, object: &Object, w: Option<Value>, x: Value) -> Result<Value> {
+        if let Some(closure) = object.downcast::<Closure>().filter(|closure| closure.is_function()) {
+            return self.run_closure(closure, f, Direction::Forward, w, x);
+        }
+        match object.downcast::<SystemFunction>() {
+            Some(function) => self.nested(|this| function.call(this, w, x)),
+            None if f.type_number() == 6 => Ok(f.clone()),
+            None => Err(not_a_function(f)),
+        }
+    }
+
+    fn call_derived(&mut self, f: &Value, derived: &Derived, w: Option<Value>, x: Value) -> Result<Value> {
+        self.nested(|this| match (derived.kind, &derived.parts[1]) {
+            (DerivedKind::Train2, _) => {
+                let right = this.call_part(derived, 1, w, x)?;
+                this.call_part(derived, 0, None, right)
+            }
+            (DerivedKind::Train3, _) => this.call_fork(derived, w, x),
+            (_, &Value::Mod1(modifier)) => this.call_mod1(modifier, derived, w, x),
+            (_, &Value::Mod2(modifier)) => this.call_mod2(modifier, f, derived, w, x),
+            (_, modifier) => this.call_defined_modifier(modifier, f, derived, w, x),
+        })
+    }
+
+    fn call_fork(&mut self, fork: &Derived, w: Option<Value>, x: Value) -> Result<Value> {
+        // A constant tine needs no arguments, so the other one may own them and work in place.
+        let (left, right) = if is_data(&fork.parts[0]) {
+            (fork.parts[0].clone(), self.call_part(fork, 2, w, x)?)
+        } else {
+            let right = self.call_part(fork, 2, w.clone(), x.clone())?;
+            (self.call_part(fork, 0, w, x)?, right)
+        };
+        self.call_part(fork, 1, Some(left), right)
+    }
+
+    #[inline(never)]
+    fn call_defined_modifier(
+        &mut self,
+        modifier: &Value,
+        f: &Value,
+        derived: &Derived,
+        w: Option<Value>,
+        x: Value,
+    ) -> Result<Value> {
+        if let Some(closure) = modifier.downcast::<Closure>() {
+            return self.run_closure(closure, f, Direction::Forward, w, x);
+        }
+        match modifier.downcast::<SystemModifier>() {
+            Some(modifier) => modifier.call(self, derived, w, x),
+            None => {
+                Err(Error::new(format!("this is used as a modifier, but it is {}", modifier.type_name())))
+            }
+        }
+    }
+
+    /// Runs `work` one level deeper, within the call depth limit and with stack to spare.
+    #[inline(always)]
+    pub(crate) fn nested<T>(&mut self, work: impl FnOnce(&mut Interpreter) -> Result<T>) -> Result<T> {
+        self.check_interrupt()?;
+        self.depth += 1;
+        let result = if self.depth.is_multiple_of(UNCHECKED_CALLS) {
+            self.nested_with_checks(work)
+        } else {
+            work(self)
+        };
+        self.depth -= 1;
+        result
+    }
+
+    #[inline(never)]
+    fn nested_with_checks<T>(&mut self, work: impl FnOnce(&mut Interpreter) -> Result<T>) -> Result<T> {
+        if self.depth > MAX_CALL_DEPTH {
+            return Err(too_deep());
+        }
+        with_stack(|| work(self))
+    }
+
+    /// Fails if the computation has been asked to stop. Every long loop calls this.
+    #[inline(always)]
+    pub(crate) fn check_interrupt(&self) -> Result<()> {
+        if self.interrupt.load(Ordering::Relaxed) { Err(interrupted()) } else { Ok(()) }
+    }
+}
+
+/// A primitive on two arguments. The commonest arithmetic on two numbers is done without a call.
+#[inline(always)]
+pub(super) fn dyad(prim: Prim, w: Value, x: Value) -> Result<Value> {
+    if let (&Value::Number(left), &Value::Number(right)) = (&w, &x) {
+        let result = match prim {
+            Prim::Add => left + right,
+            Prim::Subtract => left - right,
+            Prim::Multiply => left * right,
+            Prim::Equal => f64::from(left == right),
+            Prim::NotEqual => f64::from(left != right),
+            Prim::Less => f64::from(left < right),
+            Prim::Greater => f64::from(left > right),
+            Prim::LessEqual => f64::from(left <= right),
+            Prim::GreaterEqual => f64::from(left >= right),
+            _ => return array::dyad(prim, w, x),
+        };
+        return Ok(Value::Number(result));
+    }
+    array::dyad(prim, w, x)
+}
+
+/// Whether calling the value just gives it back.
+#[inline]
+pub(super) fn is_data(value: &Value) -> bool {
+    matches!(value, Value::Number(_) | Value::Char(_) | Value::Array(_))
+}
+
+impl Derived {
+    /// The modifier and operand, if this applies a primitive 1-modifier.
+    #[inline]
+    pub(crate) fn as_mod1(&self) -> Option<(Mod1, &Value)> {
+        match (self.kind, &self.parts) {
+            (DerivedKind::Mod1, [f, Value::Mod1(modifier), _]) => Some((*modifier, f)),
+            _ => None,
+        }
+    }
+
+    /// The modifier and operands, if this applies a primitive 2-modifier.
+    #[inline]
+    pub(crate) fn as_mod2(&self) -> Option<(Mod2, &Value, &Value)> {
+        match (self.kind, &self.parts) {
+            (DerivedKind::Mod2, [f, Value::Mod2(modifier), g]) => Some((*modifier, f, g)),
+            _ => None,
+        }
+    }
+}
+
+#[cold]
+fn not_a_function(value: &Value) -> Error {
+    Error::new(format!("this is called as a function, but it is {}", value.type_name()))
+}
+
+#[cold]
+fn too_deep() -> Error {
+    Error::limit(format!("calls are nested deeper than the call depth limit of {MAX_CALL_DEPTH}"))
+        .with_help("a recursion may lack its base case; for a long loop, use ⍟ or •_while_")
+}
+
+#[cold]
+fn interrupted() -> Error {
+    Error::of_kind(ErrorKind::Interrupted, "interrupted")
+}

@@ -1,0 +1,167 @@
+//! Compiled programs: the syntax tree with names resolved and constants folded.
+
+use std::rc::Rc;
+
+use symbol_table::GlobalSymbol;
+
+use super::Script;
+use crate::array::{DerivedKind, Value};
+use crate::limits::with_stack;
+use crate::syntax::glyph::Prim;
+use crate::syntax::span::Span;
+use crate::syntax::tree::{Block, Direction, Name, Special, Valence};
+
+/// The slot of `𝕩`, or of `𝕗` in a modifier that takes no arguments.
+pub(super) const FIRST_INPUT: usize = 0;
+/// The slot of `𝕨`, or of `𝕘` in a modifier that takes no arguments.
+pub(super) const SECOND_INPUT: usize = 1;
+
+/// Where a running body finds a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Place {
+    /// On the call's own stack: nothing else can see it.
+    Slot(usize),
+    /// Defined by this body, and shared with an inner block or a namespace.
+    Own(usize),
+    /// Defined outside the block, and captured when the block was made.
+    Outer(usize),
+}
+
+/// A block's code, shared by every closure made from it.
+pub(super) struct BlockCode {
+    pub(super) id: u64,
+    pub(super) syntax: Rc<Block>,
+    pub(super) script: Rc<Script>,
+    /// The first mention of each outer variable, in the order that `Place::Outer` counts them.
+    pub(super) outer_names: Vec<Name>,
+    pub(super) routine: Routine,
+}
+
+/// The bodies of a block, or the one body of a program.
+pub(super) struct Routine {
+    pub(super) cases: Vec<Case>,
+    pub(super) slot_count: usize,
+    /// Whether the inputs are `𝕩` and `𝕨` rather than operands.
+    pub(super) takes_arguments: bool,
+}
+
+pub(super) struct Case {
+    pub(super) valence: Valence,
+    pub(super) direction: Direction,
+    /// How many `Place::Own` variables it makes.
+    pub(super) own_count: usize,
+    /// The header, and the special names that are not in the input slots.
+    pub(super) bindings: Vec<(Special, Target)>,
+    pub(super) steps: Vec<Step>,
+    pub(super) result: Node,
+    /// Whether it may change an input and then fail a predicate, so that the inputs must be saved.
+    pub(super) saves_inputs: bool,
+}
+
+pub(super) enum Step {
+    Run(Node),
+    Predicate(Node, Span),
+    /// Empties a slot, so that a name which the header gave to its value is the only owner.
+    Release(usize),
+}
+
+pub(super) enum Node {
+    Constant(Value),
+    /// Copies a slot. The span is for the one slot that may be empty, `𝕨`.
+    Copy(usize, Span),
+    /// The last read of a slot, which moves its value out.
+    Take(usize, Span),
+    Own(usize, Span),
+    Outer(usize, Span),
+    /// `·`
+    Nothing,
+    Field(Box<Node>, Name),
+    List(Vec<Node>),
+    Array(Vec<Node>, Span),
+    /// A block, and where its outer variables are.
+    Block(Rc<BlockCode>, Vec<Place>),
+    Namespace(Rc<[GlobalSymbol]>, Vec<Place>),
+    Monad(Prim, Box<Node>, Span),
+    /// A primitive whose left argument cannot be Nothing.
+    Dyad(Prim, Box<[Node; 2]>, Span),
+    Call(Box<Call>),
+    /// A call whose right argument may be Nothing, in a place that allows that.
+    OptionalCall(Box<Call>),
+    Derive(Box<Derive>),
+    Assign(Box<(Target, Node)>),
+    Modify(Box<Modify>),
+    Deep(Box<Deep>),
+}
+
+pub(super) struct Call {
+    pub(super) w: Node,
+    pub(super) f: Node,
+    pub(super) x: Node,
+    /// Of the function.
+    pub(super) span: Span,
+}
+
+/// A modifier application or a train. The parts are laid out as in `Derived`.
+pub(super) struct Derive {
+    pub(super) kind: DerivedKind,
+    pub(super) parts: [Node; 3],
+    pub(super) spans: [Span; 3],
+}
+
+pub(super) struct Modify {
+    pub(super) target: Target,
+    pub(super) f: Node,
+    pub(super) x: Node,
+    /// Of the function.
+    pub(super) span: Span,
+}
+
+/// Stands at intervals in a deep tree, so that other nodes need not check the stack.
+pub(super) struct Deep(pub(super) Node);
+
+impl Drop for Deep {
+    fn drop(&mut self) {
+        let inner = std::mem::replace(&mut self.0, Node::Nothing);
+        with_stack(|| drop(inner));
+    }
+}
+
+impl Node {
+    /// Whether this can give Nothing, where that is allowed.
+    pub(super) fn is_optional(&self) -> bool {
+        match self {
+            Node::Nothing | Node::OptionalCall(_) | Node::Copy(SECOND_INPUT, _) => true,
+            Node::Deep(deep) => deep.0.is_optional(),
+            _ => false,
+        }
+    }
+}
+
+/// A compiled pattern.
+pub(super) struct Target {
+    pub(super) kind: TargetKind,
+    /// The field that it takes when a list pattern around it meets a namespace.
+    pub(super) field: Option<Name>,
+    pub(super) span: Span,
+}
+
+pub(super) enum TargetKind {
+    Define(Place),
+    /// The variable must have a value already.
+    Change(Place),
+    Skip,
+    Literal(Value),
+    /// `has_alias` rules out a list, leaving only a namespace.
+    List {
+        items: Vec<Target>,
+        has_alias: bool,
+    },
+    Array(Vec<Target>),
+}
+
+impl Drop for Target {
+    fn drop(&mut self) {
+        let kind = std::mem::replace(&mut self.kind, TargetKind::Skip);
+        with_stack(|| drop(kind));
+    }
+}

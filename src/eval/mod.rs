@@ -1,0 +1,106 @@
+//! Scopes, blocks, modifiers and system values: everything that calls a function.
+
+mod assign;
+mod block;
+mod call;
+mod code;
+mod compile;
+mod cycles;
+mod inferred;
+mod modifier;
+mod namespace;
+mod run;
+mod script;
+pub(crate) mod system;
+mod variable;
+
+use std::io::Write;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use symbol_table::GlobalSymbol;
+
+use crate::array::{Error, ErrorKind, Result, Value};
+use crate::syntax::error::SyntaxError;
+use crate::syntax::parse::parse_program;
+use crate::syntax::sources::Sources;
+use crate::syntax::tree::Body;
+pub(crate) use block::Closure;
+pub(crate) use namespace::Namespace;
+pub(crate) use script::Script;
+pub(crate) use variable::{Holder, Scope, Variable};
+
+/// The state of one BQN session.
+pub(crate) struct Interpreter {
+    pub(crate) sources: Sources,
+    /// Where `•Out` and `•Show` write.
+    pub(crate) output: Box<dyn Write>,
+    /// Set from anywhere to stop the computation. Whoever set it clears it.
+    pub(crate) interrupt: Arc<AtomicBool>,
+    pub(crate) inferred: inferred::State,
+    /// How many calls are in progress.
+    depth: u32,
+    /// The error that the innermost `⎊` is handling.
+    current_error: Option<Error>,
+    system: system::State,
+    /// Last, so that it is dropped after everything else that holds values.
+    cycles: cycles::Collector,
+}
+
+impl Interpreter {
+    /// An interpreter that writes to standard output.
+    pub(crate) fn new() -> Interpreter {
+        Interpreter {
+            sources: Sources::default(),
+            output: Box::new(std::io::stdout()),
+            interrupt: Arc::default(),
+            inferred: inferred::State::default(),
+            depth: 0,
+            current_error: None,
+            system: system::State::default(),
+            cycles: cycles::Collector::default(),
+        }
+    }
+
+    /// Runs text that comes from no file, and gives its last value.
+    pub(crate) fn evaluate(&mut self, text: &str) -> Result<Value> {
+        self.run_script(&Script::inline(), text, None)
+    }
+
+    /// Like [`Interpreter::evaluate`], with some variables already defined. Names are normalised.
+    pub(crate) fn evaluate_with(&mut self, text: &str, names: &[(GlobalSymbol, Value)]) -> Result<Value> {
+        self.run_script(&Script::inline(), text, Some(&mut names.iter().cloned().collect()))
+    }
+
+    /// Runs the text of a script. With a `scope`, it sees the variables there and leaves its own.
+    pub(crate) fn run_script(
+        &mut self,
+        script: &Rc<Script>,
+        text: &str,
+        scope: Option<&mut Scope>,
+    ) -> Result<Value> {
+        let base = self.sources.add(&script.label, text);
+        let program = parse_program(text, base)?;
+        self.run_program(script, &program, scope)
+    }
+
+    /// Runs a program that is already parsed.
+    pub(crate) fn run_program(
+        &mut self,
+        script: &Rc<Script>,
+        program: &Body,
+        scope: Option<&mut Scope>,
+    ) -> Result<Value> {
+        let (routine, variables) = compile::program(self, script, program, scope)?;
+        self.run_immediate(&routine, &variables)
+    }
+}
+
+impl From<SyntaxError> for Error {
+    fn from(cause: SyntaxError) -> Error {
+        let mut error = Error::of_kind(ErrorKind::Syntax, cause.message).at(cause.span);
+        error.help = cause.help;
+        error
+    }
+}

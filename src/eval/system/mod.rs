@@ -1,0 +1,108 @@
+//! System values: the names that start with `•`.
+
+mod bits;
+mod control;
+mod execute;
+mod files;
+mod function;
+mod hashmap;
+mod inspect;
+mod math;
+mod random;
+mod text;
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use symbol_table::GlobalSymbol;
+
+use super::namespace::nearest;
+use super::script::working_folder;
+use super::{Interpreter, Namespace, Script};
+use crate::array::{Array, Error, Result, Value};
+use crate::syntax::tree::{Name, normalise};
+pub(crate) use function::{SystemFunction, SystemModifier};
+
+/// A system value under its name, in any spelling.
+type Entry = (&'static str, Value);
+
+#[derive(Default)]
+pub(super) struct State {
+    /// The values that are the same in every script, made when first named.
+    shared: FxHashMap<GlobalSymbol, Value>,
+    /// The result of each file imported with no arguments; `None` while it is running.
+    imports: FxHashMap<PathBuf, Option<Value>>,
+}
+
+/// The system values that are the same in every script, in groups that are made together.
+const SHARED: &[fn() -> Vec<Entry>] = &[
+    text::entries,
+    inspect::entries,
+    control::entries,
+    execute::entries,
+    math::entries,
+    hashmap::entries,
+    random::entries,
+    bits::entries,
+];
+
+/// The names that [`of_script`] knows, and `•listSys`.
+const OF_SCRIPT: &[&str] =
+    &["args", "name", "path", "state", "wdpath", "import", "file", "fchars", "flines", "fbytes", "listsys"];
+
+/// A value that is the same in every script, by its full name in any spelling, such as `•math.Sin`.
+pub(crate) fn lookup(full_name: &str) -> Option<Value> {
+    let mut parts = full_name.trim_start_matches('•').split('.').map(normalise);
+    let outermost = shared(parts.next()?)?;
+    parts.try_fold(outermost, |value, field| value.downcast::<Namespace>()?.get(field))
+}
+
+fn shared_entries() -> impl Iterator<Item = Entry> {
+    SHARED.iter().flat_map(|group| group())
+}
+
+fn shared(name: GlobalSymbol) -> Option<Value> {
+    shared_entries().find(|(spelling, _)| normalise(spelling) == name).map(|(_, value)| value)
+}
+
+fn of_script(script: &Script, name: &str) -> Option<Value> {
+    let path = || Value::from(&*script.folder());
+    Some(match name {
+        "args" => script.arguments.clone(),
+        "name" => script.name.as_str().into(),
+        "path" => path(),
+        "state" => vec![path(), script.name.as_str().into(), script.arguments.clone()].into(),
+        "wdpath" => Value::from(&*working_folder()),
+        "import" => execute::import(script.folder()).into(),
+        "file" => files::namespace(&script.folder()).into(),
+        "fchars" | "flines" | "fbytes" => files::namespace(&script.folder()).get(normalise(&name[1..]))?,
+        "listsys" => Array::list(all_names().into_iter().map(Value::from)).into(),
+        _ => return None,
+    })
+}
+
+fn all_names() -> Vec<&'static str> {
+    shared_entries().map(|(name, _)| normalise(name).as_str()).chain(OF_SCRIPT.iter().copied()).collect()
+}
+
+impl Interpreter {
+    pub(super) fn system_value(&mut self, script: &Rc<Script>, name: Name) -> Result<Value> {
+        if let Some(value) =
+            self.system.shared.get(&name.symbol).cloned().or_else(|| of_script(script, name.symbol.as_str()))
+        {
+            return Ok(value);
+        }
+        let value = shared(name.symbol).ok_or_else(|| unknown(name))?;
+        self.system.shared.insert(name.symbol, value.clone());
+        Ok(value)
+    }
+}
+
+fn unknown(name: Name) -> Error {
+    let error = Error::new(format!("there is no system value •{}", name.spelling)).at(name.span);
+    match nearest(name.symbol.as_str(), all_names().into_iter()) {
+        Some(known) => error.with_help(format!("did you mean •{known}?")),
+        None => error.with_help("•listSys gives the names of all system values"),
+    }
+}

@@ -1,0 +1,5 @@
+//! The `obverse` command.
+
+fn main() -> std::process::ExitCode {
+    obverse::cli::main()
+}
