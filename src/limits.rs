@@ -23,3 +23,15 @@ pub(crate) const ARRAY_ELEMENTS: usize = i32::MAX as usize;
 
 /// The most bytes of elements in one array.
 pub(crate) const ARRAY_BYTES: usize = 8 << 30;
+
+/// The deepest nesting that arithmetic, ordering and other recursive primitives follow.
+pub(crate) const VALUE_DEPTH: usize = 100_000;
+
+/// The most axes that an array may have.
+pub(crate) const ARRAY_RANK: usize = 255;
+
+/// The deepest nesting that can be shown.
+pub(crate) const DISPLAY_DEPTH: usize = 10_000;
+
+/// The most characters drawn, at all levels together, to show one value.
+pub(crate) const DISPLAY_CHARACTERS: usize = 100_000_000;

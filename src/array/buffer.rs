@@ -223,6 +223,30 @@ impl<T> Buffer<T> {
         self.len += written;
     }
 
+    /// Repeats the elements, of which there are some, until they fill reserved room for `len`.
+    pub(crate) fn cycle_to(&mut self, len: usize)
+    where
+        T: Clone,
+    {
+        assert!(self.len > 0 && len <= self.capacity, "room was reserved");
+        let mut period = self.len;
+        while self.len < len {
+            let (start, count) = (self.start_mut(), period.min(len - self.len));
+            // SAFETY: the first `count` elements are initialised, and the `count` slots after the
+            // last are within the capacity, so the two runs do not overlap.
+            let (source, spare) = unsafe {
+                let spare = start.add(self.len).cast::<MaybeUninit<T>>();
+                (std::slice::from_raw_parts(start, count), std::slice::from_raw_parts_mut(spare, count))
+            };
+            spare.write_clone_of_slice(source);
+            self.len += count;
+            // Longer copies are faster, as long as their source stays in the cache.
+            if period < 4096 {
+                period = self.len;
+            }
+        }
+    }
+
     pub(crate) fn truncate(&mut self, len: usize) {
         if let Some(tail) = self.get_mut(len..) {
             let tail: *mut [T] = tail;

@@ -1,6 +1,8 @@
 //! The elements of an array, stored flat by type.
 
+use super::arithmetic::lanes::Flat;
 use super::buffer::Buffer;
+use super::kernel::simd::wrap_to_i32;
 use super::{Result, Value};
 
 /// A storage type. Within numbers and within characters, a later one holds all that an earlier does.
@@ -192,7 +194,7 @@ macro_rules! plain_element {
 
             #[inline]
             fn to_i32(&self) -> i32 {
-                *self as i32
+                if Self::KIND == Kind::F64 { wrap_to_i32(self.to_f64()) } else { *self as i32 }
             }
 
             #[inline]
@@ -277,7 +279,12 @@ impl Data {
 
     /// `len` copies of a value.
     pub(crate) fn repeat(value: &Value, len: usize) -> Result<Data> {
-        with_type!(Kind::of(value), T => {
+        Data::repeat_as(Kind::of(value), value, len)
+    }
+
+    /// `len` copies of a value, in storage that can hold it.
+    pub(crate) fn repeat_as(kind: Kind, value: &Value, len: usize) -> Result<Data> {
+        with_type!(kind, T => {
             let element = T::from_value(value);
             Ok(Buffer::collect((0..len).map(|_| Clone::clone(&element)))?.into())
         })
@@ -318,6 +325,11 @@ impl Data {
 
     /// A copy in storage that can hold every element.
     pub(crate) fn to_kind(&self, kind: Kind) -> Result<Data> {
+        if let Some(flat) = Flat::of(self).filter(|_| kind != Kind::Boxed && self.len() > 64) {
+            let mut copy = Data::blank(kind, self.len())?;
+            with_buffer!(&mut copy, target => flat.load(target));
+            return Ok(copy);
+        }
         let mut copy = Data::with_capacity(kind, self.len())?;
         copy.append(self, 0..self.len());
         Ok(copy)

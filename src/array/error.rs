@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
 use super::Value;
-use crate::limits::{ARRAY_BYTES, ARRAY_ELEMENTS};
+use crate::limits::{ARRAY_BYTES, ARRAY_ELEMENTS, ARRAY_RANK};
 use crate::syntax::span::Span;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -69,6 +69,11 @@ impl Error {
         Error::limit(format!(
             "array size limit exceeded: at most {ARRAY_ELEMENTS} elements and {gibibytes} GiB"
         ))
+    }
+
+    #[cold]
+    pub(crate) fn rank_too_high() -> Error {
+        Error::limit(format!("rank limit exceeded: an array has at most {ARRAY_RANK} axes"))
     }
 
     #[cold]

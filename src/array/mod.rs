@@ -1,17 +1,29 @@
 //! Values, storage, primitives, kernels and display. Functions are opaque here: nothing calls one.
 #![allow(unused_imports, unused_variables)]
 
+mod arithmetic;
 mod buffer;
+mod compare;
 mod data;
+pub(crate) mod display;
 mod error;
-mod pending;
+mod fill;
+pub(crate) mod flat;
+mod kernel;
+mod primitives;
 mod release;
 mod storage;
 mod value;
+mod walk;
 
+pub(crate) use arithmetic::fused;
+pub(crate) use arithmetic::pervade::{logarithm, map_numbers, zip_numbers};
+pub(crate) use arithmetic::scalar::{dyad_number, is_scalar_dyad, is_scalar_monad, monad_number};
 pub(crate) use buffer::Buffer;
+pub(crate) use compare::{compare, depth, hash, matches, same};
 pub(crate) use data::{Data, Kind};
 pub(crate) use error::{Error, ErrorKind, Result, bail};
-pub(crate) use pending::*;
+pub(crate) use primitives::join::merge;
+pub(crate) use primitives::{count_indices, dyad, monad, untranspose};
 pub(crate) use storage::{Array, Shape, element_count};
 pub(crate) use value::{Derived, DerivedKind, Object, Opaque, Value};

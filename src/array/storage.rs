@@ -6,9 +6,10 @@ use smallvec::SmallVec;
 
 use super::buffer::Buffer;
 use super::data::{Element, common_kind, with_type};
+use super::kernel::gather::duplicate;
 use super::release::release;
 use super::{Data, Error, Kind, Result, Value};
-use crate::limits::ARRAY_ELEMENTS;
+use crate::limits::{ARRAY_ELEMENTS, ARRAY_RANK};
 
 pub(crate) type Shape = SmallVec<[usize; 2]>;
 
@@ -16,6 +17,9 @@ pub(crate) type Shape = SmallVec<[usize; 2]>;
 #[inline]
 pub(crate) fn element_count(shape: &[usize]) -> Result<usize> {
     let count = shape.iter().fold(1usize, |count, &length| count.saturating_mul(length));
+    if shape.len() > ARRAY_RANK {
+        return Err(Error::rank_too_high());
+    }
     let too_large = count > ARRAY_ELEMENTS || shape.iter().any(|&length| length > ARRAY_ELEMENTS);
     if too_large { Err(Error::array_too_large()) } else { Ok(count) }
 }
@@ -280,7 +284,8 @@ impl Array {
     }
 
     fn copy_as(&self, kind: Kind) -> Result<Array> {
-        Ok(Array::with_prototype(self.shape(), self.data().to_kind(kind)?, self.prototype()))
+        let data = if kind == self.kind() { duplicate(self.data())? } else { self.data().to_kind(kind)? };
+        Ok(Array::with_prototype(self.shape(), data, self.prototype()))
     }
 
     /// The same array in storage that can hold its elements.
@@ -307,7 +312,7 @@ impl Array {
                 parts.shape = Shape::from_slice(shape);
                 Ok(self)
             }
-            None => Ok(self.like(shape, self.data().slice(0..self.len())?)),
+            None => Ok(self.like(shape, duplicate(self.data())?)),
         }
     }
 

@@ -1,0 +1,160 @@
+//! Scalar functions on any arguments: leading-axis agreement, nesting, characters and fills.
+
+use super::lanes::Flat;
+use super::scalar::{Binary, Unary, is_comparison};
+use super::stream::{self, Source};
+use crate::array::data::Element;
+use crate::array::fill::zeroed;
+use crate::array::value::MAX_CHAR;
+use crate::array::walk::{Identity, Walk};
+use crate::array::{Array, Buffer, Kind, Result, Value, bail, display};
+use crate::syntax::glyph::Prim;
+
+/// Up to this many elements, setting up vector loops costs more than it saves.
+const TINY: usize = 4;
+
+/// Applies a function to every number in `x`.
+pub(crate) fn map_numbers(function: fn(f64) -> f64, x: Value) -> Result<Value> {
+    unary(Unary::Map(function), &x)
+}
+
+/// Applies a function to the numbers of `w` and `x`, paired as arithmetic pairs them.
+pub(crate) fn zip_numbers(function: fn(f64, f64) -> f64, w: Value, x: Value) -> Result<Value> {
+    binary(Binary::Map(function), &w, &x)
+}
+
+/// `⋆⁼`
+pub(crate) fn logarithm(w: Option<Value>, x: Value) -> Result<Value> {
+    let natural = unary(Unary::Log, &x)?;
+    match w {
+        Some(base) => binary(Binary::Prim(Prim::Divide), &natural, &unary(Unary::Log, &base)?),
+        None => Ok(natural),
+    }
+}
+
+pub(crate) fn unary(op: Unary, x: &Value) -> Result<Value> {
+    pervade_one(op, x, &mut Walk::new())
+}
+
+pub(crate) fn binary(op: Binary, w: &Value, x: &Value) -> Result<Value> {
+    pervade_two(op, w, x, &mut Walk::new())
+}
+
+fn pervade_one(op: Unary, x: &Value, walk: &mut Walk<Identity, Value>) -> Result<Value> {
+    let Value::Array(array) = x else { return op.atom(x) };
+    walk.visit(x.is_worth_remembering().then(|| x.identity()), |walk| {
+        if let Some(flat) = Flat::of(array.data()).filter(|_| array.kind().is_number()) {
+            return Ok(stream::unary(op, Source::Each(flat), array.shape())?.into());
+        }
+        let mut results = Buffer::with_capacity(array.len())?;
+        for item in array.iter() {
+            results.push(pervade_one(op, &item, walk)?);
+        }
+        let prototype = array.prototype().and_then(|prototype| pervade_one(op, &prototype, walk).ok());
+        Ok(Array::from_boxed(array.shape(), results, prototype).into())
+    })
+}
+
+fn pervade_two(op: Binary, w: &Value, x: &Value, walk: &mut Walk<[Identity; 2], Value>) -> Result<Value> {
+    if w.is_atom() && x.is_atom() {
+        return op.atoms(w, x);
+    }
+    let remember = w.is_worth_remembering() || x.is_worth_remembering();
+    walk.visit(remember.then(|| [w.identity(), x.identity()]), |walk| {
+        let shape = agree(op, w.shape(), x.shape())?;
+        let len = crate::array::storage::product(shape);
+        if len > TINY
+            && let (Some(left), Some(right)) = (Operand::of(w, len), Operand::of(x, len))
+            && let Some(result) = flat_binary(op, left, right, shape)?
+        {
+            return Ok(result.into());
+        }
+        let repeats = |value: &Value| len / value.as_array().map_or(1, |array| array.len().max(1));
+        let item =
+            |value: &Value, index| value.as_array().map_or_else(|| value.clone(), |array| array.get(index));
+        let (w_repeats, x_repeats) = (repeats(w), repeats(x));
+        let mut results = Buffer::with_capacity(len)?;
+        for index in 0..len {
+            results.push(pervade_two(op, &item(w, index / w_repeats), &item(x, index / x_repeats), walk)?);
+        }
+        let flat = results.first().is_some_and(Value::is_atom)
+            && crate::array::data::common_kind(&results) != Kind::Boxed;
+        let prototype = if flat { None } else { result_prototype(op, w, x, walk) };
+        Ok(Array::from_boxed(shape, results, prototype).into())
+    })
+}
+
+fn result_prototype(
+    op: Binary,
+    w: &Value,
+    x: &Value,
+    walk: &mut Walk<[Identity; 2], Value>,
+) -> Option<Value> {
+    let (w, x) = (w.prototype()?, x.prototype()?);
+    // Values can fail where fills do not, by leaving the range of characters.
+    pervade_two(op, &w, &x, walk).ok().or_else(|| {
+        let (w, x) = (zeroed(&w)?, zeroed(&x)?);
+        walk.keep_alive([w.clone(), x.clone()]);
+        pervade_two(op, &w, &x, walk).ok()
+    })
+}
+
+/// The longer shape, if the shorter is a prefix of it.
+fn agree<'a>(op: Binary, w: &'a [usize], x: &'a [usize]) -> Result<&'a [usize]> {
+    let (short, long) = if w.len() <= x.len() { (w, x) } else { (x, w) };
+    if !long.starts_with(short) {
+        let call =
+            if let Binary::Prim(prim) = op { format!("𝕨{}𝕩: ", prim.glyph()) } else { String::new() };
+        bail!("{call}the shapes {} and {} do not agree", display::shape(w), display::shape(x));
+    }
+    Ok(long)
+}
+
+/// A flat argument, and whether its numbers are code points.
+#[derive(Clone, Copy)]
+pub(crate) struct Operand<'a> {
+    pub(crate) source: Source<'a>,
+    pub(crate) is_char: bool,
+}
+
+impl<'a> Operand<'a> {
+    /// A flat value, stretched to `len` elements.
+    pub(crate) fn of(value: &'a Value, len: usize) -> Option<Operand<'a>> {
+        let (source, kind) = match value {
+            Value::Array(array) => {
+                let flat = Flat::of(array.data())?;
+                let source = match array.len() {
+                    own if own == len => Source::Each(flat),
+                    0 => return None,
+                    1 => Source::Constant(array.get(0).to_f64()),
+                    own => Source::Stretched(flat, len / own),
+                };
+                (source, array.kind())
+            }
+            Value::Number(_) | Value::Char(_) => (Source::Constant(value.to_f64()), Kind::of(value)),
+            _ => return None,
+        };
+        Some(Operand { source, is_char: kind.is_char() })
+    }
+}
+
+/// `None` where characters make the result an error or a special case.
+pub(crate) fn flat_binary(op: Binary, w: Operand, x: Operand, shape: &[usize]) -> Result<Option<Array>> {
+    let gives_chars = match (op, w.is_char, x.is_char) {
+        (_, false, false) | (Binary::Prim(Prim::Subtract | Prim::Not), true, true) => false,
+        (Binary::Prim(prim), true, true) if is_comparison(prim) => false,
+        (Binary::Prim(Prim::Add), false, true) | (Binary::Prim(Prim::Add | Prim::Subtract), true, false) => {
+            true
+        }
+        _ => return Ok(None),
+    };
+    let numbers = stream::binary(op, w.source, x.source, shape)?;
+    if !gives_chars {
+        return Ok(Some(numbers));
+    }
+    match Flat::of(numbers.data()).and_then(Flat::integer_range) {
+        Some((0.., ..=255)) => numbers.to_kind(Kind::C8).map(Some),
+        Some((0.., high)) if high as u32 <= MAX_CHAR => numbers.to_kind(Kind::C32).map(Some),
+        _ => Ok(None),
+    }
+}

@@ -1,0 +1,8 @@
+//! Loops over flat memory that the primitives share.
+
+pub(crate) mod gather;
+pub(crate) mod histogram;
+pub(crate) mod mask;
+pub(crate) mod parallel;
+pub(crate) mod simd;
+pub(crate) mod strided;

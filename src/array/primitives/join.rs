@@ -1,0 +1,185 @@
+//! Join, Couple and Merge.
+
+use super::arguments::array;
+use super::reshape::advance;
+use crate::array::data::{append, with_buffer, with_type};
+use crate::array::fill::common_prototype;
+use crate::array::kernel::strided::{View, copy};
+use crate::array::storage::product;
+use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, display, element_count};
+
+/// The storage for the elements of all the parts, where an atom counts as one; `None` if there are none.
+#[inline]
+fn kind_of_parts(parts: &[Value]) -> Option<Kind> {
+    let kind = |part: &Value| match part {
+        Value::Array(array) => (!array.is_empty()).then(|| array.kind()),
+        atom => Some(Kind::of(atom)),
+    };
+    parts.iter().filter_map(kind).reduce(Kind::join)
+}
+
+/// The elements of all the parts in turn, in a shape that holds as many.
+fn concatenate(shape: &[usize], parts: &[Value]) -> Result<Array> {
+    let len = element_count(shape)?;
+    let prototype = || common_prototype(parts.iter().map(Value::prototype));
+    let Some(kind) = kind_of_parts(parts) else { return Ok(Array::empty(shape, prototype())) };
+    let data = with_type!(kind, T => {
+        let mut buffer = Buffer::<T>::with_capacity(len)?;
+        for part in parts {
+            match part {
+                Value::Array(array) => append(&mut buffer, array.data(), 0..array.len()),
+                atom => buffer.push(crate::array::data::Element::from_value(atom)),
+            }
+        }
+        Data::from(buffer)
+    });
+    Ok(Array::with_prototype(shape, data, if kind == Kind::Boxed { prototype() } else { None }))
+}
+
+/// The array whose cells in `frame` are `cells`, which must have one shape.
+pub(crate) fn merge(frame: &[usize], cells: &[Value]) -> Result<Value> {
+    merge_cells(frame, cells).map(Value::Array)
+}
+
+pub(crate) fn merge_cells(frame: &[usize], cells: &[Value]) -> Result<Array> {
+    let cell = cells.first().map_or(&[][..], Value::shape);
+    if let Some(other) = cells.iter().find(|other| other.shape().iter().ne(cell)) {
+        let (first, other) = (display::shape(cell), display::shape(other.shape()));
+        bail!("cells must all have one shape, not {first} and {other}");
+    }
+    concatenate(&frame.iter().chain(cell).copied().collect::<Shape>(), cells)
+}
+
+/// `>x`
+pub(crate) fn merge_elements(x: Value) -> Result<Value> {
+    let Some((array, items)) = x.as_array().and_then(|array| Some((array, array.as_slice::<Value>()?)))
+    else {
+        return Ok(x);
+    };
+    if !items.is_empty() {
+        return merge(array.shape(), items);
+    }
+    let Some(Value::Array(cell)) = array.fill() else { return Ok(x) };
+    let shape: Shape = array.shape().iter().chain(cell.shape()).copied().collect();
+    element_count(&shape)?;
+    Ok(Array::empty(&shape, cell.prototype()).into())
+}
+
+/// `w∾x`
+pub(crate) fn join(mut w: Array, x: Array) -> Result<Array> {
+    let rank = w.rank().max(x.rank()).max(1);
+    let split = |array: &'_ Array| match rank - array.rank() {
+        0 => Some((array.length(), 1)),
+        1 => Some((1, 0)),
+        _ => None,
+    };
+    let (Some((w_length, w_axes)), Some((x_length, x_axes))) = (split(&w), split(&x)) else {
+        bail!("the ranks {} and {} differ by more than 1", w.rank(), x.rank());
+    };
+    if w.shape()[w_axes..].iter().ne(&x.shape()[x_axes..]) {
+        let (w, x) = (display::shape(w.shape()), display::shape(x.shape()));
+        bail!("the shapes {w} and {x} do not have major cells of one shape");
+    }
+    let mut shape = Shape::from_slice(&[w_length + x_length]);
+    shape.extend_from_slice(&x.shape()[x_axes..]);
+    element_count(&shape)?;
+
+    let kind = w.kind();
+    if w.is_empty() || w.is_shared() || kind.join(x.kind()) != kind {
+        return concatenate(&shape, &[w.into(), x.into()]);
+    }
+    let prototype = if kind == Kind::Boxed { common_prototype([w.prototype(), x.prototype()]) } else { None };
+    let data = w.data_mut(kind)?;
+    with_buffer!(&mut *data, buffer => buffer.reserve(x.len()))?;
+    data.append(x.data(), 0..x.len());
+    w.reshaped(&shape)?.refilled(prototype)
+}
+
+/// `∾x`
+pub(crate) fn join_elements(x: &Value) -> Result<Array> {
+    let x = array(x, "𝕩")?;
+    if x.is_empty() {
+        return join_nothing(x);
+    }
+    if x.rank() == 0 {
+        return Ok(x.get(0).into_array());
+    }
+    let items = x.as_slice::<Value>().unwrap_or(&[]);
+    let rank = items.iter().map(Value::rank).max().unwrap_or(0);
+    if rank < x.rank() {
+        bail!("some element must have at least the rank of 𝕩, which is {}", x.rank());
+    }
+    if x.rank() > 1 {
+        return join_blocks(x.shape(), items, rank);
+    }
+    let cell = items.iter().find(|item| item.rank() == rank).map_or(&[][..], |item| &item.shape()[1..]);
+    let mut length = 0;
+    for shape in items.iter().map(Value::shape) {
+        length += match shape {
+            [own, rest @ ..] if rest.iter().eq(cell) => *own,
+            _ if shape.iter().eq(cell) => 1,
+            _ => bail!(
+                "an element of shape {} does not fit cells of shape {}",
+                display::shape(shape),
+                display::shape(cell)
+            ),
+        };
+    }
+    concatenate(&[length].iter().chain(cell).copied().collect::<Shape>(), items)
+}
+
+/// Joins an empty array as if its elements were fills.
+fn join_nothing(x: &Array) -> Result<Array> {
+    let Some(Value::Array(fill)) = x.fill() else { return Ok(x.clone()) };
+    if fill.rank() < x.rank() {
+        bail!("the fill of an empty 𝕩 must have at least its rank, which is {}", x.rank());
+    }
+    let mut shape = Shape::from_slice(fill.shape());
+    shape.iter_mut().zip(x.shape()).for_each(|(length, count)| *length *= count);
+    element_count(&shape)?;
+    Ok(Array::empty(&shape, fill.prototype()))
+}
+
+/// Joins along several axes. The elements at one position along an axis may all lack that axis.
+fn join_blocks(frame: &[usize], items: &[Value], rank: usize) -> Result<Array> {
+    let strides = View::whole(frame).strides;
+    let full = items.iter().position(|item| item.rank() == rank).unwrap_or(0);
+    let cell = &items[full].shape()[frame.len()..];
+
+    // For each axis and position along it: where the block starts, and its length if it has the axis.
+    let mut extents: Vec<Vec<(usize, Option<usize>)>> = Vec::new();
+    let mut shape = Shape::new();
+    for (axis, &count) in frame.iter().enumerate() {
+        let stride = strides[axis] as usize;
+        let line = full - full / stride % count * stride;
+        let mut total = 0;
+        let extent = |position: usize| {
+            let item = &items[line + position * stride];
+            let (start, length) = (total, (item.rank() == rank).then(|| item.shape()[axis]));
+            total += length.unwrap_or(1);
+            (start, length)
+        };
+        extents.push((0..count).map(extent).collect());
+        shape.push(total);
+    }
+    shape.extend_from_slice(cell);
+
+    let mut data = Data::blank(kind_of_parts(items).unwrap_or(Kind::Boxed), element_count(&shape)?)?;
+    let mut index = vec![0; frame.len()];
+    for item in items {
+        let mut place = View::whole(&shape);
+        for (axis, &position) in index.iter().enumerate().rev() {
+            place = match extents[axis][position] {
+                (start, Some(length)) => place.narrow(axis, start, length),
+                (start, None) => place.at(axis, start),
+            };
+        }
+        if item.shape() != &place.shape[..] {
+            let (found, needed) = (display::shape(item.shape()), display::shape(&place.shape));
+            bail!("an element has shape {found} where its neighbours need {needed}");
+        }
+        copy(&mut data, &place, item.clone().into_array().data(), &View::whole(item.shape()))?;
+        advance(&mut index, frame);
+    }
+    Array::new(&shape, data).refilled(common_prototype(items.iter().map(Value::prototype)))
+}

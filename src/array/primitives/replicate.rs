@@ -1,0 +1,99 @@
+//! Indices, its inverse, and Replicate.
+
+use super::arguments::{Integers, array_per_axis, check_axis_count, list, natural, with_integers};
+use crate::array::arithmetic::lanes::{Flat, narrowed, with_flat, with_lane};
+use crate::array::data::Element;
+use crate::array::kernel::gather::gather;
+use crate::array::kernel::histogram::histogram;
+use crate::array::kernel::mask::{compress, count_ones, for_each_one};
+use crate::array::kernel::strided::View;
+use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, element_count};
+
+/// The mask that an array is, and its number of ones.
+pub(crate) fn as_mask(counts: &Array) -> Option<(&[i8], usize)> {
+    let mask = counts.as_slice::<i8>()?;
+    Some((mask, count_ones(mask)?))
+}
+
+/// Each index of `counts`, as often as it says.
+pub(crate) fn repeated_indices<T: Element>(counts: &Array) -> Result<Buffer<T>> {
+    if let Some((mask, ones)) = as_mask(counts) {
+        let mut indices = T::blank(ones)?;
+        let (slots, mut next) = (&mut indices[..], 0);
+        for_each_one(mask, |index| {
+            slots[next] = T::convert(&(index as i32));
+            next += 1;
+        });
+        return Ok(indices);
+    }
+    with_integers!(Integers::read(counts, natural)?, counts => {
+        let total = counts.iter().map(|&count| count as usize).sum();
+        // Writing a few too many, for the next run to overwrite, saves a branch on each count.
+        const SURPLUS: usize = 8;
+        let mut indices = T::blank(element_count(&[total])? + SURPLUS)?;
+        let (slots, mut next) = (&mut indices[..], 0);
+        for (index, &count) in counts.iter().enumerate() {
+            let (index, count) = (T::convert(&(index as i32)), count as usize);
+            slots[next..next + SURPLUS].fill(index.clone());
+            if count > SURPLUS {
+                slots[next..next + count].fill(index);
+            }
+            next += count;
+        }
+        indices.truncate(total);
+        Ok(indices)
+    })
+}
+
+pub(crate) fn indices(x: &Value) -> Result<Array> {
+    let counts = list(x, "𝕩")?;
+    let data: Data =
+        with_lane!(Kind::of_range(0, counts.len() as i64 - 1), T => repeated_indices::<T>(counts)?.into());
+    Ok(Array::new(&[data.len()], data))
+}
+
+pub(crate) fn count_indices(x: &Value) -> Result<Array> {
+    let indices = Integers::read(list(x, "𝕩")?, natural)?;
+    let length = element_count(&[(i64::from(indices.high) + 1) as usize])?;
+    let counts = with_integers!(indices, slice => histogram(slice, 0, length))?;
+    narrowed(Array::new(&[length], counts))
+}
+
+pub(crate) fn replicate(w: &Value, mut x: Array, frame: usize) -> Result<Array> {
+    let per_axis = match array_per_axis(w)? {
+        Some(per_axis) => per_axis,
+        None if w.shape() == [0] => return Ok(x),
+        None => smallvec::smallvec![w.clone().into_array()],
+    };
+    check_axis_count(per_axis.len(), x.rank() - frame)?;
+    for (axis, counts) in (frame..).zip(&per_axis) {
+        x = replicate_along(&x, axis, counts)?;
+    }
+    Ok(x)
+}
+
+fn replicate_along(x: &Array, axis: usize, counts: &Array) -> Result<Array> {
+    let length = x.shape()[axis];
+    match *counts.shape() {
+        [] => {
+            let count = natural(&counts.get(0))?;
+            let mut shape = Shape::from_slice(x.shape());
+            shape[axis] = length.saturating_mul(count);
+            let mut data = Data::blank(x.kind(), element_count(&shape)?)?;
+            if data.len() > 0 {
+                let view = View::whole(x.shape()).repeat(axis + 1, count);
+                crate::array::kernel::strided::copy(&mut data, &View::whole(&view.shape), x.data(), &view)?;
+            }
+            Ok(x.like(&shape, data))
+        }
+        [given] if given == length => {
+            if let (1, Some(flat), Some((mask, ones))) = (x.rank(), Flat::of(x.data()), as_mask(counts)) {
+                return with_flat!(flat, source => Ok(Array::new(&[ones], compress(source, mask, ones)?)));
+            }
+            let indices = repeated_indices::<i32>(counts)?;
+            gather(x, axis, &indices, &[indices.len()])
+        }
+        [given] => bail!("there are {given} counts for an axis of length {length}"),
+        _ => bail!("counts must have rank at most 1, not {}", counts.rank()),
+    }
+}

@@ -1,0 +1,202 @@
+//! Sort, Grade and Bins: counting or radix sort for flat lists, merge sort for other cells.
+
+use std::cmp::Ordering;
+
+use super::arguments::{bounded, with_axis};
+use super::cells::Cells;
+use crate::array::arithmetic::lanes::{Flat, with_flat};
+use crate::array::buffer::Plain;
+use crate::array::compare::shared_prefix;
+use crate::array::data::Element;
+use crate::array::kernel::gather::gather;
+use crate::array::kernel::histogram::histogram;
+use crate::array::{Array, Buffer, Data, Kind, Result, Value, bail};
+
+/// Below this length the tables of a radix sort cost more than comparing.
+const RADIX_FROM: usize = 256;
+const RADIX_BITS: u32 = 11;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Up,
+    Down,
+}
+
+impl Direction {
+    #[inline]
+    fn apply(self, order: Ordering) -> Ordering {
+        if self == Direction::Up { order } else { order.reverse() }
+    }
+
+    /// An integer that sorts up as the number sorts in this direction.
+    #[inline]
+    fn key(self, number: f64) -> u64 {
+        let bits = if number.is_nan() { u64::MAX >> 1 } else { (number + 0.0).to_bits() };
+        let key = if bits >> 63 == 0 { bits | 1 << 63 } else { !bits };
+        if self == Direction::Up { key } else { !key }
+    }
+}
+
+pub(super) fn sort(x: &Value, direction: Direction) -> Result<Array> {
+    let cells = Cells::major(with_axis(x, 0, "𝕩")?)?;
+    let Some(flat) = Flat::of(cells.data()).filter(|_| cells.size == 1) else {
+        return gather(&cells.array, 0, &permutation(&cells, direction)?, &[cells.count]);
+    };
+    let mut data = match flat {
+        Flat::F64(numbers) => {
+            let mut keys = Buffer::collect(numbers.iter().map(|&number| Direction::Up.key(number)))?;
+            keys.sort_unstable();
+            Buffer::collect(
+                keys.iter().map(|&key| f64::from_bits(if key >> 63 == 1 { key ^ 1 << 63 } else { !key })),
+            )?
+            .into()
+        }
+        _ => with_flat!(flat, slice => sort_integers(slice, flat.integer_range().unwrap_or((0, 0))))?,
+    };
+    if direction == Direction::Down {
+        crate::array::data::with_buffer!(&mut data, buffer => buffer.reverse());
+    }
+    Ok(Array::new(cells.array.shape(), data))
+}
+
+fn sort_integers<T: Element + Plain>(elements: &[T], (low, high): (i32, i32)) -> Result<Data> {
+    let range = high.abs_diff(low);
+    let mut sorted = Buffer::collect(elements.iter().copied())?;
+    if elements.len() < RADIX_FROM {
+        sorted.sort_unstable_by_key(T::to_i32);
+    } else if (range as usize) < elements.len() / 4 {
+        let mut rest = &mut sorted[..];
+        for (key, &count) in (low..=high).zip(histogram(elements, low, range as usize + 1)?.iter()) {
+            rest.split_off_mut(..count as usize).unwrap_or_default().fill(T::convert(&key));
+        }
+    } else {
+        radix_sort(&mut sorted, range, |element| element.to_i32().abs_diff(low))?;
+    }
+    Ok(sorted.into())
+}
+
+/// Sorts stably by a key that is at most `greatest`.
+#[inline]
+fn radix_sort<T: Plain>(items: &mut Buffer<T>, greatest: u32, key: impl Fn(&T) -> u32) -> Result<()> {
+    let mut spare = Buffer::<T>::scratch(items.len())?;
+    for shift in (0..u32::BITS - greatest.leading_zeros()).step_by(RADIX_BITS as usize) {
+        let digit = |item: &T| (key(item) >> shift) as usize % (1 << RADIX_BITS);
+        let mut next = [0u32; 1 << RADIX_BITS];
+        items.iter().for_each(|item| next[digit(item)] += 1);
+        next.iter_mut().fold(0, |start, slot| start + std::mem::replace(slot, start));
+        let target = &mut spare[..];
+        for item in items.iter() {
+            let place = &mut next[digit(item)];
+            target[*place as usize] = *item;
+            *place += 1;
+        }
+        std::mem::swap(items, &mut spare);
+    }
+    Ok(())
+}
+
+pub(super) fn grade(x: &Value, direction: Direction) -> Result<Array> {
+    let cells = Cells::major(with_axis(x, 0, "𝕩")?)?;
+    bounded(&[cells.count], permutation(&cells, direction)?, cells.count)
+}
+
+fn permutation(cells: &Cells, direction: Direction) -> Result<Buffer<i32>> {
+    let Some(flat) = Flat::of(cells.data()).filter(|_| cells.size == 1) else {
+        return merge_sort(cells.count, |a, b| Ok(direction.apply(cells.compare(a, cells, b, cells.size)?)));
+    };
+    // Each item is a key above an index, so equal keys stay in order.
+    let item = |(index, key): (usize, u32)| u64::from(key) << 32 | index as u64;
+    let sort = |items: &mut Buffer<u64>, greatest| {
+        if items.len() >= RADIX_FROM {
+            return radix_sort(items, greatest, |item| (item >> 32) as u32);
+        }
+        items.sort_unstable();
+        Ok(())
+    };
+    let mut items;
+    if let Some((low, high)) = flat.integer_range() {
+        let first = if direction == Direction::Up { low } else { high };
+        items = with_flat!(flat, slice => Buffer::collect(slice.iter().map(|e| e.to_i32().abs_diff(first)).enumerate().map(item)))?;
+        sort(&mut items, high.abs_diff(low))?;
+    } else {
+        let numbers = cells.array.as_slice::<f64>().unwrap_or(&[]);
+        items = Buffer::collect(
+            numbers.iter().map(|&number| (direction.key(number) >> 32) as u32).enumerate().map(item),
+        )?;
+        sort(&mut items, u32::MAX)?;
+        // The high halves of the keys settle most of the order, and the low halves the rest.
+        for run in items.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|run| run.len() > 1) {
+            for slot in run.iter_mut() {
+                let index = *slot as u32 as usize;
+                *slot = item((index, direction.key(numbers[index]) as u32));
+            }
+            run.sort_unstable();
+        }
+    }
+    Buffer::collect(items.iter().map(|&item| item as i32))
+}
+
+/// The stable order of `count` things, under a comparison that may fail.
+fn merge_sort(count: usize, compare: impl Fn(usize, usize) -> Result<Ordering>) -> Result<Buffer<i32>> {
+    let mut order = Buffer::collect(0..count as i32)?;
+    let mut merged = Buffer::<i32>::scratch(count)?;
+    let mut width = 1;
+    while width < count {
+        for (runs, target) in order.chunks(2 * width).zip(merged.chunks_mut(2 * width)) {
+            let (mut left, mut right) = runs.split_at(width.min(runs.len()));
+            for slot in target {
+                let from_right = match (left.first(), right.first()) {
+                    (Some(&a), Some(&b)) => compare(a as usize, b as usize)?.is_gt(),
+                    (first, _) => first.is_none(),
+                };
+                let run = if from_right { &mut right } else { &mut left };
+                (*slot, *run) = (run[0], &run[1..]);
+            }
+        }
+        std::mem::swap(&mut order, &mut merged);
+        width *= 2;
+    }
+    Ok(order)
+}
+
+pub(super) fn bins(w: &Value, x: &Array, direction: Direction) -> Result<Array> {
+    let edges = Cells::major(with_axis(w, 0, "𝕨")?)?;
+    let cells = edges.alike(x)?;
+    let unsorted = || bail!("𝕨 must be sorted {}", if direction == Direction::Up { "up" } else { "down" });
+    let mut places = Buffer::<i32>::scratch(cells.count)?;
+
+    if let (Some(edge_atoms), Some(atoms)) = (Flat::of(edges.data()), Flat::of(cells.data()))
+        && edges.shape().is_empty()
+        && edges.array.kind().is_char() == cells.array.kind().is_char()
+    {
+        let keys = with_flat!(edge_atoms, slice => Buffer::collect(slice.iter().map(|edge| direction.key(edge.to_f64()))))?;
+        if !keys.is_sorted() {
+            return unsorted();
+        }
+        with_flat!(atoms, slice => for (place, atom) in places.iter_mut().zip(slice) {
+            let key = direction.key(atom.to_f64());
+            *place = keys.partition_point(|&edge| edge <= key) as i32;
+        });
+        return bounded(cells.frame(), places, edges.count);
+    }
+
+    for index in 1..edges.count {
+        if direction.apply(edges.compare(index - 1, &edges, index, edges.size)?).is_gt() {
+            return unsorted();
+        }
+    }
+    let (len, tie) =
+        if places.is_empty() { (0, Ordering::Equal) } else { shared_prefix(edges.shape(), cells.shape()) };
+    for (index, place) in places.iter_mut().enumerate() {
+        let (mut low, mut high) = (0, edges.count);
+        while low < high {
+            let middle = low.midpoint(high);
+            match direction.apply(edges.compare(middle, &cells, index, len)?.then(tie)) {
+                Ordering::Greater => high = middle,
+                _ => low = middle + 1,
+            }
+        }
+        *place = low as i32;
+    }
+    bounded(cells.frame(), places, edges.count)
+}
