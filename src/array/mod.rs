@@ -10,6 +10,8 @@ mod error;
 mod fill;
 pub(crate) mod flat;
 mod kernel;
+pub(crate) mod lens;
+pub(crate) mod places;
 mod primitives;
 mod release;
 mod storage;

@@ -86,13 +86,23 @@ impl<'a> Flat<'a> {
 
     #[inline]
     pub(crate) fn skip(self, count: usize) -> Flat<'a> {
+        self.range(count, with_flat!(self, slice => slice.len()))
+    }
+
+    #[inline]
+    pub(crate) fn take(self, count: usize) -> Flat<'a> {
+        self.range(0, count)
+    }
+
+    #[inline]
+    fn range(self, start: usize, end: usize) -> Flat<'a> {
         match self {
-            Flat::I8(slice) => Flat::I8(&slice[count..]),
-            Flat::I16(slice) => Flat::I16(&slice[count..]),
-            Flat::I32(slice) => Flat::I32(&slice[count..]),
-            Flat::F64(slice) => Flat::F64(&slice[count..]),
-            Flat::C8(slice) => Flat::C8(&slice[count..]),
-            Flat::C32(slice) => Flat::C32(&slice[count..]),
+            Flat::I8(slice) => Flat::I8(&slice[start..end]),
+            Flat::I16(slice) => Flat::I16(&slice[start..end]),
+            Flat::I32(slice) => Flat::I32(&slice[start..end]),
+            Flat::F64(slice) => Flat::F64(&slice[start..end]),
+            Flat::C8(slice) => Flat::C8(&slice[start..end]),
+            Flat::C32(slice) => Flat::C32(&slice[start..end]),
         }
     }
 

@@ -39,6 +39,8 @@ pub(crate) enum Source<'a> {
     Stretched(Flat<'a>, usize),
     /// This many elements over and over, as the right argument of a table.
     Cycled(Flat<'a>, usize),
+    /// The number, and then each element one place late.
+    Shifted(f64, Flat<'a>),
 }
 
 impl Source<'_> {
@@ -47,6 +49,7 @@ impl Source<'_> {
         match *self {
             Source::Constant(number) => Kind::of(&Value::Number(number)),
             Source::Each(flat) | Source::Stretched(flat, _) | Source::Cycled(flat, _) => flat.lane(),
+            Source::Shifted(first, flat) => flat.lane().max(Source::Constant(first).lane()),
         }
     }
 
@@ -57,6 +60,11 @@ impl Source<'_> {
             Source::Constant(_) => {}
             Source::Each(flat) if T::borrow(flat).is_some() => {}
             Source::Each(flat) => flat.skip(start).load(register),
+            Source::Shifted(first, flat) if start == 0 => {
+                register[0] = T::convert(&first);
+                flat.load(&mut register[1..]);
+            }
+            Source::Shifted(_, flat) => flat.skip(start - 1).load(register),
             Source::Stretched(flat, times) => {
                 let (mut index, mut run) = (start / times, times - start % times);
                 while let Some(piece) =

@@ -1,0 +1,165 @@
+//! Scan.
+
+use super::reduce::EXACT_INTEGERS;
+use super::{Runs, with_dyad};
+use crate::array::arithmetic::lanes::{Flat, Lane, narrowed, with_lane};
+use crate::array::arithmetic::scalar::{Binary, is_comparison, is_scalar_dyad};
+use crate::array::data::Element;
+use crate::array::kernel::mask::count_ones;
+use crate::array::kernel::parallel::all_parts;
+use crate::array::kernel::simd::simd;
+use crate::array::{Array, Buffer, Data, Kind, Value, dyad_number};
+use crate::syntax::glyph::Prim;
+
+/// A running sum is worked out in blocks of this length, each from the total before it.
+const BLOCK: usize = 1 << 12;
+
+/// ``w F` x`` on each cell below the first `frame` axes.
+pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Option<Value> {
+    let runs = Runs::along(x, frame).filter(|_| is_scalar_dyad(prim))?;
+    let initial = w.map(|w| w.clone().into_array());
+    if initial
+        .as_ref()
+        .is_some_and(|cell| !cell.kind().is_number() || cell.shape() != &x.shape()[frame + 1..])
+    {
+        return None;
+    }
+    if runs.length == runs.array.len() {
+        let start = initial.as_ref().map(|cell| cell.get(0).to_f64());
+        let data = match runs.flat {
+            Flat::I8(slice) => scan_mask(prim, start, slice).or_else(|| scan_integers(prim, start, slice)),
+            Flat::I16(slice) => scan_integers(prim, start, slice),
+            Flat::I32(slice) => scan_integers(prim, start, slice),
+            _ => None,
+        };
+        if let Some(data) = data {
+            return Some(Array::new(x.shape(), data).into());
+        }
+    }
+
+    let initial = initial.and_then(|cell| cell.to_numbers());
+    let mut results = Buffer::<f64>::scratch(runs.array.len()).ok()?;
+    runs.flat.load(&mut results);
+    let (run, size) = (runs.length * runs.size, runs.size);
+    with_dyad!(prim, function => for run in results.chunks_exact_mut(run) {
+        for (slot, &start) in run.iter_mut().zip(initial.iter().flatten()) {
+            *slot = function(start, *slot);
+        }
+        scan_in_place(function, run, size);
+    });
+    let result = Array::new(x.shape(), results);
+    if runs.array.kind() == Kind::F64 && !is_comparison(prim) { Some(result) } else { narrowed(result).ok() }
+        .map(Value::Array)
+}
+
+#[inline]
+fn scan_in_place(function: impl Fn(f64, f64) -> f64, run: &mut [f64], size: usize) {
+    let (mut previous, rest) = run.split_at_mut(size);
+    if let [first] = previous {
+        let mut total = *first;
+        for slot in rest {
+            total = function(total, *slot);
+            *slot = total;
+        }
+        return;
+    }
+    for cell in rest.chunks_exact_mut(size) {
+        cell.iter_mut().zip(previous).for_each(|(slot, total)| *slot = function(*total, *slot));
+        previous = cell;
+    }
+}
+
+/// Scans zeros and ones with a function that gives only those.
+fn scan_mask(prim: Prim, start: Option<f64>, mask: &[i8]) -> Option<Data> {
+    let truth = |number: f64| Value::Number(number).as_bool().map(i8::from);
+    let results =
+        [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].map(|(w, x)| truth(dyad_number(prim, w, x)));
+    let [Some(neither), Some(only_x), Some(only_w), Some(both)] = results else { return None };
+    count_ones(mask)?;
+    let first = start.map_or(Some(mask[0]), |start| truth(dyad_number(prim, start, mask[0].into())))?;
+
+    // Each element either sets the total or flips it or not: total ← (total ∧ keep) ≠ flip.
+    // Eight such steps compose within a word, so only one step in eight waits for the last.
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let choose =
+        |word: u64, if_zero: i8, if_one: i8| ((word ^ ONES) * if_zero as u64) | (word * if_one as u64);
+    let mut scanned = Buffer::<i8>::scratch(mask.len()).ok()?;
+    scanned[0] = first;
+    let mut total = first as u64;
+    let mut advance = |bits: [i8; 8]| {
+        let word = u64::from_le_bytes(bits.map(|bit| bit as u8));
+        let (mut keep, mut flip) =
+            (choose(word, neither ^ only_w, only_x ^ both), choose(word, neither, only_x));
+        for shift in [8, 16, 32] {
+            flip ^= keep & flip << shift;
+            keep &= keep << shift | ONES >> (64 - shift);
+        }
+        let totals = flip ^ (keep & total.wrapping_neg());
+        total = totals >> 56;
+        totals.to_le_bytes().map(|bit| bit as i8)
+    };
+    let ((words, tail), (targets, last)) = (mask[1..].as_chunks::<8>(), scanned[1..].as_chunks_mut::<8>());
+    targets.iter_mut().zip(words).for_each(|(target, &bits)| *target = advance(bits));
+    last.copy_from_slice(
+        &advance(std::array::from_fn(|index| tail.get(index).copied().unwrap_or(0)))[..tail.len()],
+    );
+    Some(scanned.into())
+}
+
+fn scan_integers<T: Lane + Ord>(prim: Prim, start: Option<f64>, elements: &[T]) -> Option<Data> {
+    if prim == Prim::Add {
+        return running_sum(
+            start.map_or(Some(0), |start| (f64::from(start as i32) == start).then_some(start as i64))?,
+            elements,
+        );
+    }
+    let mut total = match start {
+        Some(start) => (Kind::of(&start.into()) <= T::KIND).then(|| T::convert(&start))?,
+        None => elements[0],
+    };
+    let mut keep = |next: fn(T, T) -> T, element: T| {
+        total = next(total, element);
+        total
+    };
+    let scanned = match prim {
+        Prim::Floor => Buffer::collect(elements.iter().map(|&element| keep(T::min, element))),
+        Prim::Ceiling => Buffer::collect(elements.iter().map(|&element| keep(T::max, element))),
+        _ => return None,
+    };
+    scanned.ok().map(Data::from)
+}
+
+/// A running sum of integers, which is exact and so can be split between cores.
+fn running_sum<T: Lane>(start: i64, elements: &[T]) -> Option<Data> {
+    let mut starts = smallvec::SmallVec::<[i64; 4]>::new();
+    let (mut total, mut low, mut high) = (start, start, start);
+    for block in elements.chunks(BLOCK) {
+        let (sum, gains) = if T::KIND == Kind::I32 {
+            let add = |(sum, gains): (i64, i64), n: &T| {
+                (sum + i64::from(n.to_i32()), gains + i64::from(n.to_i32().max(0)))
+            };
+            simd!(block.iter().fold((0, 0), add))
+        } else {
+            let add = |(sum, gains): (i32, i32), n: &T| (sum + n.to_i32(), gains + n.to_i32().max(0));
+            let (sum, gains) = simd!(block.iter().fold((0, 0), add));
+            (sum.into(), gains.into())
+        };
+        starts.push(total);
+        (low, high, total) = (low.min(total + sum - gains), high.max(total + gains), total + sum);
+    }
+    if high.max(-low) as f64 >= EXACT_INTEGERS {
+        return None;
+    }
+    with_lane!(Kind::of_range(low, high), U => {
+        let mut sums = Buffer::<U>::scratch(elements.len()).ok()?;
+        all_parts(&mut sums, BLOCK, elements.len() * 4, &|offset, part| {
+            let mut total = starts[offset / BLOCK];
+            for (slot, element) in part.iter_mut().zip(&elements[offset..]) {
+                total += i64::from(element.to_i32());
+                *slot = total as U;
+            }
+            true
+        });
+        Some(sums.into())
+    })
+}
