@@ -29,3 +29,6 @@ pub(crate) use primitives::join::merge;
 pub(crate) use primitives::{count_indices, dyad, monad, untranspose};
 pub(crate) use storage::{Array, Shape, element_count};
 pub(crate) use value::{Derived, DerivedKind, Object, Opaque, Value};
+
+#[cfg(test)]
+mod tests;

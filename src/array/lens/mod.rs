@@ -70,6 +70,10 @@ impl Lens {
             }
             Lens::Compose(outer, inner) => {
                 let (between, inner) = inner.get_in(frame, x, depth + 1)?;
+                // Cells of rank 0 may stand for atoms here, which the outer step must not take for units.
+                if frame > 0 && between.rank() == frame {
+                    return None;
+                }
                 let (selected, outer) = outer.get_in(frame, &between, depth + 1)?;
                 Some((selected, Trace::Compose(Box::new((outer, between, inner)))))
             }

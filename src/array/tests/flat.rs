@@ -1,0 +1,98 @@
+use super::arithmetic::scalar_dyads;
+use super::{Random, assert_same, cells_of, elements};
+use crate::array::{Array, Result, Value, dyad, flat, merge, monad};
+use crate::syntax::glyph::Prim;
+
+fn call(prim: Prim, w: Option<&Value>, x: &Value) -> Result<Value> {
+    w.map_or_else(|| monad(prim, x.clone()), |w| dyad(prim, w.clone(), x.clone()))
+}
+
+fn on_cells(x: &Value, frame: usize, function: impl Fn(&Value) -> Result<Value>) -> Result<Value> {
+    merge(&x.shape()[..frame], &cells_of(x, frame).iter().map(function).collect::<Result<Vec<_>>>()?)
+}
+
+fn reduce(prim: Prim, initial: Option<&Value>, items: Vec<Value>) -> Value {
+    items.into_iter().chain(initial.cloned()).rev().reduce(|x, w| dyad(prim, w, x).unwrap()).unwrap()
+}
+
+#[test]
+fn reductions_and_scans_match_one_call_at_a_time() {
+    let mut random = Random(4);
+    for _ in 0..4000 {
+        let rank = random.choose(&[1, 1, 2, 3]);
+        let (shape, frame, prim) = (random.shape(rank), random.below(rank), random.choose(&scalar_dyads()));
+        let x = random.numbers(&shape);
+        let w = (random.below(3) == 0).then(|| random.atom());
+        let w = w.as_ref();
+        if rank == 1 {
+            assert_same(&flat::fold(prim, w, &x).unwrap(), &reduce(prim, w, elements(&x)), (prim, w, &x));
+        }
+        let expected = on_cells(&x, frame, |cell| Ok(reduce(prim, w, cells_of(cell, 1)))).unwrap();
+        assert_same(&flat::insert(prim, frame, w, &x).unwrap(), &expected, (prim, frame, w, &x));
+
+        let w = w.map(|_| random.numbers(&shape[frame + 1..]));
+        let expected = on_cells(&x, frame, |cell| {
+            let mut total = w.clone();
+            let step = |next: Value| {
+                let sum = total.take().map_or(next.clone(), |total| dyad(prim, total, next).unwrap());
+                total.insert(sum).clone()
+            };
+            merge(&cell.shape()[..1], &cells_of(cell, 1).into_iter().map(step).collect::<Vec<_>>())
+        });
+        assert_same(
+            &flat::scan(prim, frame, w.as_ref(), &x).unwrap(),
+            &expected.unwrap(),
+            (prim, frame, &w, &x),
+        );
+    }
+}
+
+#[test]
+fn tables_and_adjacent_pairs_match_their_definitions() {
+    let mut random = Random(5);
+    for _ in 0..1000 {
+        let (prim, shape, first) = (random.choose(&scalar_dyads()), random.shape(2), random.atom());
+        let (w, x) = (random.numbers(&shape[..1]), random.numbers(&shape[1..]));
+        let rows: Vec<Value> = elements(&w).iter().map(|w| call(prim, Some(w), &x).unwrap()).collect();
+        let table = flat::table(prim, &w, &x).unwrap();
+        assert_same(&table, &merge(&shape[..1], &rows).unwrap(), (prim, &w, &x));
+
+        let shifted = call(Prim::ShiftBefore, Some(&first), &x).unwrap();
+        let expected = call(prim, Some(&x), &shifted).unwrap();
+        assert_same(&flat::adjacent(prim, false, Some(&first), &x).unwrap(), &expected, (prim, &first, &x));
+        let [later, earlier] = [1, -1].map(|count| call(Prim::Drop, Some(&count.into()), &table).unwrap());
+        let expected = dyad(prim, earlier, later).unwrap();
+        assert_same(&flat::adjacent(prim, true, None, &table).unwrap(), &expected, (prim, &table));
+    }
+}
+
+/// A left argument that often suits a structural primitive.
+pub(super) fn small_left(random: &mut Random) -> Option<Value> {
+    let length = random.below(4);
+    match random.below(6) {
+        0 | 1 => None,
+        2 | 3 => Some(random.signed(3).into()),
+        _ => Some(random.array_of(&[length], |random| random.choose(&[-1, 0, 0, 1, 1, 2]).into())),
+    }
+}
+
+#[test]
+fn primitives_on_cells_match_one_call_for_each() {
+    let (mut random, mut applied) = (Random(6), 0);
+    for _ in 0..8000 {
+        let rank = 1 + random.below(3);
+        let (shape, frame, prim) = (random.shape(rank), 1 + random.below(rank), random.choose(Prim::ALL));
+        let (w, x) = (small_left(&mut random), random.array(&shape));
+        if let Some(found) = flat::cells(prim, frame, w.as_ref(), &x) {
+            let expected = on_cells(&x, frame, |cell| call(prim, w.as_ref(), cell)).unwrap();
+            assert_same(&found, &expected, (prim, frame, &w, &x));
+            applied += 1;
+        }
+        if let Some(found) = flat::each(prim, None, &x) {
+            let expected =
+                Array::from_values(&shape, elements(&x).into_iter().map(|item| monad(prim, item).unwrap()));
+            assert_same(&found, &expected.unwrap().into(), (prim, &x));
+        }
+    }
+    assert!(applied > 1500, "only {applied} cases took a kernel");
+}
