@@ -8,9 +8,8 @@ use smallvec::SmallVec;
 
 use super::data::{Element, with_buffer};
 use super::kernel::simd::simd;
-use super::storage::product;
 use super::walk::{Identity, Walk};
-use super::{Array, Data, Kind, Result, Value, bail};
+use super::{Array, Data, Result, Value, bail};
 
 /// A walk starts to remember shared values after this many containers, so that small ones pay nothing.
 const REMEMBER_AFTER: usize = 64;
@@ -18,7 +17,7 @@ const REMEMBER_AFTER: usize = 64;
 const HASHED_CONTAINERS: usize = 4096;
 const HASHED_DEPTH: usize = 32;
 
-/// `≡`. As under `=`, NaN matches nothing.
+/// `≡`. As under `=`, NaN matches nothing, except inside a function.
 #[inline]
 pub(crate) fn matches(w: &Value, x: &Value) -> bool {
     match (w, x) {
@@ -95,6 +94,7 @@ pub(super) fn all_pairs(
                             _ => w.iter().zip(x.iter()).all(|(w, x)| atoms(&w, &x)),
                         }
                 }
+                (Value::Derived(_), Value::Derived(_)) if !reflexive => same(w, x),
                 (Value::Derived(w), Value::Derived(x)) if !std::rc::Rc::ptr_eq(w, x) => {
                     pending.push((w.used_parts(), x.used_parts()));
                     w.kind == x.kind
@@ -244,7 +244,7 @@ impl Hashing {
     #[inline]
     fn number(&mut self, number: f64) {
         // Whole numbers differ only in their high bits, which a product would push out.
-        let bits = (number + 0.0).to_bits();
+        let bits = if number.is_nan() { 1 } else { (number + 0.0).to_bits() };
         self.state.write_u64(bits ^ bits >> 32);
     }
 

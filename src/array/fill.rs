@@ -2,7 +2,7 @@
 
 use super::compare::all_pairs;
 use super::walk::{Identity, Walk};
-use super::{Array, Buffer, Data, Error, Kind, Result, Value};
+use super::{Array, Buffer, Data, Error, Result, Value};
 
 impl Array {
     /// The fill element, if it is known.

@@ -7,9 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::arithmetic::lanes::narrowed;
 use super::fill::zeroed;
-use super::kernel::gather::gather;
 use super::primitives::reshape::iota;
 use super::walk::{Identity, Walk};
 use super::{Array, Buffer, Error, Kind, Result, Value, dyad, same};

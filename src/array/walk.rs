@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Error, ErrorKind, Kind, Result, Value};
+use super::{Error, Kind, Result, Value};
 use crate::limits::{VALUE_DEPTH, with_stack};
 
 /// Tells apart values that are alive together, without looking inside them.

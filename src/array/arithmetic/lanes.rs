@@ -6,7 +6,7 @@ use super::scalar::{Binary, Unary, dyad_number, monad_number};
 use crate::array::buffer::Plain;
 use crate::array::data::Element;
 use crate::array::kernel::simd::{simd, wrap_to_i32};
-use crate::array::{Array, Buffer, Data, Kind, Result};
+use crate::array::{Array, Data, Kind, Result};
 use crate::syntax::glyph::Prim;
 
 /// Flat numbers or code points, borrowed in a form that threads can share.

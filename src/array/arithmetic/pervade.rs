@@ -1,5 +1,6 @@
 //! Scalar functions on any arguments: leading-axis agreement, nesting, characters and fills.
 
+use super::fused::Builder;
 use super::lanes::Flat;
 use super::scalar::{Binary, Unary, is_comparison};
 use super::stream::{self, Source};
@@ -37,7 +38,27 @@ pub(crate) fn unary(op: Unary, x: &Value) -> Result<Value> {
 }
 
 pub(crate) fn binary(op: Binary, w: &Value, x: &Value) -> Result<Value> {
-    pervade_two(op, w, x, &mut Walk::new())
+    match in_batches(op, w, x) {
+        Some(result) => Ok(result),
+        None => pervade_two(op, w, x, &mut Walk::new()),
+    }
+}
+
+/// A number with many small arrays: a program takes those in batches, where calls go one by one.
+fn in_batches(op: Binary, w: &Value, x: &Value) -> Option<Value> {
+    let (
+        Binary::Prim(prim),
+        (Value::Number(_), Value::Array(array)) | (Value::Array(array), Value::Number(_)),
+    ) = (op, (w, x))
+    else {
+        return None;
+    };
+    let is_flat = |item: &Value| item.as_array().is_some_and(|item| item.kind().is_number());
+    array.as_slice::<Value>().filter(|items| items.len() >= 16 && items.iter().all(is_flat))?;
+    let mut builder = Builder::new();
+    let (left, right) = (builder.input(0), builder.input(1));
+    let result = builder.dyad(prim, left, right)?;
+    builder.finish(result).run(&[w.clone(), x.clone()])
 }
 
 fn pervade_one(op: Unary, x: &Value, walk: &mut Walk<Identity, Value>) -> Result<Value> {

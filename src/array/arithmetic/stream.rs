@@ -2,9 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::lanes::{Flat, Lane, compare, convert_slice, narrowed, with_flat, with_lane};
+use super::lanes::{Flat, Lane, compare, narrowed, with_flat, with_lane};
 use super::scalar::{Binary, Unary, is_comparison};
-use crate::array::data::Element;
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
 use crate::array::{Array, Buffer, Data, Kind, Result, Value, element_count};

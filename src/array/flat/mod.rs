@@ -22,7 +22,6 @@ use super::arithmetic::lanes::Flat;
 use super::arithmetic::pervade::{Operand, flat_binary};
 use super::arithmetic::scalar::{Binary, is_scalar_dyad, is_scalar_monad};
 use super::arithmetic::stream::Source;
-use super::data::Element;
 use super::kernel::strided::View;
 use super::primitives::{axes, replicate, reshape, select, slice};
 use super::storage::product;

@@ -12,6 +12,8 @@ use crate::syntax::glyph::Prim;
 
 /// Shorter runs are not worth a vector loop.
 const VECTOR_FROM: usize = 32;
+/// This many 16-bit integers add up within 32 bits.
+const SHORT_SUM: usize = 1 << 15;
 /// Whole numbers up to this size add exactly.
 pub(super) const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
@@ -71,7 +73,7 @@ fn fold_in_any_order(prim: Prim, initial: Option<f64>, flat: Flat) -> Option<f64
 
 fn sum_short<T: Element>(elements: &[T]) -> f64 {
     let mut total = 0.0;
-    for block in elements.chunks(1 << 15) {
+    for block in elements.chunks(SHORT_SUM) {
         total += f64::from(simd!(block.iter().fold(0i32, |sum, element| sum.wrapping_add(element.to_i32()))));
     }
     total
@@ -95,6 +97,16 @@ pub(crate) fn insert(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> 
     let initial = w.map_or(Some(None), |w| w.as_number().map(Some))?;
     let mut shape = Shape::from_slice(x.shape());
     shape.remove(frame);
+    if prim == Prim::Add && initial.is_none() && length <= SHORT_SUM && (size > 1 || length < VECTOR_FROM) {
+        let sums = match flat {
+            Flat::I8(slice) => sum_cells(slice, length, size),
+            Flat::I16(slice) => sum_cells(slice, length, size),
+            _ => None,
+        };
+        if let Some(sums) = sums {
+            return Some(Array::new(&shape, sums).into());
+        }
+    }
     let mut results = Buffer::<f64>::scratch(array.len() / length).ok()?;
     let totals = &mut results[..];
 
@@ -110,6 +122,22 @@ pub(crate) fn insert(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> 
         }
     }
     narrowed(Array::new(&shape, results)).ok().map(Value::Array)
+}
+
+/// Adds up runs of `length` cells of short integers, few enough that no sum overflows.
+fn sum_cells<T: Element>(elements: &[T], length: usize, size: usize) -> Option<Buffer<i32>> {
+    let runs = elements.chunks_exact(length * size);
+    if size == 1 {
+        return Buffer::collect(runs.map(|run| run.iter().map(T::to_i32).sum())).ok();
+    }
+    let mut sums = Buffer::scratch(elements.len() / length).ok()?;
+    sums.fill(0);
+    simd!(for (run, sums) in runs.zip(sums.chunks_exact_mut(size)) {
+        for cell in run.chunks_exact(size) {
+            sums.iter_mut().zip(cell).for_each(|(sum, element)| *sum += element.to_i32());
+        }
+    });
+    Some(sums)
 }
 
 fn fold_narrow<T: Element>(

@@ -3,7 +3,7 @@
 use super::reduce::EXACT_INTEGERS;
 use super::{Runs, with_dyad};
 use crate::array::arithmetic::lanes::{Flat, Lane, narrowed, with_lane};
-use crate::array::arithmetic::scalar::{Binary, is_comparison, is_scalar_dyad};
+use crate::array::arithmetic::scalar::{is_comparison, is_scalar_dyad};
 use crate::array::data::Element;
 use crate::array::kernel::mask::count_ones;
 use crate::array::kernel::parallel::all_parts;

@@ -4,8 +4,9 @@
 use smallvec::SmallVec;
 
 use super::parallel::Movable;
+use super::shuffle::{every_nth, repeat_each, reverse_rows, square_side, transpose_square};
 use super::simd::simd;
-use crate::array::data::with_buffer;
+use crate::array::data::{Element, with_buffer};
 use crate::array::{Array, Data, Result, Shape, element_count};
 
 /// The side of the squares in which a transposing copy works, to stay within the cache.
@@ -130,15 +131,21 @@ fn copy_in_parts<T: Movable>(target: &mut [T], source: &Data, from: isize, axes:
     });
 }
 
-fn copy_axes<T: Clone>(target: &mut [T], source: &[T], from: isize, axes: &[Axis]) {
+fn copy_axes<T: Element>(target: &mut [T], source: &[T], from: isize, axes: &[Axis]) {
     match *axes {
         [] => target[0] = source[from as usize].clone(),
         [row] => copy_row(target, source, from, row),
+        [rows, row] if copy_short_rows(target, source, from as usize, rows, row) => {}
+        [rows, row]
+            if (rows.source, row.target) == (1, 1) && row.source > 1 && rows.length.min(row.length) >= 16 =>
+        {
+            transpose(target, &source[from as usize..], rows, row);
+        }
         // A short row is all overhead, so run down the columns instead.
         [rows, row] if row.length < 8 && rows.length > row.length => {
             copy_tiles(target, source, from, row, rows, 256)
         }
-        [rows, row] if row.source.abs() > 1 && rows.source.abs() < row.source.abs() => {
+        [rows, row] if row.source.abs() > 4 && rows.source.abs() < row.source.abs() => {
             copy_tiles(target, source, from, rows, row, TILE);
         }
         [outer, ref inner @ ..] => {
@@ -154,24 +161,57 @@ fn copy_axes<T: Clone>(target: &mut [T], source: &[T], from: isize, axes: &[Axis
     }
 }
 
-fn copy_row<T: Clone>(target: &mut [T], source: &[T], from: isize, row: Axis) {
+fn copy_row<T: Element>(target: &mut [T], source: &[T], from: isize, row: Axis) {
     let (start, length) = (from as usize, row.length);
     match (row.target, row.source) {
         (1, 1) => target[..length].clone_from_slice(&source[start..start + length]),
         (1, 0) => target[..length].fill(source[start].clone()),
         (1, -1) => reverse_into(&mut target[..length], &source[start + 1 - length..=start]),
+        (1, stride) if every_nth(&mut target[..length], &source[start..], stride) => {}
         _ => copy_spaced(target, source, from, row),
     }
 }
 
-fn reverse_into<T: Clone>(target: &mut [T], source: &[T]) {
+/// Takes the cases of contiguous short rows that have loops of their own.
+fn copy_short_rows<T: Element>(target: &mut [T], source: &[T], from: usize, rows: Axis, row: Axis) -> bool {
+    if row.target != 1 || rows.target != row.length as isize {
+        return false;
+    }
+    let target = &mut target[..rows.length * row.length];
+    match row.source {
+        -1 if rows.source == rows.target => {
+            reverse_rows(target, &source[from + 1 - row.length..], row.length)
+        }
+        0 if rows.source == 1 => repeat_each(target, &source[from..], row.length),
+        _ => false,
+    }
+}
+
+/// Copies contiguous columns to contiguous rows. Both are at least as long as a square's side.
+fn transpose<T: Element>(target: &mut [T], source: &[T], rows: Axis, row: Axis) {
+    let side = square_side::<T>();
+    let (target_row, source_row) = (rows.target as usize, row.source as usize);
+    for band in (0..rows.length).step_by(TILE) {
+        for left in (0..row.length).step_by(side) {
+            for top in (band..rows.length.min(band + TILE)).step_by(side) {
+                // The last square along an axis overlaps its neighbour, to end at the edge.
+                let (top, left) = (top.min(rows.length - side), left.min(row.length - side));
+                let (target, source) =
+                    (&mut target[top * target_row + left..], &source[left * source_row + top..]);
+                transpose_square(target, target_row, source, source_row);
+            }
+        }
+    }
+}
+
+fn reverse_into<T: Element>(target: &mut [T], source: &[T]) {
     simd!(for (slot, element) in target.iter_mut().zip(source.iter().rev()) {
         *slot = element.clone();
     });
 }
 
 #[inline(always)]
-fn copy_spaced<T: Clone>(target: &mut [T], source: &[T], from: isize, row: Axis) {
+fn copy_spaced<T: Element>(target: &mut [T], source: &[T], from: isize, row: Axis) {
     let last = row.length as isize - 1;
     let within = |index: isize, len: usize| (index as usize) < len;
     assert!(within(last * row.target, target.len()));
@@ -185,7 +225,7 @@ fn copy_spaced<T: Clone>(target: &mut [T], source: &[T], from: isize, row: Axis)
     }
 }
 
-fn copy_tiles<T: Clone>(target: &mut [T], source: &[T], from: isize, rows: Axis, row: Axis, side: usize) {
+fn copy_tiles<T: Element>(target: &mut [T], source: &[T], from: isize, rows: Axis, row: Axis, side: usize) {
     for top in (0..rows.length).step_by(side) {
         for left in (0..row.length).step_by(side) {
             let piece = Axis { length: side.min(row.length - left), ..row };

@@ -1,8 +1,7 @@
 //! Group and Group Indices.
 
 use super::arguments::{Integers, array, array_per_axis, describe, list, with_integers};
-use super::reshape::{advance, index_lists, iota};
-use super::slice::major_cells;
+use super::reshape::{index_lists, iota};
 use crate::array::data::{Element, with_buffer};
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::histogram::histogram;
@@ -101,14 +100,8 @@ pub(crate) fn group_indices(x: &Value) -> Result<Array> {
 }
 
 pub(crate) fn group(w: &Value, x: &Value) -> Result<Array> {
-    let (whole, x) = (array(w, "𝕨")?, array(x, "𝕩")?);
-    let per_axis = match array_per_axis(w)? {
-        Some(_) if whole.iter().any(|keys| keys.is_atom()) => {
-            bail!("𝕨 must hold only numbers or only arrays of numbers")
-        }
-        Some(per_axis) => per_axis,
-        None => smallvec::smallvec![whole.clone()],
-    };
+    let x = array(x, "𝕩")?;
+    let per_axis = array_per_axis(w)?.unwrap_or_else(|| smallvec::smallvec![w.clone().into_array()]);
     let (mut groupings, mut cell) = (Vec::new(), x.shape());
     for keys in &per_axis {
         let axes = cell.split_off(..keys.rank());

@@ -5,7 +5,6 @@ use super::reshape::advance;
 use crate::array::data::{append, with_buffer, with_type};
 use crate::array::fill::common_prototype;
 use crate::array::kernel::strided::{View, copy};
-use crate::array::storage::product;
 use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, display, element_count};
 
 /// The storage for the elements of all the parts, where an atom counts as one; `None` if there are none.

@@ -40,7 +40,7 @@ pub(crate) fn target_shape(w: &Value, len: usize) -> Result<(Shape, bool)> {
         }
     }
     let Some(axis) = computed else { return Ok((shape, false)) };
-    let others = element_count(&shape)?;
+    let others = product(&shape);
     if others == 0 {
         bail!("a length cannot be computed when another is 0");
     }

@@ -4,16 +4,19 @@ use super::arguments::{bounded, with_axis};
 use super::cells::Cells;
 use super::replicate::replicate;
 use super::reshape::advance;
+use super::slice::major_cells;
 use crate::array::arithmetic::lanes::{Flat, with_flat};
 use crate::array::compare::ranges_match;
 use crate::array::data::Element;
 use crate::array::kernel::simd::simd;
 use crate::array::kernel::strided::View;
-use crate::array::{Array, Buffer, Kind, Result, Shape, Value, bail, dyad, element_count};
+use crate::array::{Array, Buffer, Kind, Result, Value, bail, dyad, element_count};
 use crate::syntax::glyph::Prim;
 
 /// With no more cells than this on one side, comparing all pairs beats building a table.
 const FEW: usize = 4;
+/// Up to this length, a pattern is found by one vector comparison for each of its elements.
+const SHORT_PATTERN: usize = 32;
 
 fn filled<T: crate::array::buffer::Plain>(value: T, len: usize) -> Result<Buffer<T>> {
     let mut buffer = Buffer::scratch(len)?;
@@ -269,6 +272,14 @@ pub(super) fn find(w: &Array, x: &Array) -> Result<Array> {
     let mut found = filled(1i8, element_count(&corners.shape)?)?;
     if w.is_empty() || found.is_empty() {
         return Ok(Array::new(&corners.shape, found));
+    }
+    if x.rank() == 1 && w.len() <= SHORT_PATTERN && x.kind() != Kind::Boxed && w.kind() != Kind::Boxed {
+        let mut all = Value::from(Array::new(&corners.shape, found));
+        for (start, element) in w.iter().enumerate() {
+            let shifted = major_cells(x.clone(), start, corners.shape[0])?;
+            all = dyad(Prim::Floor, all, dyad(Prim::Equal, element, shifted.into())?)?;
+        }
+        return Ok(all.into_array());
     }
     let offset = |index: &[usize], strides: &[isize]| {
         index.iter().zip(strides).map(|(&i, &stride)| i * stride as usize).sum::<usize>()

@@ -4,7 +4,7 @@ use super::arguments::{integer, per_axis, with_axis};
 use crate::array::fill::common_prototype;
 use crate::array::kernel::strided::{View, copy};
 use crate::array::storage::product;
-use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, display, element_count};
+use crate::array::{Array, Buffer, Data, Result, Shape, Value, bail, display, element_count};
 
 /// The whole of an array, with axes of length 1 added after the frame until there are `count`.
 fn with_axes(shape: &[usize], frame: usize, count: usize) -> View {

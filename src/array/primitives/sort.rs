@@ -10,7 +10,7 @@ use crate::array::compare::shared_prefix;
 use crate::array::data::Element;
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::histogram::histogram;
-use crate::array::{Array, Buffer, Data, Kind, Result, Value, bail};
+use crate::array::{Array, Buffer, Data, Result, Value, bail};
 
 /// Below this length the tables of a radix sort cost more than comparing.
 const RADIX_FROM: usize = 256;
@@ -173,10 +173,22 @@ pub(super) fn bins(w: &Value, x: &Array, direction: Direction) -> Result<Array> 
         if !keys.is_sorted() {
             return unsorted();
         }
-        with_flat!(atoms, slice => for (place, atom) in places.iter_mut().zip(slice) {
-            let key = direction.key(atom.to_f64());
-            *place = keys.partition_point(|&edge| edge <= key) as i32;
-        });
+        let place_of = |number: f64| {
+            let key = direction.key(number);
+            keys.partition_point(|&edge| edge <= key) as i32
+        };
+        let slots = places.iter_mut();
+        match atoms.integer_range().filter(|&(low, high)| (high.abs_diff(low) as usize) < cells.count / 2) {
+            Some((low, high)) => {
+                let table =
+                    Buffer::collect((0..high - low + 1).map(|offset| place_of((low + offset).into())))?;
+                let table = &table[..];
+                with_flat!(atoms, slice => slots.zip(slice).for_each(|(slot, atom)| *slot = table[(atom.to_i32() - low) as usize]));
+            }
+            None => {
+                with_flat!(atoms, slice => slots.zip(slice).for_each(|(slot, atom)| *slot = place_of(atom.to_f64())))
+            }
+        }
         return bounded(cells.frame(), places, edges.count);
     }
 

@@ -96,3 +96,24 @@ fn primitives_on_cells_match_one_call_for_each() {
     }
     assert!(applied > 1500, "only {applied} cases took a kernel");
 }
+
+#[test]
+fn transposing_and_repeating_put_every_element_in_its_place() {
+    let mut random = Random(11);
+    for _ in 0..200 {
+        let [rows, columns] = [(); 2].map(|()| random.choose(&[2, 3, 4, 7, 16, 17, 45, 270]));
+        let x = random.array(&[rows, columns]);
+        let old = elements(&x);
+        let expected = (0..old.len()).map(|index| old[index % rows * columns + index / rows].clone());
+        let expected = Array::from_values(&[columns, rows], expected).unwrap().into();
+        assert_same(&call(Prim::Transpose, None, &x).unwrap(), &expected, (rows, columns));
+
+        let times = random.below(6);
+        let expected = Array::list((0..old.len() * times).map(|index| old[index / times].clone())).into();
+        assert_same(
+            &dyad(Prim::Replicate, times.into(), old.into()).unwrap(),
+            &expected,
+            (rows, columns, times),
+        );
+    }
+}

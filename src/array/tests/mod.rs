@@ -6,7 +6,7 @@ mod flat;
 mod ordering;
 mod under;
 
-use super::{Array, Kind, Value, same};
+use super::{Array, Value, same};
 
 /// A small deterministic generator.
 struct Random(u64);

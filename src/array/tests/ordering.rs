@@ -1,4 +1,4 @@
-use super::{Random, assert_same, cells_of, elements};
+use super::{Random, assert_same, cells_of};
 use crate::array::{Array, Value, compare, count_indices, dyad, monad};
 use crate::syntax::glyph::Prim;
 
