@@ -8,7 +8,7 @@ use std::thread;
 use crate::array::data::Element;
 
 /// Below this, starting a thread costs more than it saves.
-const PARALLEL_FROM_BYTES: usize = if cfg!(test) { 16 << 10 } else { 2 << 20 };
+const PARALLEL_FROM_BYTES: usize = if cfg!(test) { 16 << 10 } else { 10 << 20 };
 /// These loops wait on memory, which a few cores saturate.
 const MOST_THREADS: usize = 4;
 const PARTS_PER_THREAD: usize = 8;
