@@ -3,7 +3,7 @@
 use super::arithmetic::lanes::Flat;
 use super::buffer::Buffer;
 use super::kernel::simd::wrap_to_i32;
-use super::{Result, Value};
+use super::{Result, Value, check_headroom};
 
 /// A storage type. Within numbers and within characters, a later one holds all that an earlier does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -337,6 +337,7 @@ impl Data {
 
     #[inline]
     pub(crate) fn slice(&self, range: std::ops::Range<usize>) -> Result<Data> {
+        check_headroom()?;
         with_buffer!(self, buffer => Ok(Buffer::collect(buffer[range].iter().map(Clone::clone))?.into()))
     }
 }

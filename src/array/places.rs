@@ -102,7 +102,7 @@ impl Tracker {
                 let numbers = dyad(Prim::Add, first_place.into(), iota(array.len())?.into())?;
                 let mut places = numbers.into_array().reshaped(array.shape())?;
                 if !array.kind().is_number() {
-                    places = places.to_kind(Kind::Boxed)?.refilled(array.prototype())?;
+                    places = places.to_kind(Kind::Boxed)?.refilled(array.fill())?;
                 }
                 (array, places.into())
             }

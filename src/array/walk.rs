@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Error, Kind, Result, Value};
+use super::{Error, Kind, Result, Value, check_headroom};
 use crate::limits::{VALUE_DEPTH, with_stack};
 
 /// Tells apart values that are alive together, without looking inside them.
@@ -67,6 +67,7 @@ impl<K: Hash + Eq, V: Clone> Walk<K, V> {
                 "nesting depth limit exceeded: a value is more than {VALUE_DEPTH} levels deep"
             )));
         }
+        check_headroom()?;
         self.depth += 1;
         let result = if self.depth.is_multiple_of(8) { with_stack(|| work(self)) } else { work(self) };
         self.depth -= 1;

@@ -18,7 +18,7 @@ mod sort;
 use super::arithmetic::pervade;
 use super::arithmetic::scalar::{Binary, Unary, dyad_number, is_scalar_dyad, is_scalar_monad, monad_number};
 use super::fill::same_fill;
-use super::{Array, Buffer, Error, Result, Value, bail, depth, display, matches};
+use super::{Array, Buffer, Error, Result, Value, bail, check_headroom, depth, display, matches};
 use crate::syntax::glyph::Prim;
 use sort::Direction;
 
@@ -50,6 +50,7 @@ fn in_call(mut error: Error, left: &str, function: impl std::fmt::Display) -> Er
 
 fn general_monad(prim: Prim, x: Value) -> Result<Value> {
     use Prim::*;
+    check_headroom()?;
     let named = |error| in_call(error, "", prim.glyph());
     let array = match prim {
         Add | Subtract | Multiply | Divide | Power | Root | Floor | Ceiling | Modulus | Not => {
@@ -93,6 +94,7 @@ fn general_monad(prim: Prim, x: Value) -> Result<Value> {
 
 fn general_dyad(prim: Prim, w: Value, x: Value) -> Result<Value> {
     use Prim::*;
+    check_headroom()?;
     let named = |error| in_call(error, "𝕨", prim.glyph());
     let array = match prim {
         Add | Subtract | Multiply | Divide | Power | Root | Floor | Ceiling | Modulus | Not | And | Or

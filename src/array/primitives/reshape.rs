@@ -6,7 +6,7 @@ use crate::array::arithmetic::lanes::with_lane;
 use crate::array::data::{Element, with_buffer};
 use crate::array::kernel::simd::simd;
 use crate::array::storage::product;
-use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, element_count};
+use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, check_headroom, element_count};
 use crate::syntax::glyph::{Mod2, Prim};
 
 pub(crate) fn deshape(x: Array, frame: usize) -> Result<Array> {
@@ -101,6 +101,7 @@ pub(crate) fn index_lists(shape: &[usize]) -> Result<Array> {
     let mut items = Buffer::with_capacity(len)?;
     let mut index = vec![0; shape.len()];
     for _ in 0..len {
+        check_headroom()?;
         items.push(Array::naturals(&index).into());
         advance(&mut index, shape);
     }

@@ -147,3 +147,13 @@ fn a_path_writes_in_place_only_with_one_owner() {
         [vec![1.0, 3.0].into(), vec![1.0, 0.5].into()]
     );
 }
+
+#[test]
+fn numbers_in_a_real_fill_are_not_taken_for_places() {
+    let pairs = dyad(Prim::Pair, vec![500.0, 2.0].into(), vec![3.0, 900.0].into()).unwrap();
+    let mut tracker = Tracker::new(pairs.clone());
+    let places = dyad(Prim::Take, 3.into(), tracker.open(&tracker.root()).unwrap()).unwrap();
+    let selected = tracker.value_at(&places).unwrap();
+    assert_eq!(selected, dyad(Prim::Take, 3.into(), pairs).unwrap());
+    assert_eq!(selected.into_array().fill(), Some(vec![0.0, 0.0].into()));
+}
