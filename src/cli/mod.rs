@@ -1,12 +1,15 @@
 //! The `obverse` command: arguments, files, the REPL, and the rendering of reports.
 
 mod arguments;
+mod input;
+mod keymap;
+mod repl;
 mod report;
 
 use std::io::{self, BufWriter, IsTerminal};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::array::{Array, ErrorKind, Result, Value, display};
 use crate::eval::Interpreter;
@@ -39,15 +42,22 @@ pub fn main() -> ExitCode {
     })
 }
 
-fn run(interpreter: &mut Interpreter, command: Command) -> Result<()> {
+fn run(interpreter: &mut Interpreter, command: Option<Command>) -> Result<()> {
+    let Some(command) = command else { return repl::run(interpreter) };
     match command {
         Command::Eval { source } => {
             let value = interpreter.evaluate(&source)?;
             interpreter.print(&display::format(&value)?)
         }
-        Command::Run { file, arguments } => {
-            let arguments = Array::list(arguments.into_iter().map(Value::from));
-            interpreter.run_file(&file, arguments.into(), None).map(drop)
+        Command::Run { words } => {
+            let arguments = Array::list(words[1..].iter().map(|word| Value::from(&*word.to_string_lossy())));
+            interpreter.run_file(&words[0], arguments.into(), None).map(drop)
+        }
+        Command::Completions { shell } => {
+            // The generator panics if a write fails, so it gets a buffer and not the output.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "obverse", &mut script);
+            interpreter.print(String::from_utf8_lossy(&script).trim_end())
         }
     }
 }

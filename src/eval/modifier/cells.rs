@@ -1,6 +1,6 @@
 //! Cells (`˘`) and Rank (`⎉`).
 
-use super::purity::is_pure;
+use super::purity::is_harmless;
 use super::scalar::{acts_on_whole, is_scalar_primitive};
 use super::{Operand, agreeing_frame, can_be_caught};
 use crate::array::{self, Array, Buffer, Data, DerivedKind, Kind, Result, Shape, Value, element_count, flat};
@@ -84,7 +84,7 @@ impl Interpreter {
     /// With no cells to call `f` on, its result on cells of fills gives the shape, if that is harmless to find.
     fn no_cells(&mut self, f: Operand, frame: &[usize], w: Option<&Framed>, x: &Framed) -> Result<Value> {
         let mut sample = || f.call(self, w.map(Framed::fill_cell).transpose()?, x.fill_cell()?);
-        match is_pure(f.value).then(&mut sample) {
+        match is_harmless(f.value).then(&mut sample) {
             Some(Ok(cell)) => {
                 let cell = cell.into_array();
                 let shape: Shape = frame.iter().chain(cell.shape()).copied().collect();

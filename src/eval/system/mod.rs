@@ -31,6 +31,8 @@ type Entry = (&'static str, Value);
 pub(super) struct State {
     /// The values that are the same in every script, made when first named.
     shared: FxHashMap<GlobalSymbol, Value>,
+    /// The functions that resolve relative paths, for each folder that they start from.
+    of_folder: FxHashMap<Rc<str>, Namespace>,
     /// The result of each file imported with no arguments; `None` while it is running.
     imports: FxHashMap<PathBuf, Option<Value>>,
 }
@@ -47,7 +49,7 @@ const SHARED: &[fn() -> Vec<Entry>] = &[
     bits::entries,
 ];
 
-/// The names that [`of_script`] knows, and `•listSys`.
+/// The names that [`State::of_script`] knows.
 const OF_SCRIPT: &[&str] =
     &["args", "name", "path", "state", "wdpath", "import", "file", "fchars", "flines", "fbytes", "listsys"];
 
@@ -66,20 +68,30 @@ fn shared(name: GlobalSymbol) -> Option<Value> {
     shared_entries().find(|(spelling, _)| normalise(spelling) == name).map(|(_, value)| value)
 }
 
-fn of_script(script: &Script, name: &str) -> Option<Value> {
-    let path = || Value::from(&*script.folder());
-    Some(match name {
-        "args" => script.arguments.clone(),
-        "name" => script.name.as_str().into(),
-        "path" => path(),
-        "state" => vec![path(), script.name.as_str().into(), script.arguments.clone()].into(),
-        "wdpath" => Value::from(&*working_folder()),
-        "import" => execute::import(script.folder()).into(),
-        "file" => files::namespace(&script.folder()).into(),
-        "fchars" | "flines" | "fbytes" => files::namespace(&script.folder()).get(normalise(&name[1..]))?,
-        "listsys" => Array::list(all_names().into_iter().map(Value::from)).into(),
-        _ => return None,
-    })
+impl State {
+    fn of_script(&mut self, script: &Script, name: GlobalSymbol) -> Option<Value> {
+        let path = || Value::from(&*script.folder());
+        Some(match name.as_str() {
+            "args" => script.arguments.clone(),
+            "name" => script.name.as_str().into(),
+            "path" => path(),
+            "state" => vec![path(), script.name.as_str().into(), script.arguments.clone()].into(),
+            "wdpath" => Value::from(&*working_folder()),
+            "import" | "file" | "fchars" | "flines" | "fbytes" => {
+                self.of_folder.entry(script.folder()).or_insert_with_key(folder_values).get(name)?
+            }
+            "listsys" => Array::list(all_names().into_iter().map(Value::from)).into(),
+            _ => return None,
+        })
+    }
+}
+
+fn folder_values(folder: &Rc<str>) -> Namespace {
+    let file = files::namespace(folder);
+    let short_names =
+        ["FChars", "FLines", "FBytes"].map(|name| Some((name, file.get(normalise(&name[1..]))?)));
+    let values = [execute::import(folder.clone()).into_field(), ("file", file.into())];
+    Namespace::of(values.into_iter().chain(short_names.into_iter().flatten()))
 }
 
 fn all_names() -> Vec<&'static str> {
@@ -88,8 +100,12 @@ fn all_names() -> Vec<&'static str> {
 
 impl Interpreter {
     pub(super) fn system_value(&mut self, script: &Rc<Script>, name: Name) -> Result<Value> {
-        if let Some(value) =
-            self.system.shared.get(&name.symbol).cloned().or_else(|| of_script(script, name.symbol.as_str()))
+        if let Some(value) = self
+            .system
+            .shared
+            .get(&name.symbol)
+            .cloned()
+            .or_else(|| self.system.of_script(script, name.symbol))
         {
             return Ok(value);
         }

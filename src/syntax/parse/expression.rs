@@ -9,6 +9,8 @@ use crate::syntax::span::Span;
 use crate::syntax::token::TokenKind;
 use crate::syntax::tree::{Arrow, Expr, ExprKind, Role};
 
+const BLOCK_HELP: &str = "a block is a function only if it uses 𝕩, 𝕨 or 𝕊; plain x is an ordinary name";
+
 impl Parser {
     /// An expression, or an export such as `a‿b⇐`.
     pub(super) fn statement(&mut self, range: Tokens) -> Result<Expr> {
@@ -92,8 +94,11 @@ impl Parser {
         let target_role = self.pattern_role(&last)?;
         if target_role != role {
             let message = format!("cannot assign {} to {}", role.describe(), target_role.describe());
-            return Err(SyntaxError::new(message, target.span)
-                .with_help("a name's spelling gives its role: subject, Function, _modifier1, _modifier2_"));
+            let help = match value.kind {
+                ExprKind::Block(_) if role == Role::Subject && target_role == Role::Function => BLOCK_HELP,
+                _ => "a name's spelling gives its role: subject, Function, _modifier1, _modifier2_",
+            };
+            return Err(SyntaxError::new(message, target.span).with_help(help));
         }
         self.usage.exports |= arrow == Arrow::Export;
         let span = target.span.join(value.span);
@@ -246,7 +251,7 @@ fn adjacent_subjects(left: &Expr, right: &Expr) -> SyntaxError {
         ExprKind::Name(_) | ExprKind::System(_) | ExprKind::Field { .. } => {
             "a name is called only if it starts with a capital letter; a list is written 1‿2 or ⟨1,2⟩"
         }
-        ExprKind::Block(_) => "a block is a function only if it uses 𝕩, 𝕨 or 𝕊; plain x is an ordinary name",
+        ExprKind::Block(_) => BLOCK_HELP,
         _ => "a list is written 1‿2 or ⟨1,2⟩",
     };
     SyntaxError::new("two subjects stand side by side, with no function between", left.span.join(right.span))
