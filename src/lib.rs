@@ -5,5 +5,7 @@ mod array;
 #[doc(hidden)]
 pub mod cli;
 mod eval;
+mod derive;
 mod limits;
+mod rules;
 mod syntax;

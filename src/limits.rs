@@ -35,3 +35,30 @@ pub(crate) const DISPLAY_DEPTH: usize = 10_000;
 
 /// The most characters drawn, at all levels together, to show one value.
 pub(crate) const DISPLAY_CHARACTERS: usize = 100_000_000;
+
+/// Expressions in one block, with the blocks that it calls written out, for it to become a term.
+pub(crate) const BLOCK_TERMS: usize = 200_000;
+
+/// Blocks inside one another that use each other's arguments, in one term.
+pub(crate) const BLOCK_LEVELS: usize = 48;
+
+/// Nodes in the e-graph of one derivation.
+pub(crate) const DERIVATION_NODES: usize = 400_000;
+
+/// Rules tried and calls written out in one derivation.
+pub(crate) const DERIVATION_STEPS: usize = 2_000_000;
+
+/// Goals that wait on one another in one derivation.
+pub(crate) const DERIVATION_DEPTH: usize = 25_000;
+
+/// Nodes in an expression for algebra to be tried on it.
+pub(crate) const ALGEBRA_NODES: usize = 3_000;
+
+/// Rounds of saturation with the laws of algebra, on one expression.
+pub(crate) const LAW_ITERATIONS: usize = 8;
+
+/// Nodes in the e-graph that those rounds grow.
+pub(crate) const LAW_NODES: usize = 4_000;
+
+/// The length of a printed inverse.
+pub(crate) const PRINTED_BYTES: usize = 16 << 20;

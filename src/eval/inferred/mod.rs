@@ -1,54 +1,166 @@
-//! The inferred properties: Undo, Under and identities.
-#![allow(unused_variables)]
+//! The inferred properties: Undo, Under and identities. Each lowers a function to a term, has the
+//! rules derive an answer, and runs that as a plan.
 
+mod cache;
+mod definitions;
+pub(crate) mod inversion;
+mod lower;
+mod oracle;
+mod plan;
+pub(crate) mod refusal;
+mod spelling;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use self::cache::{Cache, Entry};
+use self::lower::captures::Captures;
+pub(crate) use self::plan::is_near;
 use super::{Holder, Interpreter};
-use crate::array::{Result, Value, bail};
+use crate::array::places::Tracker;
+use crate::array::{ErrorKind, Result, Value};
+use crate::derive::Options;
+use crate::rules::set::RuleSet;
+use crate::syntax::glyph::Mod1;
 
 #[derive(Default)]
-pub(crate) struct State {}
+pub(crate) struct State {
+    /// The built-in rules, unless others are set before they are first needed.
+    rules: Option<Rc<RuleSet>>,
+    options: Options,
+    cache: Cache,
+    definitions: FxHashMap<(u32, u32), Value>,
+    captures: FxHashMap<u64, Rc<Captures>>,
+    /// One for each Under whose selection is being tracked.
+    trackers: Vec<Tracker>,
+}
+
+/// A set of rules to which files can be added.
+pub(crate) fn no_rules() -> RuleSet {
+    RuleSet::empty(|path| super::system::lookup(path).is_some_and(|value| lower::is_pure_system(&value)))
+}
+
+impl State {
+    pub(crate) fn rules(interpreter: &mut Interpreter) -> Rc<RuleSet> {
+        let Interpreter { inferred, sources, .. } = interpreter;
+        Rc::clone(inferred.rules.get_or_insert_with(|| {
+            let mut rules = no_rules();
+            rules.add_built_in(sources);
+            Rc::new(rules)
+        }))
+    }
+
+    /// Puts other rules in force, unless a definition in a file that was read from outside fails.
+    pub(crate) fn set_rules(interpreter: &mut Interpreter, rules: RuleSet) -> Result<()> {
+        let rules = Rc::new(rules);
+        let options = interpreter.inferred.options.clone();
+        let new = State { rules: Some(Rc::clone(&rules)), options, ..State::default() };
+        let old = std::mem::replace(&mut interpreter.inferred, new);
+        let mut files = (0..).zip(rules.files()).filter(|(_, file)| !file.is_built_in);
+        let checked = files.try_for_each(|(file, _)| {
+            let count = rules.definitions(file as usize).len() as u32;
+            (0..count).try_for_each(|index| definitions::value_of(file, index, interpreter).map(drop))
+        });
+        checked.inspect_err(|_| interpreter.inferred = old)
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
+    }
+
+    pub(crate) fn set_options(&mut self, options: Options) {
+        (self.options, self.cache) = (options, Cache::default());
+    }
+}
+
+/// A question to the rules about a function value.
+#[derive(Clone, Copy)]
+pub(crate) struct Query<'a> {
+    /// `⁼`, `´` or `˝`, of which `function` is the operand; or none, if it is a whole `F⌾G`.
+    modifier: Option<Mod1>,
+    function: &'a Value,
+    dyadic: bool,
+    /// The left argument, where the answer may be for this one alone.
+    left: Option<&'a Value>,
+}
+
+impl<'a> Query<'a> {
+    pub(crate) fn undo(function: &'a Value, dyadic: bool) -> Self {
+        Query { modifier: Some(Mod1::Undo), function, dyadic, left: None }
+    }
+
+    pub(crate) fn under(derived: &'a Value, dyadic: bool) -> Self {
+        Query { modifier: None, function: derived, dyadic, left: None }
+    }
+
+    /// For `´` or `˝`.
+    pub(crate) fn identity(function: &'a Value, modifier: Mod1) -> Self {
+        Query { modifier: Some(modifier), function, dyadic: false, left: None }
+    }
+
+    #[inline]
+    fn run(&self, interpreter: &mut Interpreter, w: Option<Value>, x: Value, holder: Holder) -> Result<Value> {
+        self.with_entry(interpreter, |interpreter, entry, slots| match w {
+            // What has no inverse for every 𝕨 may have one for this 𝕨.
+            Some(w) if entry.derivation.stuck.is_some() && self.modifier == Some(Mod1::Undo) => self.run_for_left(interpreter, w, x),
+            w => self.run_entry(interpreter, entry, slots, (w, x), holder),
+        })
+    }
+
+    #[inline(never)]
+    fn run_for_left(&self, interpreter: &mut Interpreter, w: Value, x: Value) -> Result<Value> {
+        let query = Query { left: Some(&w), ..*self };
+        query.with_entry(interpreter, |interpreter, entry, slots| query.run_entry(interpreter, entry, slots, (Some(w.clone()), x), Holder::NONE))
+    }
+
+    #[inline]
+    fn run_entry(&self, interpreter: &mut Interpreter, entry: &Entry, slots: &[Value], (w, x): (Option<Value>, Value), holder: Holder) -> Result<Value> {
+        entry.plan.run(interpreter, slots, w, x, holder).map_err(|error| {
+            let is_stuck = error.details.as_ref().is_some_and(|details| details.is::<plan::ReachedStuck>());
+            if is_stuck { self.refusal(interpreter, entry, slots) } else { error }
+        })
+    }
+}
 
 /// `w F⁼ x`, where `f` is the operand.
 pub(super) fn undo(interpreter: &mut Interpreter, f: &Value, w: Option<Value>, x: Value) -> Result<Value> {
-    bail!("no inverse: no rules are loaded")
+    Query::undo(f, w.is_some()).run(interpreter, w, x, Holder::NONE)
 }
 
 /// `w F⍟(-count) x`, where `count` is at least 1.
-pub(super) fn undo_repeated(
-    interpreter: &mut Interpreter,
-    f: &Value,
-    count: u64,
-    w: Option<Value>,
-    x: Value,
-) -> Result<Value> {
-    bail!("no inverse: no rules are loaded")
+pub(super) fn undo_repeated(interpreter: &mut Interpreter, f: &Value, count: u64, w: Option<Value>, x: Value) -> Result<Value> {
+    (0..count).try_fold(x, |x, _| {
+        interpreter.check_interrupt()?;
+        undo(interpreter, f, w.clone(), x)
+    })
+}
+
+/// `G⁼ x`, if `G` is known to lose nothing and `x` is in its range.
+fn exact_undo(interpreter: &mut Interpreter, g: &Value, x: Value) -> Result<Option<Value>> {
+    Query::undo(g, false).with_entry(interpreter, |interpreter, entry, slots| {
+        match entry.derivation.is_exact.then(|| entry.plan.run(interpreter, slots, None, x, Holder::NONE)) {
+            Some(Err(error)) if error.kind == ErrorKind::Ordinary => Ok(None),
+            result => result.transpose(),
+        }
+    })
 }
 
 /// `w F⌾G x`, where `derived` is the whole of `F⌾G`. `holder` may hold another reference to `x`.
-pub(super) fn under(
-    interpreter: &mut Interpreter,
-    derived: &Value,
-    w: Option<Value>,
-    x: Value,
-    holder: Holder,
-) -> Result<Value> {
-    bail!("no Under: no rules are loaded")
+pub(super) fn under(interpreter: &mut Interpreter, derived: &Value, w: Option<Value>, x: Value, holder: Holder) -> Result<Value> {
+    Query::under(derived, w.is_some()).run(interpreter, w, x, holder)
 }
 
-/// The result of `F´` on an empty list, or with the shape of a cell, of `F˝` on an array of length 0.
-pub(super) fn identity(
-    interpreter: &mut Interpreter,
-    f: &Value,
-    cell_shape: Option<&[usize]>,
-) -> Result<Value> {
-    bail!("no identity: no rules are loaded")
+/// `F´ x` or `F˝ x`, where `x` has length 0.
+pub(super) fn identity(interpreter: &mut Interpreter, f: &Value, modifier: Mod1, x: Value) -> Result<Value> {
+    Query::identity(f, modifier).run(interpreter, None, x, Holder::NONE)
 }
 
 /// `w F⁼¨ x` all at once, where `f` is the operand of the Undo. `None` leaves it to the general loop.
-pub(super) fn each(
-    interpreter: &mut Interpreter,
-    f: &Value,
-    w: Option<&Value>,
-    x: &Value,
-) -> Option<Result<Value>> {
-    None
+pub(super) fn each(interpreter: &mut Interpreter, f: &Value, w: Option<&Value>, x: &Value) -> Option<Result<Value>> {
+    x.as_array().filter(|array| w.is_none() && array.len() > 1)?;
+    let whole = Query::undo(f, false).with_entry(interpreter, |interpreter, entry, slots| {
+        entry.plan.is_scalar(slots).then(|| entry.plan.run(interpreter, slots, None, x.clone(), Holder::NONE)).transpose()
+    });
+    whole.transpose()
 }

@@ -2,6 +2,7 @@
 
 use super::{Operand, shape_text};
 use crate::array::{Array, Buffer, Result, Value, bail, flat};
+use crate::syntax::glyph::Mod1;
 use crate::eval::{Interpreter, inferred};
 
 impl Interpreter {

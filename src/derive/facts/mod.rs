@@ -1,0 +1,185 @@
+//! Facts about terms, which the conditions of rules ask for.
+//!
+//! A fact that depends on the value of a constant is worked out on demand and not by an e-class
+//! analysis: whatever a derivation reads, the cache must check again before it reuses the result.
+
+pub(crate) mod interval;
+mod kinds;
+mod laws;
+mod monotone;
+mod parts;
+mod polynomial;
+mod rational;
+mod substitution;
+
+use egg::Id;
+use smallvec::{SmallVec, smallvec};
+
+use super::oracle::Property;
+use super::search::{Goal, Search};
+use crate::limits::ALGEBRA_NODES;
+use crate::rules::fact::Fact;
+use crate::rules::rule::TRACK;
+use crate::rules::term::{Op, SlotKind};
+use crate::syntax::glyph::Mod1;
+
+/// The terms that a fact gives, in the order of its arguments.
+pub(crate) type Findings = SmallVec<[Id; 4]>;
+
+fn property_of(fact: Fact) -> Option<Property> {
+    Some(match fact {
+        Fact::Atom => Property::Atom,
+        Fact::Number => Property::Number,
+        Fact::Character => Property::Character,
+        Fact::Integer => Property::Integer,
+        Fact::Natural => Property::Natural,
+        Fact::Positive => Property::Positive,
+        Fact::Negative => Property::Negative,
+        Fact::Nonzero => Property::Nonzero,
+        Fact::Zero => Property::Zero,
+        Fact::Odd => Property::Odd,
+        Fact::Even => Property::Even,
+        _ => return None,
+    })
+}
+
+impl Search<'_, '_> {
+    /// What a fact can be about. Most have one answer at most, and so one candidate.
+    pub(crate) fn candidates(&mut self, fact: Fact, given: &[Id], goal: &Goal) -> Vec<Id> {
+        match fact {
+            Fact::Holds | Fact::Through => {
+                let Some(expression) = self.small_expression(given[0], goal) else { return Vec::new() };
+                let unknown = self.graph.unknown();
+                let mut parts = match fact {
+                    Fact::Holds => self.graph.unknown_parts(expression),
+                    _ => self.graph.dominators(expression, unknown),
+                };
+                parts.retain(|&id| *self.graph.op(id) == Op::Call && (fact == Fact::Holds || id != expression)
+                    || (fact == Fact::Holds && *self.graph.op(id) == Op::If));
+                parts
+            }
+            Fact::Trial if self.graph.summary(given[0]).mentions_arguments() => {
+                self.graph.node(given[1]).children.to_vec()
+            }
+            _ => vec![given[0]],
+        }
+    }
+
+    /// The function as an expression in the unknown, called as the goal is.
+    fn expression(&mut self, function: Id, goal: &Goal) -> Id {
+        self.graph.open(function, goal.left)
+    }
+
+    fn small_expression(&mut self, function: Id, goal: &Goal) -> Option<Id> {
+        let expression = self.expression(function, goal);
+        let budget = std::cell::Cell::new(ALGEBRA_NODES);
+        let enters = |id| self.graph.has_unknown(id) && budget.replace(budget.get().saturating_sub(1)) > 0;
+        let size = self.graph.subterms(expression, enters).len();
+        self.graph.spend_many(size / 8);
+        (budget.get() > 0).then_some(expression)
+    }
+
+    pub(crate) fn findings(&mut self, fact: Fact, given: &[Id], candidate: Id, goal: &Goal) -> Option<Findings> {
+        let holds = match property_of(fact) {
+            Some(property) => Some(self.graph.is(given[0], property)),
+            None => self.truth(fact, given[0], goal),
+        };
+        match holds {
+            Some(holds) => holds.then(Findings::new),
+            None => self.analyse(fact, given, candidate, goal),
+        }
+    }
+
+    /// The facts that need no expression.
+    fn truth(&mut self, fact: Fact, subject: Id, goal: &Goal) -> Option<bool> {
+        let headers = match *self.graph.op(subject) {
+            Op::Slot(_, SlotKind::Function { headers, .. }) => headers,
+            _ => Default::default(),
+        };
+        Some(match fact {
+            Fact::Constant => !self.graph.op(subject).is_function() || self.without_constant_mark(subject) != subject
+                || !matches!(self.graph.op(subject), Op::Body | Op::Lambda(_)) && self.is_bound_as_value(subject, goal),
+            Fact::Known => self.graph.summary(subject).is_closed(),
+            Fact::Pure => !self.graph.summary(subject).impure,
+            Fact::Header if goal.left.is_some() => headers.dyadic,
+            Fact::Header => headers.monadic,
+            Fact::SwapHeader => headers.swapped,
+            Fact::Structural => {
+                let tracker = self.graph.add(Op::Goal(TRACK.into()), &[subject]);
+                self.solve(tracker, None).blame.is_none()
+            }
+            Fact::Exact => {
+                let inverse = self.graph.add(Op::Mod1(Mod1::Undo), &[subject]);
+                let solution = self.solve(inverse, None);
+                solution.blame.is_none() && solution.step.is_some_and(|step| self.is_exact(step))
+            }
+            _ => return None,
+        })
+    }
+
+    /// Whether the function stands in the goal as `𝔽˙`, whose mark a variable has taken off.
+    fn is_bound_as_value(&mut self, function: Id, goal: &Goal) -> bool {
+        let marked = self.graph.add(Op::Mod1(Mod1::Constant), &[function]);
+        self.graph.holds(goal.function, marked)
+    }
+
+    fn analyse(&mut self, fact: Fact, given: &[Id], candidate: Id, goal: &Goal) -> Option<Findings> {
+        let function = given[0];
+        let u = match fact {
+            Fact::Item => {
+                let &Op::Item { index, length } = self.graph.op(function) else { return None };
+                return Some([index, length].into_iter().map(|n| self.graph.number(f64::from(n))).collect());
+            }
+            Fact::Body if *self.graph.op(function) == Op::Body => return None,
+            Fact::Body => {
+                let expression = self.expression(function, goal);
+                return Some(smallvec![self.graph.body(expression)]);
+            }
+            Fact::Repeats => {
+                let expression = self.expression(function, goal);
+                return (self.graph.summary(expression).unknowns > 1).then(Findings::new);
+            }
+            Fact::Split | Fact::Holds | Fact::Through | Fact::ShapeOnly => self.expression(function, goal),
+            _ => self.small_expression(function, goal)?,
+        };
+        let graph = &mut self.graph;
+        let holds = match fact {
+            Fact::Scalar => graph.is_scalar(u),
+            Fact::Uniform => graph.is_scalar(u) && !graph.spreads(u),
+            Fact::Spreads => graph.is_scalar(u) && graph.spreads(u),
+            Fact::KeepsRank => graph.keeps(u, kinds::Kept::Rank),
+            Fact::KeepsShape => graph.keeps(u, kinds::Kept::Shape),
+            Fact::ShapeOnly => graph.is_shape_only(u),
+            Fact::Single => graph.is_single(u),
+            Fact::Linear => graph.is_linear(u),
+            Fact::Boolean => graph.is_boolean(u),
+            Fact::Increasing => graph.is_increasing(u),
+            Fact::Split => return graph.split(u),
+            Fact::Holds => return Some(graph.around(u, candidate)),
+            Fact::Through => return Some(graph.through(u, candidate)),
+            Fact::Shaped => return graph.shaped(u, given[1]),
+            Fact::Trial => return Some(graph.trial(u, candidate)),
+            Fact::Items => return graph.item_count(u).map(|count| smallvec![graph.number(f64::from(count))]),
+            Fact::Picks => return graph.picks_as_items(u),
+            Fact::Isolated => return graph.isolated(u),
+            Fact::Polynomial => return graph.polynomial(u),
+            Fact::Ratio => {
+                let unknown = graph.unknown();
+                return graph.ratio(u, unknown);
+            }
+            Fact::RatioIn => {
+                let variable = self.expression(given[1], goal);
+                return self.graph.ratio_in(u, variable);
+            }
+            Fact::Affine => return graph.affine(u),
+            Fact::Cancels => return graph.cancelled(u),
+            Fact::Powers => return graph.powers(u),
+            Fact::Exponentials => return graph.exponentials(u),
+            Fact::Radicals => return graph.radicals(u),
+            Fact::Monotone => return graph.monotone(u),
+            Fact::Simpler => return self.simpler(u),
+            _ => false,
+        };
+        holds.then(Findings::new)
+    }
+}

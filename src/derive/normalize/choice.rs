@@ -1,0 +1,341 @@
+//! Choosing among preimages.
+//!
+//! A choice stays open while scalar steps and guards follow it, so that a later guard can rule a
+//! candidate out, and "greatest" is judged on the final result. It is then written as plain BQN.
+
+use egg::Id;
+use rustc_hash::FxHashSet;
+
+use super::guard::Guard;
+use super::{Frame, Normalizer, Region};
+use crate::derive::facts::interval::Ranges;
+use crate::derive::scalar::Scalar;
+use crate::rules::term::{Builtin, Op, Preference};
+use crate::syntax::glyph::Prim;
+
+const NO_PREIMAGE: &str = "no argument gives this result";
+
+/// The most choices that are settled together; each doubles the candidates.
+const TOGETHER: usize = 5;
+
+#[derive(Clone)]
+struct Candidate {
+    guards: Vec<Guard>,
+    value: Id,
+}
+
+enum Candidates {
+    One(Candidate),
+    First(Box<Candidates>, Box<Candidates>),
+    Greatest(Vec<Candidate>),
+}
+
+impl Candidates {
+    fn each(&mut self) -> Vec<&mut Candidate> {
+        match self {
+            Candidates::One(candidate) => vec![candidate],
+            Candidates::First(first, second) => first.each().into_iter().chain(second.each()).collect(),
+            Candidates::Greatest(all) => all.iter_mut().collect(),
+        }
+    }
+
+    fn flat(mut self) -> Vec<Candidate> {
+        self.each().into_iter().map(|candidate| candidate.clone()).collect()
+    }
+}
+
+/// Whether `other` can only be valid when `candidate` is.
+fn covers(candidate: &Candidate, other: &Candidate) -> bool {
+    candidate.guards.iter().all(|guard| other.guards.iter().any(|theirs| theirs.condition == guard.condition))
+}
+
+impl Normalizer<'_, '_> {
+    pub(super) fn choice(&mut self, op: Op, branches: [Id; 2], frame: &mut Frame) -> Id {
+        let [first, second] = branches.map(|branch| {
+            let (region, value) = self.enter(|this| this.evaluate(branch, frame));
+            self.guarded(&region.guards, value)
+        });
+        self.serials += 1;
+        let serial = self.graph.number(self.serials as f64);
+        self.current().choices.push(serial);
+        self.graph.add(op, &[first, second, serial])
+    }
+
+    /// The value with the region's choices written out. The region's guards change to suit.
+    pub(super) fn settle_choices(&mut self, region: &mut Region, mut value: Id) -> Id {
+        for serial in std::mem::take(&mut region.choices) {
+            let is_it = |this: &Self, id: Id| matches!(this.graph.op(id), Op::Choice(_)) && this.graph.child(id, 2) == serial;
+            while self.graph.spend() {
+                let mut roots = [value].into_iter().chain(region.guards.iter().map(|guard| guard.condition));
+                let found = roots.find_map(|root| self.with_choices(root).into_iter().find(|&id| is_it(self, id)));
+                let Some(choice) = found else { break };
+                value = self.settle(self.extent(value, choice), &mut region.guards, value);
+            }
+        }
+        value
+    }
+
+    fn with_choices(&self, root: Id) -> Vec<Id> {
+        self.graph.subterms(root, |id| self.graph.summary(id).has_choice)
+    }
+
+    /// The choices in a term, inner ones first, but for those that an outer region will settle.
+    fn choices_in(&self, root: Id) -> Vec<Id> {
+        let is_outer = |id| self.regions.iter().any(|region| region.choices.contains(&self.graph.child(id, 2)));
+        let mut found = self.with_choices(root);
+        found.retain(|&id| matches!(self.graph.op(id), Op::Choice(_)) && !is_outer(id));
+        found
+    }
+
+    /// The terms in `root` whose elements do not line up with those of a choice inside them.
+    fn rearranged(&self, root: Id) -> FxHashSet<Id> {
+        let mut found = FxHashSet::default();
+        for id in self.with_choices(root) {
+            let node = self.graph.node(id);
+            let is_pointwise = matches!(node.op, Op::Choice(_) | Op::Guard | Op::All) || self.graph.scalar_call(id).is_some();
+            let inherits = node.children.iter().any(|child| found.contains(child));
+            // Inside its own branches a choice may use anything.
+            if !is_pointwise || (inherits && !matches!(node.op, Op::Choice(_))) {
+                found.insert(id);
+            }
+        }
+        found
+    }
+
+    /// The last step that the choice can stay open for.
+    fn extent(&self, value: Id, choice: Id) -> Id {
+        let rearranged = self.rearranged(value);
+        let path = self.graph.dominators(value, choice);
+        let lined_up = path.iter().rev().take_while(|id| !rearranged.contains(id));
+        let values = lined_up.filter(|&&id| !matches!(self.graph.op(id), Op::Guard | Op::All));
+        values.take_while(|&&id| self.choices_in(id).len() <= TOGETHER).last().copied().unwrap_or(choice)
+    }
+
+    fn settle(&mut self, extent: Id, guards: &mut Vec<Guard>, value: Id) -> Id {
+        let choices = self.choices_in(extent);
+        let placeholder = self.graph.leaf(Op::Stuck);
+        let (mut before, mut moved, mut after) = (Vec::new(), Vec::new(), Vec::new());
+        for guard in guards.drain(..) {
+            let depends = |this: &Self, root| this.choices_in(root).iter().any(|choice| choices.contains(choice));
+            let outside = self.graph.replace(guard.condition, &[(extent, placeholder)]);
+            let is_about_result = !depends(self, outside) && self.rearranged(guard.condition).contains(&guard.condition);
+            let is_later = self.choices_in(guard.condition).iter().any(|choice| !choices.contains(choice));
+            match depends(self, guard.condition) {
+                false if after.is_empty() && !is_later => before.push(guard),
+                true if !is_about_result && !is_later => moved.push(guard),
+                _ => after.push(guard),
+            }
+        }
+        let known: Vec<Id> = before.iter().rev().take(16).map(|guard| guard.condition).collect();
+        let settled = match self.expand(Candidate { guards: moved, value: extent }, &known) {
+            Some(candidates) => self.write(candidates, &mut before),
+            None => self.graph.leaf(Op::Error(NO_PREIMAGE.into())),
+        };
+        for guard in after {
+            before.push(Guard { condition: self.graph.replace(guard.condition, &[(extent, settled)]), ..guard });
+        }
+        *guards = before;
+        self.graph.replace(value, &[(extent, settled)])
+    }
+
+    /// Every way to make the choices in a candidate, without those that cannot be valid.
+    fn expand(&mut self, candidate: Candidate, known: &[Id]) -> Option<Candidates> {
+        let roots = [candidate.value].into_iter().chain(candidate.guards.iter().map(|guard| guard.condition));
+        let outermost = roots.filter_map(|root| self.choices_in(root).into_iter().max()).max();
+        let Some(choice) = outermost.filter(|_| self.graph.spend()) else {
+            return self.checked(candidate, known).map(Candidates::One);
+        };
+        let [first, second] = [0, 1].map(|branch| {
+            let taken = self.take_branch(&candidate, choice, self.graph.child(choice, branch));
+            crate::limits::with_stack(|| self.expand(taken, known))
+        });
+        let (first, second) = match (first, second) {
+            (Some(first), Some(second)) => (first, second),
+            (first, second) => return first.or(second),
+        };
+        Some(match (self.graph.op(choice), self.direction(candidate.value, choice)) {
+            (Op::Choice(Preference::First), _) | (Op::Choice(Preference::Above), Some(true)) => in_order(first, second),
+            (Op::Choice(Preference::Above), Some(false)) => in_order(second, first),
+            _ => self.greatest([first.flat(), second.flat()].concat(), known),
+        })
+    }
+
+    fn take_branch(&mut self, candidate: &Candidate, choice: Id, mut branch: Id) -> Candidate {
+        let mut guards = Vec::new();
+        while *self.graph.op(branch) == Op::Guard {
+            guards.push(Guard { condition: self.graph.child(branch, 0), message: self.graph.child(branch, 1) });
+            branch = self.graph.child(branch, 2);
+        }
+        for guard in &candidate.guards {
+            guards.push(Guard { condition: self.graph.replace(guard.condition, &[(choice, branch)]), ..*guard });
+        }
+        Candidate { guards, value: self.graph.replace(candidate.value, &[(choice, branch)]) }
+    }
+
+    /// The candidate without the guards that cannot fail; `None` if one cannot pass.
+    fn checked(&mut self, candidate: Candidate, known: &[Id]) -> Option<Candidate> {
+        let (mut known, mut guards) = (known.to_vec(), Vec::new());
+        for guard in candidate.guards {
+            let condition = self.simplest(guard.condition);
+            match self.verdict(condition, &known) {
+                Some(false) => return None,
+                None if !known.contains(&condition) => guards.push(Guard { condition, ..guard }),
+                _ => {}
+            }
+            known.push(condition);
+        }
+        let is_error = matches!(self.graph.op(candidate.value), Op::Error(_));
+        (!is_error).then_some(Candidate { guards, value: candidate.value })
+    }
+
+    /// Whether `value` rises or falls with `part`, where its form shows it.
+    fn direction(&self, mut value: Id, part: Id) -> Option<bool> {
+        let mut rises = true;
+        while value != part {
+            let call = self.graph.scalar_call(value)?;
+            let sign = |id| self.graph.literal(id).map(|number| number > 0.0);
+            let (inner, keeps) = match (call.function, call.w) {
+                (Scalar::Log | Scalar::Prim(Prim::Root | Prim::Power), None) => (call.x, true),
+                (Scalar::Prim(Prim::Subtract), None) => (call.x, false),
+                (Scalar::Prim(Prim::Add | Prim::Subtract), Some(w)) if sign(call.x).is_some() => (w, true),
+                (Scalar::Prim(Prim::Multiply | Prim::Divide), Some(w)) if sign(call.x).is_some() => (w, sign(call.x)?),
+                (Scalar::Prim(prim @ (Prim::Add | Prim::Subtract)), Some(w)) => (sign(w).and(Some(call.x))?, prim == Prim::Add),
+                (Scalar::Prim(Prim::Multiply | Prim::Root), Some(w)) => (call.x, sign(w)?),
+                _ => return None,
+            };
+            (value, rises) = (inner, rises == keeps);
+        }
+        Some(rises)
+    }
+
+    fn greatest(&mut self, candidates: Vec<Candidate>, known: &[Id]) -> Candidates {
+        let mut ranges = Ranges::given(self.graph, known);
+        let bounds: Vec<_> = candidates.iter().map(|candidate| ranges.of(self.graph, candidate.value)).collect();
+        let mut kept: Vec<usize> = Vec::new();
+        for index in 0..candidates.len() {
+            let beats = |a: usize, b: usize| {
+                covers(&candidates[a], &candidates[b])
+                    && (bounds[a].low >= bounds[b].high || candidates[a].value == candidates[b].value)
+            };
+            if !kept.iter().any(|&other| beats(other, index)) {
+                kept.retain(|&other| !beats(index, other));
+                kept.push(index);
+            }
+        }
+        match kept[..] {
+            [only] => Candidates::One(candidates[only].clone()),
+            _ => Candidates::Greatest(kept.into_iter().map(|index| candidates[index].clone()).collect()),
+        }
+    }
+
+    /// One term for the best valid candidate. Guards that every candidate has go to `guards`.
+    fn write(&mut self, mut candidates: Candidates, guards: &mut Vec<Guard>) -> Id {
+        let mut all = candidates.each();
+        while let Some(&shared) = all[0].guards.first()
+            && all.iter().all(|candidate| candidate.guards.iter().any(|guard| guard.condition == shared.condition))
+        {
+            guards.push(shared);
+            all.iter_mut().for_each(|candidate| candidate.guards.retain(|guard| guard.condition != shared.condition));
+        }
+        let is_whole = |guard: &Guard| *self.graph.op(guard.condition) != Op::All;
+        if all.iter().any(|candidate| candidate.guards.iter().any(is_whole)) {
+            let failure = self.graph.leaf(Op::Error(NO_PREIMAGE.into()));
+            return self.by_predicates(candidates, failure);
+        }
+        let (valid, value) = self.by_element(candidates);
+        if let Some(valid) = valid {
+            guards.push(Guard { condition: self.graph.add(Op::All, &[valid]), message: self.graph.text(NO_PREIMAGE) });
+        }
+        value
+    }
+
+    /// Where an element has a valid candidate (`None` for everywhere), and the best one.
+    fn by_element(&mut self, candidates: Candidates) -> (Option<Id>, Id) {
+        let (parts, prefers_first) = match candidates {
+            Candidates::One(Candidate { guards, value }) => {
+                let tests: Vec<Id> = guards.iter().map(|guard| self.graph.child(guard.condition, 0)).collect();
+                return (tests.into_iter().reduce(|a, b| self.graph.dyad(a, Prim::And, b)), value);
+            }
+            Candidates::First(first, second) => (vec![*first, *second], true),
+            Candidates::Greatest(all) => (all.into_iter().map(Candidates::One).collect(), false),
+        };
+        let keep = self.graph.leaf(Op::Builtin(Builtin::Keep));
+        let mut best: Option<(Option<Id>, Id)> = None;
+        for part in parts {
+            let (valid, value) = self.by_element(part);
+            let counts = match best {
+                Some((Some(earlier), _)) if prefers_first => Some(match valid {
+                    Some(valid) => self.graph.dyad(valid, Prim::Greater, earlier),
+                    None => self.graph.monad(Prim::Not, earlier),
+                }),
+                Some((None, _)) if prefers_first => break,
+                _ => valid,
+            };
+            let kept = counts.map_or(value, |counts| self.graph.call(keep, Some(counts), value));
+            best = Some(match best {
+                Some((earlier, so_far)) => {
+                    (earlier.zip(valid).map(|(a, b)| self.graph.dyad(a, Prim::Or, b)), self.graph.dyad(so_far, Prim::Ceiling, kept))
+                }
+                None => (valid, kept),
+            });
+        }
+        best.expect("a choice has candidates")
+    }
+
+    /// For a function with an assertion or a predicate, which takes or refuses its argument whole.
+    fn by_predicates(&mut self, candidates: Candidates, otherwise: Id) -> Id {
+        match candidates {
+            Candidates::One(candidate) => {
+                let tests = self.predicates(&candidate);
+                self.provided(&tests, candidate.value, otherwise)
+            }
+            Candidates::First(first, second) => {
+                let second = self.by_predicates(*second, otherwise);
+                self.by_predicates(*first, second)
+            }
+            Candidates::Greatest(all) => all.iter().enumerate().rev().fold(otherwise, |rest, (index, candidate)| {
+                let mut tests = self.predicates(candidate);
+                for rival in &all[index + 1..] {
+                    let is_greater = self.graph.dyad(rival.value, Prim::Greater, candidate.value);
+                    let is_greater = Guard { condition: self.graph.add(Op::All, &[is_greater]), message: is_greater };
+                    let rival = Candidate { guards: [&rival.guards[..], &[is_greater]].concat(), value: rival.value };
+                    let wins = self.predicates(&rival).into_iter().reduce(|a, b| self.graph.dyad(a, Prim::And, b));
+                    tests.extend(wins.map(|wins| self.graph.monad(Prim::Not, wins)));
+                }
+                self.provided(&tests, candidate.value, rest)
+            }),
+        }
+    }
+
+    /// A candidate's guards as predicates. If one of them is scalar, the argument is an atom.
+    fn predicates(&self, candidate: &Candidate) -> Vec<Id> {
+        let graph = &*self.graph;
+        let is_scalar = |root| {
+            let is_input = |id: Id| graph.scalar_call(id).is_some() || graph.node(id).children.is_empty() || id == candidate.value;
+            let calls = graph.subterms(root, |id| graph.scalar_call(id).is_some() && id != candidate.value);
+            is_input(root) && calls.into_iter().filter_map(|id| graph.scalar_call(id)).all(|call| call.arguments().all(is_input))
+        };
+        let conditions = candidate.guards.iter().map(|guard| guard.condition);
+        let is_atom = conditions.clone().any(|condition| *graph.op(condition) != Op::All && is_scalar(condition));
+        conditions.map(|id| if is_atom && *graph.op(id) == Op::All { graph.child(id, 0) } else { id }).collect()
+    }
+
+    fn provided(&mut self, tests: &[Id], value: Id, otherwise: Id) -> Id {
+        tests.iter().rev().fold(value, |rest, &test| match self.graph.op(otherwise).clone() {
+            Op::Error(message) => {
+                let message = self.graph.leaf(Op::Text(message));
+                self.graph.add(Op::Guard, &[test, message, rest])
+            }
+            _ => self.graph.add(Op::If, &[test, rest, otherwise]),
+        })
+    }
+}
+
+/// The first, or else the second, which is left out if it adds nothing.
+fn in_order(mut first: Candidates, mut second: Candidates) -> Candidates {
+    let earlier = first.each();
+    if second.each().iter().all(|later| earlier.iter().any(|candidate| covers(candidate, later))) {
+        return first;
+    }
+    Candidates::First(Box::new(first), Box::new(second))
+}

@@ -1,0 +1,67 @@
+//! Questions about constants. Derivation holds no data, so it asks the evaluator, which notes each
+//! question: a cached derivation serves another function only if the replies stay the same.
+
+use crate::rules::term::{Op, Terms};
+
+pub(crate) trait Oracle {
+    /// Evaluates the last of the terms, which has no effect and mentions no argument.
+    fn ask(&mut self, terms: Terms, question: Question) -> Reply;
+
+    /// Whether the user has asked to stop.
+    fn is_interrupted(&self) -> bool;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Question {
+    Is(Property),
+    /// The value, if it is a number or a character.
+    Atom,
+    /// The least and greatest element of an array of numbers.
+    Range,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Reply {
+    Yes,
+    Atom(Op),
+    Range(f64, f64),
+    /// Also when the value cannot be computed.
+    No,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Property {
+    /// Any value at all.
+    Computable,
+    Atom,
+    Character,
+    Number,
+    One,
+    Zero,
+    Nonzero,
+    Integer,
+    Natural,
+    Positive,
+    Negative,
+    Odd,
+    Even,
+}
+
+impl Property {
+    pub(crate) fn of_number(self, n: f64) -> bool {
+        let is_integer = n.fract() == 0.0;
+        match self {
+            Property::Computable | Property::Atom | Property::Number => true,
+            Property::Character => false,
+            Property::One => n == 1.0,
+            Property::Zero => n == 0.0,
+            Property::Nonzero => n != 0.0,
+            Property::Integer => is_integer,
+            Property::Natural => is_integer && n >= 0.0,
+            Property::Positive => n > 0.0,
+            Property::Negative => n < 0.0,
+            Property::Odd => is_integer && n % 2.0 != 0.0,
+            Property::Even => is_integer && n % 2.0 == 0.0,
+        }
+    }
+}

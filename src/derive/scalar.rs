@@ -1,0 +1,177 @@
+//! Calls of scalar functions: recognising them, and building them with constants folded.
+
+use std::sync::Arc;
+
+use egg::Id;
+
+use super::graph::Graph;
+use crate::rules::term::{Builtin, Call, Node, Op, SlotKind};
+use crate::syntax::glyph::Prim::{self, *};
+use crate::syntax::glyph::Mod1;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Scalar {
+    Prim(Prim),
+    Log,
+    /// A field of `•math`, by its normalised path.
+    Math(Arc<str>),
+    Keep,
+}
+
+/// A scalar call. `×˜x` is seen as `x×x`.
+#[derive(Clone, Debug)]
+pub(crate) struct ScalarCall {
+    pub(crate) function: Scalar,
+    pub(crate) w: Option<Id>,
+    pub(crate) x: Id,
+}
+
+impl ScalarCall {
+    pub(crate) fn arguments(&self) -> impl Iterator<Item = Id> + use<> {
+        self.w.into_iter().chain([self.x])
+    }
+}
+
+pub(crate) fn is_comparison(prim: Prim) -> bool {
+    matches!(prim, Less | Greater | NotEqual | Equal | LessEqual | GreaterEqual)
+}
+
+pub(crate) fn is_scalar(prim: Prim, dyadic: bool) -> bool {
+    matches!(prim, Add | Subtract | Multiply | Divide | Power | Root | Floor | Ceiling | Modulus | Not)
+        || (dyadic && (matches!(prim, And | Or) || is_comparison(prim)))
+}
+
+/// Reads a scalar call from nodes that `node` looks up.
+pub(crate) fn scalar_call<'a>(node: impl Fn(Id) -> &'a Node, id: Id) -> Option<ScalarCall> {
+    let Call { f, w, x } = node(id).as_call()?;
+    let operand = || &node(node(f).children[0]).op;
+    let function = match &node(f).op {
+        &Op::Prim(prim) if is_scalar(prim, w.is_some()) => Scalar::Prim(prim),
+        Op::Native | Op::Mod1(Mod1::Undo) if *operand() == Op::Prim(Power) => Scalar::Log,
+        Op::Mod1(Mod1::Swap) => match *operand() {
+            Op::Prim(prim) if is_scalar(prim, true) => {
+                return Some(ScalarCall { function: Scalar::Prim(prim), w: Some(x), x: w.unwrap_or(x) });
+            }
+            _ => return None,
+        },
+        Op::System(path) if path.starts_with("math.") && &**path != "math.sum" => Scalar::Math(Arc::clone(path)),
+        Op::Builtin(Builtin::Keep) => Scalar::Keep,
+        _ => return None,
+    };
+    Some(ScalarCall { function, w, x })
+}
+
+/// The primitives whose result IEEE arithmetic fixes.
+pub(crate) fn fold(prim: Prim, w: Option<f64>, x: f64) -> Option<f64> {
+    let truth = |holds: bool| f64::from(u8::from(holds));
+    Some(match (prim, w) {
+        (Add, None) => x,
+        (Subtract, None) => 0.0 - x,
+        (Multiply, None) => truth(x > 0.0) - truth(x < 0.0),
+        (Divide, None) => 1.0 / x,
+        (Root, None) => x.sqrt(),
+        (Modulus, None) => x.abs(),
+        (Floor, None) => x.floor(),
+        (Ceiling, None) => x.ceil(),
+        (Not, None) => 1.0 - x,
+        (Add, Some(w)) => w + x,
+        (Subtract, Some(w)) => w - x,
+        (Multiply | And, Some(w)) => w * x + 0.0,
+        (Divide, Some(w)) => w / x + 0.0,
+        (Floor, Some(w)) => w.min(x),
+        (Ceiling, Some(w)) => w.max(x),
+        (Less, Some(w)) => truth(w < x),
+        (Greater, Some(w)) => truth(w > x),
+        (LessEqual, Some(w)) => truth(w <= x),
+        (GreaterEqual, Some(w)) => truth(w >= x),
+        (Equal, Some(w)) => truth(w == x),
+        (NotEqual, Some(w)) => truth(w != x),
+        _ => return None,
+    })
+    .filter(|result| !result.is_nan())
+}
+
+impl Graph<'_> {
+    pub(crate) fn scalar_call(&self, id: Id) -> Option<ScalarCall> {
+        scalar_call(|id| self.node(id), id)
+    }
+
+    /// Whether the form of the term shows that it is a number or a character.
+    pub(crate) fn is_atom(&self, id: Id) -> bool {
+        self.subterms(id, |id| self.scalar_call(id).is_some()).iter().all(|&call| {
+            let is_leaf_atom = |id| self.scalar_call(id).is_some() || self.is_plain_atom(id);
+            self.scalar_call(call).is_some_and(|call| call.arguments().all(is_leaf_atom))
+        }) && (self.scalar_call(id).is_some() || self.is_plain_atom(id))
+    }
+
+    fn is_plain_atom(&self, id: Id) -> bool {
+        let node = self.node(id);
+        match node.op {
+            Op::Number(_) | Op::Char(_) | Op::Slot(_, SlotKind::Number | SlotKind::Char) => true,
+            Op::All | Op::Succeeds => true,
+            _ => match node.as_call().map(|call| (self.op(call.f), call.w.is_some())) {
+                Some((Op::Prim(Match) | Op::Builtin(Builtin::Near), _)) => true,
+                Some((Op::Prim(Shape), true) | (Op::Prim(Equal | NotEqual), false)) => true,
+                _ => false,
+            },
+        }
+    }
+
+    /// `w F x` without what an algebraic rule leaves when its coefficients are 0 or 1.
+    pub(crate) fn tidy(&mut self, prim: Prim, w: Option<Id>, x: Id) -> Id {
+        let (left, right) = (w.and_then(|w| self.literal(w)), self.literal(x));
+        if let Some(number) = right.filter(|_| w.is_none() || left.is_some()).and_then(|x| fold(prim, left, x)) {
+            return self.number(number);
+        }
+        let Some(w) = w else {
+            return match (prim, self.prim_call(x)) {
+                (Subtract, Some((Subtract, None, inner))) => inner,
+                (Subtract, Some((Subtract, Some(a), b))) => self.tidy(Subtract, Some(b), a),
+                _ => self.monad(prim, x),
+            };
+        };
+        let (minus_w, minus_x) = (self.negated(w), self.negated(x));
+        match (prim, left, right) {
+            (Add, Some(0.0), _) | (Multiply | And | Root, Some(1.0), _) | (Multiply, _, Some(0.0)) => x,
+            (Add | Subtract, _, Some(0.0)) | (Multiply | And | Divide | Power, _, Some(1.0)) => w,
+            (Multiply, Some(0.0), _) => w,
+            (Subtract, Some(0.0), _) | (Multiply, Some(-1.0), _) => self.tidy(Subtract, None, x),
+            (Multiply | Divide, _, Some(-1.0)) => self.tidy(Subtract, None, w),
+            (Divide, Some(1.0), _) => self.monad(Divide, x),
+            (Root, Some(2.0), _) => self.monad(Root, x),
+            _ => match (prim, minus_w, minus_x) {
+                (Add, _, Some(b)) => self.tidy(Subtract, Some(w), b),
+                (Subtract, _, Some(b)) => self.tidy(Add, Some(w), b),
+                (Add, Some(a), _) => self.tidy(Subtract, Some(x), a),
+                (Multiply | Divide, Some(a), Some(b)) => self.tidy(prim, Some(a), b),
+                (Multiply | Divide, Some(a), None) | (Multiply | Divide, None, Some(a)) => {
+                    let (w, x) = if minus_w.is_some() { (a, x) } else { (w, a) };
+                    let magnitude = self.tidy(prim, Some(w), x);
+                    self.tidy(Subtract, None, magnitude)
+                }
+                _ => self.product(prim, w, x),
+            },
+        }
+    }
+
+    /// `x` for `-x` or a negative number.
+    fn negated(&mut self, id: Id) -> Option<Id> {
+        match (self.literal(id), self.prim_call(id)) {
+            (Some(number), _) if number < 0.0 => Some(self.number(-number)),
+            (_, Some((Subtract, None, x))) => Some(x),
+            _ => None,
+        }
+    }
+
+    /// Gathers the numbers of a product at its left.
+    fn product(&mut self, prim: Prim, w: Id, x: Id) -> Id {
+        match (prim, self.literal(w), self.literal(x), self.prim_call(x)) {
+            (Multiply, None, Some(_), _) => self.tidy(Multiply, Some(x), w),
+            (Multiply, Some(a), _, Some((Multiply, Some(b), rest))) if self.literal(b).is_some() => {
+                let factor = self.number(a * self.literal(b).unwrap_or(1.0));
+                self.tidy(Multiply, Some(factor), rest)
+            }
+            _ => self.dyad(w, prim, x),
+        }
+    }
+}

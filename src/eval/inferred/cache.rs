@@ -1,0 +1,161 @@
+//! Derives each shape once. An entry serves a function only if its constants give the same replies.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::lower::shape::{Shape, Token};
+use super::lower::{Opacity, lower};
+use super::oracle::{Asked, Constants};
+use super::plan::Plan;
+use super::{Query, State};
+use crate::array::{Result, Value};
+use crate::derive::{Budget, Cause, Derivation, Left, Options, Request, Stuck, derive};
+use crate::eval::Interpreter;
+use crate::syntax::glyph::{Mod1, Mod2};
+use crate::syntax::span::Span;
+
+/// Past these the oldest are forgotten, which costs time but changes no result.
+const MOST_SHAPES: usize = 4096;
+const MOST_ENTRIES: usize = 16;
+
+pub(super) struct Entry {
+    asked: Vec<Asked>,
+    pub(super) plan: Plan,
+    pub(super) derivation: Derivation,
+    pub(super) opaque: FxHashMap<u32, Opacity>,
+    /// Where the parts stood of the function that it was derived for.
+    pub(super) places: Vec<[Span; 3]>,
+}
+
+#[derive(Default)]
+pub(super) struct Cache {
+    entries: FxHashMap<Box<[Token]>, Vec<Rc<Entry>>>,
+    /// Shapes not in use, kept for their buffers.
+    spare: Vec<Shape>,
+    /// Identifies these rules and options to the function values that remember an entry.
+    era: Rc<()>,
+}
+
+/// What a function value remembers, so that its next call costs no walk.
+struct Remembered {
+    era: Rc<()>,
+    question: (Option<Mod1>, bool),
+    entry: Rc<Entry>,
+    slots: Rc<[Value]>,
+}
+
+impl Query<'_> {
+    fn shape(&self, shape: &mut Shape, interpreter: &mut Interpreter) {
+        match (self.modifier, self.function) {
+            (None, Value::Derived(under)) => {
+                // A primitive may join the arithmetic around it in one pass.
+                match &under.parts[0] {
+                    f @ Value::Prim(_) => shape.add(f, interpreter),
+                    f => shape.seal(f),
+                }
+                shape.add(&under.parts[2], interpreter);
+                shape.compound(Token::Mod2(Mod2::Under), [under.spans[0], under.spans[2], Span::NONE]);
+            }
+            (modifier, f) => {
+                shape.add(f, interpreter);
+                shape.compound(Token::Mod1(modifier.unwrap_or(Mod1::Undo)), Default::default());
+            }
+        }
+        match self.left {
+            Some(w) => shape.add(w, interpreter),
+            None if self.dyadic => shape.tokens.push(Token::Unset),
+            None => {}
+        }
+    }
+
+    /// The shape with the place of every part, as a derivation needs it to say where it is stuck.
+    pub(super) fn placed_shape(&self, interpreter: &mut Interpreter) -> Shape {
+        let mut shape = Shape::default();
+        shape.places = Some(Vec::new());
+        self.shape(&mut shape, interpreter);
+        shape
+    }
+
+    /// Derives afresh, and gives the slots too.
+    pub(super) fn derive(&self, interpreter: &mut Interpreter, options: &Options) -> Result<(Entry, Vec<Value>)> {
+        let shape = self.placed_shape(interpreter);
+        let lowered = lower(&shape, interpreter);
+        let left = match (self.left, lowered.roots.get(1)) {
+            (Some(_), Some(&w)) => Left::Known(w),
+            _ if self.dyadic => Left::Any,
+            _ => Left::Absent,
+        };
+        let goal = lowered.roots[0];
+        let rules = State::rules(interpreter);
+        let mut constants = Constants::new(interpreter, &shape.slots);
+        let derivation = derive(&Request { terms: &lowered.terms, goal, left, options }, &rules, &mut constants);
+        let asked = constants.finish()?;
+        if let Some(Stuck { cause: Cause::Budget(Budget::Interrupted, _), .. }) = derivation.stuck {
+            interpreter.check_interrupt()?;
+        }
+        let plan = Plan::of_function(&derivation.function, interpreter)?;
+        Ok((Entry { asked, plan, derivation, opaque: lowered.opaque, places: shape.places.unwrap_or_default() }, shape.slots))
+    }
+
+    /// Runs `work` on the entry for this query and the function's slots.
+    #[inline]
+    pub(super) fn with_entry<T>(
+        &self,
+        interpreter: &mut Interpreter,
+        work: impl FnOnce(&mut Interpreter, &Entry, &[Value]) -> Result<T>,
+    ) -> Result<T> {
+        let memory = match self.function {
+            Value::Derived(derived) if self.left.is_none() => Some(derived),
+            _ => None,
+        };
+        let question = (self.modifier, self.dyadic);
+        let recalled = memory.and_then(|derived| derived.cache.get()?.downcast_ref::<RefCell<Remembered>>());
+        if let Some(known) = recalled.map(RefCell::borrow)
+            && known.question == question
+            && Rc::ptr_eq(&known.era, &interpreter.inferred.cache.era)
+        {
+            let (entry, slots) = (Rc::clone(&known.entry), Rc::clone(&known.slots));
+            drop(known);
+            return work(interpreter, &entry, &slots);
+        }
+        let mut shape = interpreter.inferred.cache.spare.pop().unwrap_or_default();
+        shape.clear();
+        self.shape(&mut shape, interpreter);
+        let entry = self.entry(&shape, interpreter)?;
+        // A function that nothing else holds is usually gone after this call.
+        if let Some(derived) = memory.filter(|derived| shape.is_stable && Rc::strong_count(derived) > 1) {
+            let era = Rc::clone(&interpreter.inferred.cache.era);
+            let known = Remembered { era, question, entry: Rc::clone(&entry), slots: shape.slots[..].into() };
+            match recalled {
+                Some(cell) => drop(cell.replace(known)),
+                None => drop(derived.cache.set(Rc::new(RefCell::new(known)))),
+            }
+        }
+        let result = work(interpreter, &entry, &shape.slots);
+        shape.slots.clear();
+        interpreter.inferred.cache.spare.push(shape);
+        result
+    }
+
+    fn entry(&self, shape: &Shape, interpreter: &mut Interpreter) -> Result<Rc<Entry>> {
+        for index in 0.. {
+            let entries = interpreter.inferred.cache.entries.get(&shape.tokens[..]);
+            let Some(entry) = entries.and_then(|entries| entries.get(index)).cloned() else { break };
+            if Asked::all_hold(&entry.asked, &shape.slots, interpreter)? {
+                return Ok(entry);
+            }
+        }
+        let options = interpreter.inferred.options.clone();
+        let entry = Rc::new(interpreter.nested(|interpreter| self.derive(interpreter, &options))?.0);
+        let all = &mut interpreter.inferred.cache.entries;
+        if all.len() >= MOST_SHAPES {
+            all.clear();
+        }
+        let entries = all.entry(shape.tokens[..].into()).or_default();
+        entries.truncate(MOST_ENTRIES - 1);
+        entries.insert(0, Rc::clone(&entry));
+        Ok(entry)
+    }
+}

@@ -1,0 +1,118 @@
+//! A derivation asked for by itself, to print, to explain or to test.
+
+use std::rc::Rc;
+
+use egg::Id;
+
+use super::Query;
+use super::cache::Entry;
+use super::refusal::only_other_valence;
+use super::spelling::{Values, too_long};
+use crate::array::{Result, Value};
+use crate::derive::print::Printer;
+use crate::derive::{Cause, Options, Stuck};
+use crate::eval::{Holder, Interpreter};
+use crate::rules::rule::Rule;
+use crate::rules::term::{Op, Terms};
+
+/// A derivation in which every part that can be called has an answer.
+pub(crate) struct Inversion {
+    entry: Entry,
+    slots: Vec<Value>,
+}
+
+/// One application of a rule, in words.
+pub(crate) struct Step {
+    pub(crate) rule: Rc<Rule>,
+    /// Such as `(32+⊢)⁼𝕩`.
+    pub(crate) goal: String,
+    pub(crate) result: String,
+    /// Indices of the steps that solved the goals in the result. They come later, unless shared.
+    pub(crate) needs: Vec<usize>,
+    pub(crate) laws: Vec<Rc<Rule>>,
+}
+
+/// A guard of the inverse.
+pub(crate) struct Condition {
+    pub(crate) test: String,
+    pub(crate) message: String,
+}
+
+fn without_guards(terms: &Terms, mut id: Id) -> Id {
+    while terms[id].op == Op::Guard {
+        id = terms[id].children[2];
+    }
+    id
+}
+
+impl Inversion {
+    /// The inverse under the interpreter's options. A refusal says so if the other valence has one.
+    pub(crate) fn of(interpreter: &mut Interpreter, f: &Value, dyadic: bool) -> Result<Inversion> {
+        let options = interpreter.inferred.options.clone();
+        let query = Query::undo(f, dyadic);
+        let (entry, slots) = query.derive(interpreter, &options)?;
+        let Some(stuck) = &entry.derivation.stuck else { return Ok(Inversion { entry, slots }) };
+        let error = query.refusal(interpreter, &entry, &slots);
+        let is_budget = matches!(stuck, Stuck { cause: Cause::Budget(..), .. });
+        let has_other = !is_budget && Inversion::attempt(interpreter, Query::undo(f, !dyadic), &options)?.is_some();
+        Err(if has_other { only_other_valence(&error, dyadic) } else { error })
+    }
+
+    /// Any query under any options, bypassing the cache; `None` if it is stuck.
+    pub(crate) fn attempt(interpreter: &mut Interpreter, query: Query, options: &Options) -> Result<Option<Inversion>> {
+        let (entry, slots) = query.derive(interpreter, options)?;
+        Ok(entry.derivation.stuck.is_none().then_some(Inversion { entry, slots }))
+    }
+
+    pub(crate) fn run(&self, interpreter: &mut Interpreter, w: Option<Value>, x: Value) -> Result<Value> {
+        self.entry.plan.run(interpreter, &self.slots, w, x, Holder::NONE)
+    }
+
+    /// The rules and laws that gave it, in order, with repeats.
+    pub(crate) fn rules(&self) -> impl Iterator<Item = &Rc<Rule>> {
+        self.entry.derivation.steps.iter().flat_map(|step| std::iter::once(&step.rule).chain(&step.laws))
+    }
+
+    /// As one block that runs on any BQN.
+    pub(crate) fn text(&self, interpreter: &mut Interpreter) -> Result<String> {
+        let terms = &self.entry.derivation.function;
+        let mut values = Values::new(interpreter, &self.slots);
+        let text = Printer::new(terms, &mut values).inverse(terms.root());
+        values.failure.map_or_else(|| text.ok_or_else(too_long), Err)
+    }
+
+    pub(crate) fn steps(&self, interpreter: &mut Interpreter) -> Vec<Step> {
+        let derivation = &self.entry.derivation;
+        let mut values = Values::new(interpreter, &self.slots);
+        let mut printer = Printer::new(&derivation.notes, &mut values);
+        let described = derivation.steps.iter().map(|step| Step {
+            rule: Rc::clone(&step.rule),
+            goal: printer.note(step.goal),
+            result: printer.note(without_guards(&derivation.notes, step.result)),
+            needs: step.needs.clone(),
+            laws: step.laws.clone(),
+        });
+        described.collect()
+    }
+
+    /// The guards that every call passes through, in order.
+    pub(crate) fn conditions(&self, interpreter: &mut Interpreter) -> Vec<Condition> {
+        let terms = &self.entry.derivation.function;
+        let mut values = Values::new(interpreter, &self.slots);
+        let mut printer = Printer::new(terms, &mut values);
+        let mut conditions = Vec::new();
+        let mut id = terms[terms.root()].children[0];
+        while let (Op::Guard, &[condition, message, rest]) = (&terms[id].op, &terms[id].children[..]) {
+            let test = if terms[condition].op == Op::All { terms[condition].children[0] } else { condition };
+            let message = if let Op::Text(text) = &terms[message].op { text.to_string() } else { String::new() };
+            conditions.push(Condition { test: printer.note(test), message });
+            id = rest;
+        }
+        conditions
+    }
+}
+
+/// Any value as source text on one line, with what its blocks capture written in.
+pub(crate) fn source_of(interpreter: &mut Interpreter, value: &Value) -> Result<crate::derive::print::phrase::Phrase> {
+    Values::new(interpreter, &[]).phrase(value)
+}

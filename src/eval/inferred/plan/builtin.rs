@@ -1,0 +1,78 @@
+//! The functions that the backend supplies to plans.
+
+use crate::array::{self, Array, Result, Value, bail};
+use crate::eval::Interpreter;
+use crate::eval::system::{SystemFunction, lookup};
+use crate::limits::with_stack;
+use crate::rules::term::{Builtin, Op};
+use crate::syntax::glyph::Prim;
+
+/// A verified result may miss by this much of its size, plus the floor.
+const RELATIVE_TOLERANCE: f64 = 1e-9;
+const TOLERANCE_FLOOR: f64 = 1e-12;
+
+type Function = fn(&mut Interpreter, Option<Value>, Value) -> Result<Value>;
+
+pub(super) fn function_value(function: impl Fn(&mut Interpreter, Option<Value>, Value) -> Result<Value> + 'static, is_pure: bool) -> Value {
+    let function = SystemFunction::new("(derived function)", function);
+    if is_pure { function.pure().into() } else { function.into() }
+}
+
+/// The value of a term without children that needs no slot.
+pub(in crate::eval::inferred) fn leaf(op: &Op) -> Option<Value> {
+    Some(match op {
+        Op::Number(bits) => f64::from_bits(*bits).into(),
+        Op::Char(code) => Value::Char(*code),
+        Op::Text(text) => (**text).into(),
+        Op::Prim(prim) => (*prim).into(),
+        Op::Bare1(modifier) => (*modifier).into(),
+        Op::Bare2(modifier) => (*modifier).into(),
+        Op::System(path) => lookup(path)?,
+        Op::Builtin(builtin) => {
+            let function: Function = match builtin {
+                Builtin::Open => super::through::open,
+                Builtin::Value => super::through::value_at,
+                Builtin::Near => |_, w, x| Ok(w.is_some_and(|w| is_near(&w, &x)).into()),
+                Builtin::Keep => |_, w, x| array::zip_numbers(keep, w.unwrap_or_default(), x),
+            };
+            function_value(function, true)
+        }
+        _ => return None,
+    })
+}
+
+/// `F _native` for a primitive.
+pub(super) fn native(prim: Prim) -> Value {
+    let function = move |_: &mut Interpreter, w: Option<Value>, x| match (prim, w) {
+        (Prim::Power, w) => array::logarithm(w, x),
+        (Prim::Transpose, w) => array::untranspose(w, x),
+        (Prim::Replicate, None) => array::count_indices(x),
+        _ => bail!("_native has no inverse of {} in this valence; it knows ⋆, ⍉, monadic /, and undo headers", prim.glyph()),
+    };
+    function_value(function, true)
+}
+
+fn keep(condition: f64, value: f64) -> f64 {
+    if condition == 1.0 { value } else { f64::NEG_INFINITY }
+}
+
+/// Match, but for rounding.
+pub(crate) fn is_near(w: &Value, x: &Value) -> bool {
+    match (w, x) {
+        (&Value::Number(w), &Value::Number(x)) => w == x || (w - x).abs() <= TOLERANCE_FLOOR + RELATIVE_TOLERANCE * w.abs().min(x.abs()),
+        (Value::Array(left), Value::Array(right)) if w != x => {
+            left.shape() == right.shape() && with_stack(|| left.iter().zip(right.iter()).all(|(w, x)| is_near(&w, &x)))
+        }
+        (Value::Array(_), Value::Array(_)) => true,
+        _ => w == x,
+    }
+}
+
+/// Whether every atom is 1.
+pub(super) fn all_ones(booleans: &Value) -> bool {
+    let all_in = |array: &Array| match array.as_slice::<i8>() {
+        Some(bytes) => bytes.iter().fold(true, |all, &byte| all & (byte == 1)),
+        None => with_stack(|| array.iter().all(|element| all_ones(&element))),
+    };
+    booleans.as_array().map_or_else(|| booleans.as_bool() == Some(true), all_in)
+}

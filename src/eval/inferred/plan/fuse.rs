@@ -1,0 +1,138 @@
+//! Joins scalar calls, and the guards on them, into one pass over the data.
+
+use egg::Id;
+use rustc_hash::FxHashMap;
+
+use super::compile::Compiler;
+use super::{Action, Operand};
+use crate::array::{Result, fused};
+use crate::derive::scalar::{Scalar, ScalarCall, scalar_call};
+use crate::eval::system::{SystemFunction, lookup};
+use crate::rules::term::Op;
+use crate::syntax::glyph::Prim;
+
+/// The most calls in one pass.
+const LARGEST_GROUP: usize = 512;
+
+/// Terms that run as one program.
+struct Group {
+    /// Children first.
+    members: Vec<Id>,
+    inputs: Vec<Id>,
+}
+
+fn math_function(path: &str) -> Option<fn(f64) -> f64> {
+    SystemFunction::of(&lookup(path)?)?.scalar()
+}
+
+impl Compiler<'_> {
+    fn fusable(&self, id: Id) -> Option<ScalarCall> {
+        scalar_call(|id| &self.terms[id], id).filter(|call| match &call.function {
+            Scalar::Math(path) => call.w.is_none() && math_function(path).is_some(),
+            _ => true,
+        })
+    }
+
+    /// What a member of a group reads; `None` for a term that cannot be one.
+    fn reads(&self, id: Id) -> Option<Vec<Id>> {
+        let node = &self.terms[id];
+        match (&node.op, &node.children[..]) {
+            (Op::Guard, &[condition, _, value]) if self.terms[condition].op == Op::All => Some(vec![condition, value]),
+            (Op::All, &[booleans]) => Some(vec![booleans]),
+            _ => self.fusable(id).and(node.as_call()).map(|call| call.arguments().collect()),
+        }
+    }
+
+    /// The largest group below `root` whose members nothing outside it needs.
+    fn group(&self, root: Id) -> Group {
+        let mut readers: FxHashMap<Id, u32> = FxHashMap::default();
+        let mut pending = std::collections::BTreeSet::from([root]);
+        let mut group = Group { members: Vec::new(), inputs: Vec::new() };
+        while let Some(id) = pending.pop_last() {
+            let is_own = id == root
+                || (readers[&id] == self.uses[usize::from(id)]
+                    && self.levels[usize::from(id)] != 0
+                    && !self.is_computed(id)
+                    && !self.belongs_outside(id));
+            match self.reads(id).filter(|_| is_own && group.members.len() < LARGEST_GROUP) {
+                Some(reads) => {
+                    group.members.push(id);
+                    reads.iter().for_each(|&read| *readers.entry(read).or_default() += 1);
+                    pending.extend(reads);
+                }
+                None => group.inputs.push(id),
+            }
+        }
+        group.members.reverse();
+        group.inputs.reverse();
+        group
+    }
+
+    /// One step for the term and the scalar calls that it is made of, if it is scalar.
+    pub(super) fn fused(&mut self, root: Id) -> Result<Option<Operand>> {
+        if !self.optimises || self.terms[root].op == Op::All || self.levels[usize::from(root)] == 0 || self.reads(root).is_none() {
+            return Ok(None);
+        }
+        let group = self.group(root);
+        // A guard must run before whatever it protects, so it can wait only for what is at hand.
+        let is_at_hand = |&id: &Id| self.terms[id].children.is_empty() || self.levels[usize::from(id)] == 0 || self.is_computed(id);
+        let is_guarded = self.terms[root].op == Op::Guard;
+        let is_worthwhile = group.members.len() > 1 || group.inputs.iter().all(|&id| self.terms[id].children.is_empty());
+        if (is_guarded && !group.inputs.iter().all(is_at_hand)) || !is_worthwhile {
+            return Ok(None);
+        }
+        let inputs: Vec<Operand> = group.inputs.iter().map(|&input| self.value(input)).collect::<Result<_>>()?;
+        let Some(program) = self.program(&group, root) else { return Ok(None) };
+        self.optimises = false;
+        let plain = self.inner(None, &mut Vec::new(), |this| {
+            group.inputs.iter().enumerate().for_each(|(index, &input)| this.provide(input, index));
+            this.value(root)
+        });
+        self.optimises = true;
+        Ok(Some(self.emit(Action::Fused { program, plain: Box::new(plain?) }, inputs)))
+    }
+
+    fn program(&self, group: &Group, root: Id) -> Option<fused::Program> {
+        let mut builder = fused::Builder::new();
+        let mut nodes: FxHashMap<Id, fused::Node> = FxHashMap::default();
+        for (index, &input) in group.inputs.iter().enumerate() {
+            let node = match self.terms[input].as_number() {
+                Some(number) => builder.constant(number),
+                None => builder.input(index),
+            };
+            nodes.insert(input, node);
+        }
+        for &id in &group.members {
+            let node = &self.terms[id];
+            let made = match node.op {
+                Op::All => *nodes.get(&node.children[0])?,
+                Op::Guard => {
+                    group.members.contains(&node.children[0]).then(|| builder.require(nodes[&node.children[0]]))?;
+                    nodes[&node.children[2]]
+                }
+                _ => {
+                    let call = self.fusable(id)?;
+                    let is_reduced = |id: Id| self.terms[id].op == Op::All;
+                    (!call.arguments().any(is_reduced)).then_some(())?;
+                    operation(&mut builder, &call.function, call.w.map(|w| nodes[&w]), nodes[&call.x])?
+                }
+            };
+            nodes.insert(id, made);
+        }
+        Some(builder.finish(nodes[&root]))
+    }
+}
+
+fn operation(builder: &mut fused::Builder, function: &Scalar, w: Option<fused::Node>, x: fused::Node) -> Option<fused::Node> {
+    match (function, w) {
+        (Scalar::Prim(prim), None) => builder.monad(*prim, x),
+        (Scalar::Prim(prim), Some(w)) => builder.dyad(*prim, w, x),
+        (Scalar::Log, None) => Some(builder.log(x)),
+        (Scalar::Log, Some(base)) => {
+            let (above, below) = (builder.log(x), builder.log(base));
+            builder.dyad(Prim::Divide, above, below)
+        }
+        (Scalar::Math(path), _) => Some(builder.map(math_function(path)?, x)),
+        (Scalar::Keep, w) => Some(builder.keep(w?, x)),
+    }
+}

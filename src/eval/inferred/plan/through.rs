@@ -1,0 +1,83 @@
+//! Structural Under: directly where the selection is a lens, and otherwise by tracking places.
+
+use super::Selection;
+use crate::array::lens::Path;
+use crate::array::places::{Mismatch, Tracker};
+use crate::array::{Array, Error, Result, Value};
+use crate::eval::inferred::{exact_undo, refusal};
+use crate::eval::{Holder, Interpreter};
+
+impl Selection {
+    pub(super) fn under(&self, interpreter: &mut Interpreter, f: &Value, captured: &[Value], mut x: Value, holder: Holder) -> Result<Value> {
+        let picks = self.selector.as_ref().and_then(|selector| selector.picks(captured));
+        if let Some((old, path)) = picks.and_then(|picks| Path::get(picks, &x)) {
+            let new = interpreter.call(f, None, old)?;
+            holder.release(&x);
+            path.put(&mut x, new).inspect_err(|_| holder.restore(&x))?;
+            return Ok(x);
+        }
+        let lens = self.selector.as_ref().and_then(|selector| selector.lens(captured));
+        let Some((old, state)) = lens.and_then(|lens| lens.get(&x)) else {
+            return self.by_places(interpreter, captured, x, |interpreter, old| interpreter.call(f, None, old?));
+        };
+        let new = interpreter.call(f, None, old)?;
+        holder.release(&x);
+        state.put(x, &new).or_else(|x| {
+            holder.restore(&x);
+            self.by_places(interpreter, captured, x, |_, _| Ok(new))
+        })
+    }
+
+    fn by_places(
+        &self,
+        interpreter: &mut Interpreter,
+        captured: &[Value],
+        x: Value,
+        change: impl FnOnce(&mut Interpreter, Result<Value>) -> Result<Value>,
+    ) -> Result<Value> {
+        let track = self.tracker.evaluate(interpreter, captured)?;
+        let tracker = Tracker::new(x);
+        let root = tracker.root();
+        interpreter.inferred.trackers.push(tracker);
+        let places = interpreter.call(&track, None, root);
+        let tracker = interpreter.inferred.trackers.pop().ok_or_else(untracked)?;
+        let places = places?;
+        let new = change(interpreter, tracker.value_at(&places))?;
+        tracker.put_back(&places, &new).or_else(|mismatch| {
+            // A function that loses nothing can take a result of any shape.
+            if let Mismatch::Shape { .. } = mismatch {
+                let selection = self.function.evaluate(interpreter, captured)?;
+                if let Some(result) = exact_undo(interpreter, &selection, new)? {
+                    return Ok(result);
+                }
+            }
+            Err(refusal::of_mismatch(mismatch))
+        })
+    }
+}
+
+fn untracked() -> Error {
+    Error::new("Open and Value work only in a rule for _track")
+}
+
+pub(super) fn open(interpreter: &mut Interpreter, depth: Option<Value>, places: Value) -> Result<Value> {
+    let tracker = interpreter.inferred.trackers.last_mut().ok_or_else(untracked)?;
+    match depth {
+        None => tracker.open(&places),
+        Some(depth) => open_deep(tracker, depth.as_number().ok_or_else(|| Error::new("Open needs a number of levels"))?, places),
+    }
+}
+
+fn open_deep(tracker: &mut Tracker, depth: f64, places: Value) -> Result<Value> {
+    if depth < 1.0 {
+        return Ok(places);
+    }
+    let opened = tracker.open_array(&places)?;
+    let Some(array) = opened.as_array().filter(|array| depth >= 2.0 && !array.is_empty()) else { return Ok(opened) };
+    let inner = array.iter().map(|place| crate::limits::with_stack(|| open_deep(tracker, depth - 1.0, place)));
+    Ok(Array::from_values(array.shape(), inner.collect::<Result<Vec<_>>>()?)?.refilled(array.prototype())?.into())
+}
+
+pub(super) fn value_at(interpreter: &mut Interpreter, _: Option<Value>, places: Value) -> Result<Value> {
+    interpreter.inferred.trackers.last().ok_or_else(untracked)?.value_at(&places)
+}

@@ -1,0 +1,61 @@
+//! The facts that a rule's condition can ask for. `docs/rules.md` describes each.
+
+/// What a fact does with one of its arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parameter {
+    /// Takes a value.
+    Value,
+    /// Takes a function.
+    Function,
+    /// Gives a term, which the argument matches as a pattern.
+    Found,
+}
+
+macro_rules! facts {
+    ($($name:ident($($parameter:ident),*))*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Fact { $($name),* }
+
+        impl Fact {
+            pub(crate) const ALL: &[Fact] = &[$(Fact::$name),*];
+
+            pub(crate) fn name(self) -> &'static str {
+                match self { $(Fact::$name => stringify!($name)),* }
+            }
+
+            pub(crate) fn parameters(self) -> &'static [Parameter] {
+                match self { $(Fact::$name => &[$(Parameter::$parameter),*]),* }
+            }
+        }
+    };
+}
+
+facts! {
+    // Values
+    Constant(Value) Known(Value) Atom(Value) Number(Value) Character(Value) Integer(Value) Natural(Value)
+    Positive(Value) Negative(Value) Nonzero(Value) Zero(Value) Odd(Value) Even(Value)
+
+    // Kinds of function
+    Header(Function) SwapHeader(Function) Structural(Function) Exact(Function) Pure(Function)
+    Scalar(Function) Uniform(Function) Spreads(Function) KeepsRank(Function) KeepsShape(Function)
+    ShapeOnly(Function) Single(Function) Linear(Function) Repeats(Function) Boolean(Function)
+    Increasing(Function)
+
+    // Taking a function apart
+    Body(Function, Found) Item(Function, Found, Found) Split(Function, Found, Found)
+    Holds(Function, Found, Found) Through(Function, Found, Found) Shaped(Function, Value, Found)
+    Trial(Function, Value, Found) Items(Function, Found) Picks(Function, Found)
+    Isolated(Function, Found, Found, Found, Found)
+
+    // Algebra
+    Polynomial(Function, Found) Ratio(Function, Found, Found) RatioIn(Function, Function, Found, Found)
+    Affine(Function, Found, Found) Cancels(Function, Found, Found) Powers(Function, Found, Found)
+    Exponentials(Function, Found, Found) Radicals(Function, Found, Found) Simpler(Function, Found)
+    Monotone(Function, Found, Found, Found)
+}
+
+impl Fact {
+    pub(crate) fn named(spelling: &str) -> Option<Fact> {
+        Fact::ALL.iter().copied().find(|fact| fact.name().eq_ignore_ascii_case(spelling))
+    }
+}

@@ -1,0 +1,149 @@
+//! A rule as it is held once its file has been read.
+
+use std::sync::Arc;
+
+use egg::Id;
+use symbol_table::GlobalSymbol;
+
+use super::fact::Fact;
+use super::pattern::Matcher;
+use super::term::{Op, Terms};
+use crate::syntax::glyph::{Mod1, Mod2};
+use crate::syntax::span::Span;
+use crate::syntax::tree::Name;
+
+/// Where a rule comes from, which decides when it is tried.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Tier {
+    Spec,
+    User,
+    Extended,
+}
+
+#[derive(Debug)]
+pub(crate) struct Rule {
+    pub(crate) name: String,
+    pub(crate) tier: Tier,
+    pub(crate) name_span: Span,
+    /// Everything after the colon.
+    pub(crate) span: Span,
+    /// One for each valence that the rule covers.
+    pub(crate) forms: Vec<Form>,
+    /// The rule of the specification that gives way to this one when a derivation goes beyond it.
+    pub(crate) replaces: Option<String>,
+    /// The domain on which the function is taken to be one-to-one.
+    pub(crate) assuming: Option<String>,
+    /// Which of several preimages it gives, or by what method.
+    pub(crate) taking: Option<String>,
+    /// Forward calls on which to check the rule.
+    pub(crate) examples: Vec<Example>,
+}
+
+/// The source text of a call's three parts.
+#[derive(Clone, Debug)]
+pub(crate) struct Example {
+    pub(crate) w: Option<String>,
+    pub(crate) f: String,
+    pub(crate) x: String,
+}
+
+#[derive(Debug)]
+pub(crate) struct Form {
+    pub(crate) head: Head,
+    pub(crate) dyadic: bool,
+    /// Every side and condition. The rule's own `𝕨` and `𝕩` are the arguments of level 0.
+    pub(crate) terms: Terms,
+    pub(crate) variables: Vec<Variable>,
+    /// The left side's function, such as `(F∘G)⁼`; for a law, its expression.
+    pub(crate) function: Id,
+    pub(crate) left_argument: Option<Id>,
+    pub(crate) matcher: Matcher,
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) outcome: Outcome,
+}
+
+/// What a rule is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Head {
+    Undo,
+    Under,
+    /// The identity for `´`.
+    Fold,
+    /// The identity for `˝`.
+    Insert,
+    /// A goal that rules name themselves, such as `_track`.
+    Named(Arc<str>),
+    /// An equality between expressions.
+    Law,
+}
+
+/// The goal whose answers move places as a structural function moves values.
+pub(crate) const TRACK: &str = "track";
+
+impl Head {
+    pub(crate) fn of(op: &Op) -> Option<Head> {
+        match op {
+            Op::Mod1(Mod1::Undo) => Some(Head::Undo),
+            Op::Mod1(Mod1::Fold) => Some(Head::Fold),
+            Op::Mod1(Mod1::Insert) => Some(Head::Insert),
+            Op::Mod2(Mod2::Under) => Some(Head::Under),
+            Op::Goal(name) => Some(Head::Named(Arc::clone(name))),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub(crate) name: Name,
+    pub(crate) kind: VariableKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum VariableKind {
+    /// Any operand.
+    Function,
+    /// An argument that is free of the unknown.
+    Value,
+    /// An operand that is data or `𝔽˙`. It stands for that value.
+    Constant,
+    /// An argument that holds the unknown.
+    Expression,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub(crate) negated: bool,
+    pub(crate) test: Test,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Test {
+    Fact { fact: Fact, given: Vec<Id>, found: Vec<Matcher> },
+    /// BQN on known constants, which must give 1.
+    Expression(Id),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Outcome {
+    /// The right side inside its guards.
+    Result(Id),
+    Refusal { ground: Ground, message: String, help: Option<String> },
+}
+
+/// Why a refusal row refuses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ground {
+    LosesInformation,
+    DependsOnValues,
+}
+
+/// `Name ← expression` in a rule file, for the lines below it.
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub(crate) name: Name,
+    /// The expression.
+    pub(crate) span: Span,
+    /// Every name in the expression, some of which may be earlier definitions.
+    pub(crate) mentions: Vec<GlobalSymbol>,
+}

@@ -1,0 +1,186 @@
+//! The loaded rule files, and the order in which their rules are tried.
+
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use include_dir::{Dir, include_dir};
+use rustc_hash::FxHashMap;
+
+use super::read::{Contents, PureSystem, declared_tier, read};
+use super::rule::{Definition, Rule, Tier};
+use crate::syntax::decode::{describe_io_error, read_file};
+use crate::syntax::error::{Result, SyntaxError};
+use crate::syntax::sources::Sources;
+use crate::syntax::span::Span;
+
+static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/rules");
+
+const EXTENSION: &str = "rules";
+
+pub(crate) struct RuleFile {
+    pub(crate) name: String,
+    pub(crate) text: Rc<str>,
+    pub(crate) base: u32,
+    pub(crate) is_built_in: bool,
+    tier: Tier,
+    /// Built-in files are read when their tier is first needed, to keep start-up short.
+    contents: OnceCell<Contents>,
+}
+
+impl RuleFile {
+    pub(crate) fn text_at(&self, span: Span) -> &str {
+        &self.text[(span.start - self.base) as usize..(span.end - self.base) as usize]
+    }
+}
+
+/// Which rules a derivation may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reach {
+    Spec,
+    User,
+    Extended,
+}
+
+pub(crate) struct RuleSet {
+    files: Vec<RuleFile>,
+    is_pure: PureSystem,
+    ordered: [OnceCell<Vec<Rc<Rule>>>; 3],
+}
+
+impl RuleSet {
+    /// `is_pure` tells which system values a rule may name.
+    pub(crate) fn empty(is_pure: PureSystem) -> RuleSet {
+        RuleSet { files: Vec::new(), is_pure, ordered: Default::default() }
+    }
+
+    pub(crate) fn add_built_in(&mut self, sources: &mut Sources) {
+        let mut files: Vec<_> = BUILT_IN.dirs().flat_map(Dir::files).chain(BUILT_IN.files()).collect();
+        files.retain(|file| file.path().extension().is_some_and(|extension| extension == EXTENSION));
+        files.sort_by_key(|file| file.path());
+        for file in files {
+            let name = format!("rules/{}", file.path().display()).replace('\\', "/");
+            let text = file.contents_utf8().unwrap_or_default();
+            let base = sources.add(&name, text);
+            let tier = declared_tier(text);
+            self.files.push(RuleFile { name, text: text.into(), base, is_built_in: true, tier, contents: OnceCell::new() });
+        }
+        self.ordered = Default::default();
+    }
+
+    /// Adds a rule file, or every one in a folder and below it.
+    pub(crate) fn add_path(&mut self, path: &Path, sources: &mut Sources) -> Result<()> {
+        let unplaced = |message: String| SyntaxError::new(message, Span::NONE);
+        let mut paths = Vec::new();
+        if path.is_dir() {
+            find_rule_files(path, 0, &mut paths).map_err(unplaced)?;
+            if paths.is_empty() {
+                return Err(unplaced(format!("the folder {} holds no .{EXTENSION} file", path.display())));
+            }
+            paths.sort();
+        } else {
+            paths.push(path.to_owned());
+        }
+        paths.iter().try_for_each(|path| {
+            self.add_text(&path.display().to_string(), &read_file(path).map_err(unplaced)?, sources)
+        })
+    }
+
+    pub(crate) fn add_text(&mut self, name: &str, text: &str, sources: &mut Sources) -> Result<()> {
+        let base = sources.add(name, text);
+        let contents = read(text, base, self.files.len() as u32, self.is_pure)?;
+        self.refuse_duplicates(&contents, sources)?;
+        let (name, tier) = (name.to_owned(), contents.tier);
+        self.files.push(RuleFile { name, text: text.into(), base, is_built_in: false, tier, contents: contents.into() });
+        self.ordered = Default::default();
+        Ok(())
+    }
+
+    /// Users' names are apart from the built-in ones, so that a new release cannot clash with them.
+    fn refuse_duplicates(&self, new: &Contents, sources: &Sources) -> Result<()> {
+        let rivals = (0..self.files.len()).filter(|&i| (self.files[i].tier == Tier::User) == (new.tier == Tier::User));
+        let mut seen: FxHashMap<&str, Span> = FxHashMap::default();
+        for rule in rivals.flat_map(|index| &self.contents(index).rules).chain(&new.rules) {
+            if let Some(first) = seen.insert(&rule.name, rule.name_span) {
+                let place = sources.locate(first).map(|at| format!("{}:{}", at.name, at.line)).unwrap_or_default();
+                let error = SyntaxError::new(format!("duplicate rule name {}", rule.name), rule.name_span);
+                let advice = if new.tier == Tier::User { "" } else { "; to replace the built-in rules, add --no-builtin-rules" };
+                return Err(error.with_help(format!("the first is at {place}{advice}")));
+            }
+        }
+        Ok(())
+    }
+
+    fn contents(&self, index: usize) -> &Contents {
+        let file = &self.files[index];
+        // A test reads every built-in file, so a release has none that fails here.
+        file.contents.get_or_init(|| read(&file.text, file.base, index as u32, self.is_pure).unwrap_or_default())
+    }
+
+    pub(crate) fn files(&self) -> &[RuleFile] {
+        &self.files
+    }
+
+    pub(crate) fn definitions(&self, file: usize) -> &[Definition] {
+        &self.contents(file).definitions
+    }
+
+    pub(crate) fn has_tier(&self, tier: Tier) -> bool {
+        self.files.iter().any(|file| file.tier == tier)
+    }
+
+    fn of_tier(&self, tier: Tier) -> impl Iterator<Item = &Rc<Rule>> {
+        let files = (0..self.files.len()).filter(move |&index| self.files[index].tier == tier);
+        files.flat_map(|index| &self.contents(index).rules)
+    }
+
+    /// Every rule: the specification's, then the user's, then the extended ones.
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Rc<Rule>> {
+        [Tier::Spec, Tier::User, Tier::Extended].into_iter().flat_map(|tier| self.of_tier(tier))
+    }
+
+    /// The rules of a reach, in the order in which they are tried.
+    pub(crate) fn ordered(&self, reach: Reach) -> &[Rc<Rule>] {
+        self.ordered[reach as usize].get_or_init(|| match reach {
+            Reach::Spec => self.of_tier(Tier::Spec).cloned().collect(),
+            Reach::User => self.of_tier(Tier::Spec).chain(self.of_tier(Tier::User)).cloned().collect(),
+            Reach::Extended => self.with_replacements(),
+        })
+    }
+
+    fn with_replacements(&self) -> Vec<Rc<Rule>> {
+        let is_spec = |name: &String| self.of_tier(Tier::Spec).any(|rule| rule.name == *name);
+        let (replacements, others): (Vec<_>, Vec<_>) = (self.of_tier(Tier::User).chain(self.of_tier(Tier::Extended)))
+            .partition(|rule| rule.replaces.as_ref().is_some_and(is_spec));
+        let mut ordered = Vec::new();
+        for rule in self.of_tier(Tier::Spec) {
+            let before = ordered.len();
+            ordered.extend(replacements.iter().copied().filter(|other| other.replaces.as_ref() == Some(&rule.name)));
+            if ordered.len() == before {
+                ordered.push(rule);
+            }
+        }
+        ordered.into_iter().chain(others).cloned().collect()
+    }
+}
+
+fn find_rule_files(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) -> std::result::Result<(), String> {
+    const DEEPEST: usize = 16;
+    if depth > DEEPEST {
+        return Err(format!("{} is more than {DEEPEST} folders deep; is a link going round?", folder.display()));
+    }
+    let describe = |error| describe_io_error(&folder.display().to_string(), &error);
+    for entry in std::fs::read_dir(folder).map_err(describe)? {
+        let path = entry.map_err(describe)?.path();
+        // Editors and macOS leave hidden copies beside a file.
+        if path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")) {
+            continue;
+        }
+        if path.is_dir() {
+            find_rule_files(&path, depth + 1, found)?;
+        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION)) {
+            found.push(path);
+        }
+    }
+    Ok(())
+}

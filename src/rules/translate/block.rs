@@ -1,0 +1,229 @@
+//! Blocks as terms: assertions become guards, and predicates and headers conditionals.
+
+use std::rc::Rc;
+
+use egg::Id;
+
+use super::scope::Binding;
+use super::{Dialect, Meaning, Problem, ScopeId, Translation, Translator, unsupported};
+use crate::limits::BLOCK_LEVELS;
+use crate::rules::term::{Op, Side};
+use crate::syntax::span::Span;
+use crate::syntax::tree::{Block, BlockKind, Body, Direction, ExprKind, Special};
+
+/// What a block says when it is called without the left argument that it needs.
+pub(crate) const MISSING_LEFT: &str = "this function needs a left argument";
+
+#[derive(Clone)]
+pub(super) struct Closure {
+    block: Rc<Block>,
+    scope: ScopeId,
+    f: Option<Meaning>,
+    g: Option<Meaning>,
+}
+
+pub(super) enum Step {
+    Assertion { condition: Id, message: Id },
+    Predicate(Id),
+    /// A header's shape. Taking an item checks it too, which is enough when no other body follows.
+    Fits { condition: Id, implied: bool },
+    /// A value that may go unused, yet fail.
+    Computed(Id),
+}
+
+impl<D: Dialect> Translator<D> {
+    pub(crate) fn block(&mut self, block: Rc<Block>, scope: ScopeId) -> Translation<Meaning> {
+        let (span, kind, is_body) = (block.span, block.kind, self.dialect.is_body(&block));
+        if block.bodies.iter().any(|body| body.direction != Direction::Forward) {
+            return unsupported("holds a block with an undo header", span);
+        }
+        self.closures.push(Closure { block, scope, f: None, g: None });
+        let closure = self.closures.len() - 1;
+        if is_body {
+            let unknown = Meaning::Term(self.terms.leaf(Op::Unknown));
+            let left = self.read_special(Special::W, scope, span).unwrap_or(Meaning::Nothing);
+            let expression = self.inline(closure, left, Some(unknown), span)?;
+            let expression = self.term_of(expression, span)?;
+            return Ok(Meaning::Term(self.terms.add(Op::Body, &[expression])));
+        }
+        match kind {
+            BlockKind::Immediate => self.inline(closure, Meaning::Nothing, None, span),
+            _ => Ok(Meaning::Block(closure)),
+        }
+    }
+
+    pub(crate) fn give_operands(
+        &mut self,
+        closure: usize,
+        f: Meaning,
+        g: Option<Meaning>,
+        span: Span,
+    ) -> Translation<Meaning> {
+        let modifier = Closure { f: Some(f), g, ..self.closures[closure].clone() };
+        let is_deferred = match (modifier.block.kind, g) {
+            (BlockKind::Mod1 { deferred }, None) | (BlockKind::Mod2 { deferred }, Some(_)) => deferred,
+            _ => return unsupported("uses a block as a modifier of another kind", span),
+        };
+        self.closures.push(modifier);
+        let closure = self.closures.len() - 1;
+        if is_deferred { Ok(Meaning::Block(closure)) } else { self.inline(closure, Meaning::Nothing, None, span) }
+    }
+
+    /// The block as a function of both valences.
+    pub(super) fn lambda(&mut self, closure: usize, span: Span) -> Translation<Id> {
+        let level = self.level;
+        if usize::from(level) >= BLOCK_LEVELS {
+            return unsupported("nests blocks too deeply", span);
+        }
+        let outer_scopes = std::mem::replace(&mut self.lambda_scopes, self.scopes.len());
+        self.level += 1;
+        let both = self.lambda_valence(closure, false, span).and_then(|monadic| {
+            let dyadic = self.lambda_valence(closure, true, span)?;
+            Ok(self.valences(monadic, dyadic))
+        });
+        self.level = level;
+        self.lambda_scopes = outer_scopes;
+        both
+    }
+
+    fn lambda_valence(&mut self, closure: usize, dyadic: bool, span: Span) -> Translation<Id> {
+        let level = self.level - 1;
+        let x = Meaning::Term(self.terms.leaf(Op::Arg(level, Side::Right)));
+        let w = if dyadic { Meaning::Term(self.terms.leaf(Op::Arg(level, Side::Left))) } else { Meaning::Nothing };
+        let body = match self.inline(closure, w, Some(x), span).and_then(|result| self.term_of(result, span)) {
+            Err(failure) if failure.problem == Problem::MissingLeft => {
+                self.terms.leaf(Op::Error(MISSING_LEFT.into()))
+            }
+            body => body?,
+        };
+        Ok(self.terms.add(Op::Lambda(level), &[body]))
+    }
+
+    /// The result of running a block, on arguments if `x` is given.
+    pub(super) fn inline(
+        &mut self,
+        closure: usize,
+        w: Meaning,
+        x: Option<Meaning>,
+        span: Span,
+    ) -> Translation<Meaning> {
+        let Closure { block, f, .. } = self.closures[closure].clone();
+        let is_modifier = matches!(block.kind, BlockKind::Mod1 { .. } | BlockKind::Mod2 { .. });
+        if is_modifier && f.is_none() {
+            return unsupported("uses a modifier as a value", span);
+        }
+        // A modifier may be given itself as an operand, so meeting a block again is not yet recursion.
+        if self.active.iter().filter(|&&active| active == Rc::as_ptr(&block)).count() > 3 {
+            return unsupported("calls itself", span);
+        }
+        self.active.push(Rc::as_ptr(&block));
+        let outer_steps = std::mem::take(&mut self.steps);
+        let result = self.bodies(closure, &block.bodies, w, x);
+        self.steps = outer_steps;
+        self.active.pop();
+        Ok(result?.unwrap_or_else(|| {
+            let message = if w == Meaning::Nothing { MISSING_LEFT } else { "this function takes no left argument" };
+            Meaning::Term(self.terms.leaf(Op::Error(message.into())))
+        }))
+    }
+
+    /// The result of the first body that takes the call; `None` if none has its valence.
+    fn bodies(
+        &mut self,
+        closure: usize,
+        bodies: &[Body],
+        w: Meaning,
+        x: Option<Meaning>,
+    ) -> Translation<Option<Meaning>> {
+        let Some(first) = bodies.iter().position(|body| body.valence.accepts(w != Meaning::Nothing)) else {
+            return Ok(None);
+        };
+        let (body, later) = (&bodies[first], &bodies[first + 1..]);
+        let result = self.run_body(closure, body, w, x)?;
+        let steps = std::mem::take(&mut self.steps);
+        let may_pass_on = steps.iter().any(|step| matches!(step, Step::Predicate(_) | Step::Fits { .. }));
+        if !matches!(result, Meaning::Term(_)) && steps.iter().all(|step| matches!(step, Step::Computed(_))) {
+            return Ok(Some(result));
+        }
+        let result = self.term_of(result, body.span)?;
+        let otherwise = match if may_pass_on { self.bodies(closure, later, w, x)? } else { None } {
+            Some(meaning) => Some(self.term_of(meaning, body.span)?),
+            None => None,
+        };
+        Ok(Some(Meaning::Term(self.after_steps(&steps, result, otherwise))))
+    }
+
+    fn run_body(&mut self, closure: usize, body: &Body, w: Meaning, x: Option<Meaning>) -> Translation<Meaning> {
+        let Closure { scope: outer, f, g, .. } = self.closures[closure];
+        let scope = self.new_scope(Some(outer));
+        let this = Some(Meaning::Block(closure));
+        let inputs = [(Special::W, Some(w)), (Special::X, x), (Special::F, f), (Special::G, g)];
+        for (special, meaning) in inputs.into_iter().chain([(Special::S, this), (Special::R, this)]) {
+            if let Some(meaning) = meaning {
+                self.set_special(scope, special, meaning);
+            }
+        }
+        if let Some(header) = &body.header {
+            if let Some(label) = header.label {
+                self.define(scope, label.symbol, Meaning::Block(closure));
+            }
+            for (pattern, meaning) in [(&header.f, f), (&header.g, g), (&header.w, Some(w)), (&header.x, x)] {
+                if let (Some(pattern), Some(meaning)) = (pattern, meaning) {
+                    self.bind(pattern, meaning, Binding::Header, scope)?;
+                }
+            }
+        }
+        let mut result = Meaning::Nothing;
+        for statement in &body.statements {
+            result = self.meaning(&statement.expr, scope)?;
+            if statement.is_predicate {
+                let condition = self.term_of(result, statement.expr.span)?;
+                self.steps.push(Step::Predicate(condition));
+            } else if let (Meaning::Term(id), ExprKind::Call { .. } | ExprKind::Block(_)) =
+                (result, &statement.expr.kind)
+            {
+                self.steps.push(Step::Computed(id));
+            }
+        }
+        Ok(result)
+    }
+
+    pub(super) fn assert(&mut self, condition: Id, message: Option<Id>) {
+        let is_fixed = |id: &Id| matches!(self.terms[*id].op, Op::Text(_) | Op::Var(_));
+        let message = message.filter(is_fixed).unwrap_or_else(|| self.terms.leaf(Op::Text("".into())));
+        self.steps.push(Step::Assertion { condition, message });
+    }
+
+    /// Wraps the result in the checks that come before it.
+    fn after_steps(&mut self, steps: &[Step], result: Id, otherwise: Option<Id>) -> Id {
+        let conditions = steps.iter().filter_map(|step| match step {
+            Step::Assertion { condition, .. } | Step::Predicate(condition) => Some(*condition),
+            _ => None,
+        });
+        let used = self.terms.reachable(conditions.chain([result]));
+        let no_message = self.terms.leaf(Op::Text("".into()));
+        steps.iter().rev().fold(result, |rest, step| match (step, otherwise) {
+            (&Step::Assertion { condition, message }, _) => self.terms.add(Op::Guard, &[condition, message, rest]),
+            (&(Step::Predicate(condition) | Step::Fits { condition, .. }), Some(otherwise)) => {
+                self.terms.add(Op::If, &[condition, rest, otherwise])
+            }
+            (Step::Fits { implied: true, .. }, None) => rest,
+            (&(Step::Predicate(condition) | Step::Fits { condition, .. }), None) => {
+                self.terms.add(Op::Guard, &[condition, no_message, rest])
+            }
+            (&Step::Computed(id), _) if used[usize::from(id)] || !self.may_fail(id) => rest,
+            (&Step::Computed(id), _) => {
+                let succeeds = self.terms.add(Op::Succeeds, &[id]);
+                self.terms.add(Op::Guard, &[succeeds, no_message, rest])
+            }
+        })
+    }
+
+    fn may_fail(&self, id: Id) -> bool {
+        let node = &self.terms[id];
+        match node.as_call() {
+            Some(call) => !matches!(self.terms[call.f].op, Op::Item { .. }),
+            None => matches!(node.op, Op::Guard | Op::If | Op::Error(_)),
+        }
+    }
+}
