@@ -6,6 +6,7 @@ use egg::{ENodeOrVar, Id, Language, Pattern, PatternAst, Var};
 use rustc_hash::FxHashMap;
 
 use super::term::{Node, Op, Side, Terms};
+use crate::syntax::glyph::Mod1;
 
 /// Compiled when first used, since a run tries few of its rules.
 #[derive(Clone, Debug)]
@@ -73,6 +74,8 @@ impl Builder<'_> {
         let node = &self.terms[id];
         let added = match node.op {
             Op::Var(number) => self.hole(Hole::Variable(number)),
+            // Data is its own constant function, so `k˙` matches what `k` does.
+            Op::Mod1(Mod1::Constant) if !self.terms[node.children[0]].op.is_function() => self.add(node.children[0]),
             Op::Arg(_, Side::Left | Side::Right) => self.hole(Hole::Anything),
             // An assertion without a message matches any message.
             Op::Text(ref text) if text.is_empty() && self.is_message(id) => self.hole(Hole::Anything),

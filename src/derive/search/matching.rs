@@ -33,7 +33,7 @@ impl Search<'_, '_> {
 
     fn outlines_agree(&self, form: &Form, pattern: Id, id: Id, depth: usize) -> bool {
         let (wanted, node) = (&form.terms[pattern], self.graph.node(id));
-        let is_fixed = wanted.op.is_function() || (wanted.op == Op::Call && node.op == Op::Call);
+        let is_fixed = (wanted.op.is_function() && wanted.op != Op::Mod1(Mod1::Constant)) || (wanted.op == Op::Call && node.op == Op::Call);
         let children_agree = || wanted.children.iter().zip(&node.children).all(|(&a, &b)| self.outlines_agree(form, a, b, depth - 1));
         depth == 0 || !is_fixed || (wanted.matches(node) && children_agree())
     }

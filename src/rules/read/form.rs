@@ -169,7 +169,13 @@ impl<'a> Reader<'a> {
                     variable.kind = VariableKind::Constant;
                 }
             }
-            let takes_operands = node.op.is_function() && !matches!(node.op, Op::Body | Op::Mod1(Mod1::Constant));
+            if node.op == Op::Mod1(Mod1::Constant)
+                && let Op::Var(number) = terms[node.children[0]].op
+                && dialect.variables[number as usize].kind == VariableKind::Function
+            {
+                dialect.variables[number as usize].kind = VariableKind::Constant;
+            }
+            let takes_operands = node.op.is_function() && node.op != Op::Body;
             pending.extend(node.children.iter().map(|&child| (child, in_body || node.op == Op::Body, takes_operands)));
         }
         Ok(root)
