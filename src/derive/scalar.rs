@@ -36,6 +36,11 @@ pub(crate) fn is_comparison(prim: Prim) -> bool {
     matches!(prim, Less | Greater | NotEqual | Equal | LessEqual | GreaterEqual)
 }
 
+fn opposite(comparison: Prim) -> Option<Prim> {
+    let pairs = [(Less, GreaterEqual), (Greater, LessEqual), (Equal, NotEqual)];
+    pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]).find(|&(own, _)| own == comparison).map(|(_, other)| other)
+}
+
 pub(crate) fn is_scalar(prim: Prim, dyadic: bool) -> bool {
     matches!(prim, Add | Subtract | Multiply | Divide | Power | Root | Floor | Ceiling | Modulus | Not)
         || (dyadic && (matches!(prim, And | Or) || is_comparison(prim)))
@@ -127,6 +132,7 @@ impl Graph<'_> {
             return match (prim, self.prim_call(x)) {
                 (Subtract, Some((Subtract, None, inner))) => inner,
                 (Subtract, Some((Subtract, Some(a), b))) => self.tidy(Subtract, Some(b), a),
+                (Not, Some((comparison, Some(a), b))) if let Some(opposite) = opposite(comparison) => self.dyad(a, opposite, b),
                 _ => self.monad(prim, x),
             };
         };

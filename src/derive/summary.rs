@@ -11,6 +11,8 @@ pub(crate) struct Summary {
     free: u128,
     /// How often the unknown occurs, counted as in a tree.
     pub(crate) unknowns: u32,
+    /// A bit for each primitive function that occurs.
+    prims: u64,
     pub(crate) impure: bool,
     /// Holds something that rules may have to derive, such as an Undo.
     pub(crate) has_goals: bool,
@@ -34,6 +36,10 @@ impl Summary {
 
     pub(crate) fn mentions_level(self, level: Level) -> bool {
         self.mentions(level, Side::Left) || self.mentions(level, Side::Right)
+    }
+
+    pub(crate) fn mentions_prim(self, prim: Prim) -> bool {
+        self.prims & (1 << prim as u32) != 0
     }
 
     pub(crate) fn mentions_arguments(self) -> bool {
@@ -63,6 +69,7 @@ impl Analysis<Node> for Summaries {
             let part = egraph[child].data;
             summary.free |= part.free;
             summary.unknowns = summary.unknowns.saturating_add(part.unknowns);
+            summary.prims |= part.prims;
             summary.impure |= part.impure;
             summary.has_goals |= part.has_goals;
             summary.has_choice |= part.has_choice;
@@ -73,6 +80,7 @@ impl Analysis<Node> for Summaries {
         match node.op {
             Op::Arg(level, side) => summary.free = bit(level, side),
             Op::Lambda(level) => summary.free &= !(bit(level, Side::Left) | bit(level, Side::Right)),
+            Op::Prim(prim) => summary.prims = 1 << prim as u32,
             Op::Unknown => summary.unknowns = 1,
             Op::Body => summary.unknowns = 0,
             Op::Slot(_, SlotKind::Function { pure, .. }) => summary.impure = !pure,

@@ -6,7 +6,7 @@ mod call;
 mod code;
 mod compile;
 mod cycles;
-mod inferred;
+pub(crate) mod inferred;
 mod modifier;
 mod namespace;
 mod run;

@@ -39,7 +39,7 @@ facts! {
     Header(Function) SwapHeader(Function) Structural(Function) Exact(Function) Pure(Function)
     Scalar(Function) Uniform(Function) Spreads(Function) KeepsRank(Function) KeepsShape(Function)
     ShapeOnly(Function) Single(Function) Linear(Function) Repeats(Function) Boolean(Function)
-    Increasing(Function)
+    Increasing(Function) Same(Function, Function) Mentions(Function, Function)
 
     // Taking a function apart
     Body(Function, Found) Item(Function, Found, Found) Split(Function, Found, Found)

@@ -31,6 +31,8 @@ pub(crate) struct Rule {
     pub(crate) forms: Vec<Form>,
     /// The rule of the specification that gives way to this one when a derivation goes beyond it.
     pub(crate) replaces: Option<String>,
+    /// Whether it is tried before all others, and is the only one tried where it applies.
+    pub(crate) overrides: bool,
     /// The domain on which the function is taken to be one-to-one.
     pub(crate) assuming: Option<String>,
     /// Which of several preimages it gives, or by what method.
@@ -109,6 +111,18 @@ pub(crate) enum VariableKind {
     Constant,
     /// An argument that holds the unknown.
     Expression,
+    /// An argument, with or without the unknown.
+    AnyExpression,
+}
+
+impl VariableKind {
+    pub(crate) fn may_hold_unknown(self) -> bool {
+        matches!(self, VariableKind::Expression | VariableKind::AnyExpression)
+    }
+
+    pub(crate) fn admits(self, has_unknown: bool) -> bool {
+        self == VariableKind::AnyExpression || has_unknown == (self == VariableKind::Expression)
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -141,10 +141,14 @@ impl RuleSet {
 
     /// The rules of a reach, in the order in which they are tried.
     pub(crate) fn ordered(&self, reach: Reach) -> &[Rc<Rule>] {
-        self.ordered[reach as usize].get_or_init(|| match reach {
-            Reach::Spec => self.of_tier(Tier::Spec).cloned().collect(),
-            Reach::User => self.of_tier(Tier::Spec).chain(self.of_tier(Tier::User)).cloned().collect(),
-            Reach::Extended => self.with_replacements(),
+        self.ordered[reach as usize].get_or_init(|| {
+            let mut rules = match reach {
+                Reach::Spec => self.of_tier(Tier::Spec).cloned().collect(),
+                Reach::User => self.of_tier(Tier::Spec).chain(self.of_tier(Tier::User)).cloned().collect(),
+                Reach::Extended => self.with_replacements(),
+            };
+            rules.sort_by_key(|rule: &Rc<Rule>| !rule.overrides);
+            rules
         })
     }
 
@@ -183,4 +187,24 @@ fn find_rule_files(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) -> std
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_built_in_file_reads() {
+        let (mut sources, mut rules) = (Sources::default(), RuleSet::empty(|_| true));
+        let mut built_in = RuleSet::empty(|_| true);
+        built_in.add_built_in(&mut sources);
+        let mut faults = Vec::new();
+        for file in built_in.files() {
+            if let Err(error) = rules.add_text(&file.name, &file.text, &mut sources) {
+                faults.push(format!("{:?}: {}", sources.locate(error.span), error.message));
+            }
+        }
+        assert!(faults.is_empty(), "{}", faults.join("\n"));
+        assert_eq!(built_in.all().count(), rules.all().count());
+    }
 }

@@ -11,6 +11,15 @@ use crate::syntax::span::Span;
 /// How deeply a block's arguments are nested: `𝕩` of level 1 belongs to a block inside that of level 0.
 pub(crate) type Level = u8;
 
+/// What a guard says when it has nothing more exact to say.
+pub(crate) const NO_PREIMAGE: &str = "no argument gives this result";
+
+/// Which arguments a term mentions: a bit for each level.
+pub(crate) type Levels = u64;
+
+/// The level that stands for the unknown in [`Levels`].
+pub(crate) const UNKNOWN: Level = 63;
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Op {
     /// The bits of a double.
@@ -123,7 +132,7 @@ pub(crate) struct DefinitionId {
 /// Functions that the backend supplies to derived terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Builtin {
-    /// Turns a place into the places of its elements, to depth `𝕨` or 1.
+    /// Turns a place into the places of its elements. With `𝕨` it goes that deep, and spares atoms.
     Open,
     /// The value that stands at some places.
     Value,
@@ -289,6 +298,22 @@ impl Terms {
             }
         }
         seen
+    }
+
+    /// The free arguments of each term, by index.
+    pub(crate) fn levels(&self) -> Vec<Levels> {
+        let mut levels: Vec<Levels> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let inner = node.children.iter().fold(0, |all, &child| all | levels[usize::from(child)]);
+            levels.push(match node.op {
+                Op::Arg(level, _) => 1 << level,
+                Op::Unknown => 1 << UNKNOWN,
+                Op::Lambda(level) => inner & !(1 << level),
+                Op::Body => inner & !(1 << UNKNOWN),
+                _ => inner,
+            });
+        }
+        levels
     }
 
     /// Whether some node of the term passes the test.

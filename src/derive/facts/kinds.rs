@@ -4,6 +4,7 @@ use egg::Id;
 use rustc_hash::FxHashMap;
 
 use crate::derive::graph::Graph;
+use crate::derive::oracle::Property;
 use crate::derive::scalar::{Scalar, is_comparison};
 use crate::limits::with_stack;
 use crate::rules::term::{Call, Op};
@@ -61,7 +62,7 @@ impl Graph<'_> {
     pub(crate) fn spreads(&mut self, u: Id) -> bool {
         let calls: Vec<_> = self.value_parts(u).into_iter().filter_map(|id| self.scalar_call(id)).collect();
         calls.iter().flat_map(|call| call.arguments()).any(|id| {
-            !self.has_unknown(id) && !self.is_atom(id) && !self.is(id, crate::derive::oracle::Property::Atom)
+            !self.has_unknown(id) && !self.is_atom(id) && !self.is(id, Property::Atom)
         })
     }
 
@@ -96,7 +97,7 @@ impl Graph<'_> {
     pub(crate) fn is_single(&self, u: Id) -> bool {
         let is_single = |id: Id| match self.node(id).as_call().map(|call| (self.op(call.f), call.w)) {
             _ if self.scalar_call(id).is_some() || self.is_atom(id) => true,
-            Some((Op::Mod1(Mod1::Fold) | Op::Prim(Pick), _)) => true,
+            Some((Op::Mod1(Mod1::Fold | Mod1::Insert) | Op::Prim(Pick), _)) => true,
             _ => false,
         };
         let calls = self.subterms(u, |id| self.scalar_call(id).is_some());
@@ -155,6 +156,7 @@ impl Graph<'_> {
                 Scalar::Prim(Divide) => first.is_some() && second == constant,
                 _ => false,
             };
+            let is_linear = is_linear && !call.arguments().any(|id| self.is(id, Property::Character));
             return if worst == Linear && !is_linear { Values } else { worst };
         }
         let node = self.node(f).clone();

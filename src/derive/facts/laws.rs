@@ -85,7 +85,7 @@ impl CostFunction<Node> for Difficulty<'_> {
 /// A law as an egg rewrite, named by its index. Its conditions can ask only about numbers.
 fn rewrite(index: usize, form: &Form) -> Option<Rewrite<Node, Contents>> {
     let Outcome::Result(right) = form.outcome else { return None };
-    let unknowns: Vec<bool> = form.variables.iter().map(|variable| variable.kind == VariableKind::Expression).collect();
+    let kinds: Vec<VariableKind> = form.variables.iter().map(|variable| variable.kind).collect();
     let mut tests: Vec<(u32, Property, bool)> = Vec::new();
     for condition in &form.conditions {
         let Test::Fact { fact, given, .. } = &condition.test else { return None };
@@ -94,7 +94,7 @@ fn rewrite(index: usize, form: &Form) -> Option<Rewrite<Node, Contents>> {
     }
     let condition = move |egraph: &mut Laws, _: Id, found: &Subst| {
         let data = |number: u32| found.get(Var::from_u32(number)).map(|&id| egraph[id].data).unwrap_or_default();
-        (0..).zip(&unknowns).all(|(number, &wanted)| data(number).has_unknown == wanted)
+        (0..).zip(&kinds).all(|(number, kind)| kind.admits(data(number).has_unknown))
             && tests.iter().all(|&(number, property, wanted)| data(number).number.is_some_and(|n| property.of_number(n) == wanted))
     };
     let applier = ConditionalApplier { condition, applier: plain_pattern(&form.terms, right) };

@@ -82,7 +82,7 @@ impl Search<'_, '_> {
     pub(crate) fn findings(&mut self, fact: Fact, given: &[Id], candidate: Id, goal: &Goal) -> Option<Findings> {
         let holds = match property_of(fact) {
             Some(property) => Some(self.graph.is(given[0], property)),
-            None => self.truth(fact, given[0], goal),
+            None => self.truth(fact, given, goal),
         };
         match holds {
             Some(holds) => holds.then(Findings::new),
@@ -91,7 +91,8 @@ impl Search<'_, '_> {
     }
 
     /// The facts that need no expression.
-    fn truth(&mut self, fact: Fact, subject: Id, goal: &Goal) -> Option<bool> {
+    fn truth(&mut self, fact: Fact, given: &[Id], goal: &Goal) -> Option<bool> {
+        let subject = given[0];
         let headers = match *self.graph.op(subject) {
             Op::Slot(_, SlotKind::Function { headers, .. }) => headers,
             _ => Default::default(),
@@ -99,6 +100,11 @@ impl Search<'_, '_> {
         Some(match fact {
             Fact::Constant => !self.graph.op(subject).is_function() || self.without_constant_mark(subject) != subject
                 || !matches!(self.graph.op(subject), Op::Body | Op::Lambda(_)) && self.is_bound_as_value(subject, goal),
+            Fact::Same => subject == given[1],
+            Fact::Mentions => match *self.graph.op(given[1]) {
+                Op::Prim(prim) => self.graph.summary(subject).mentions_prim(prim),
+                _ => self.graph.holds(subject, given[1]),
+            },
             Fact::Known => self.graph.summary(subject).is_closed(),
             Fact::Pure => !self.graph.summary(subject).impure,
             Fact::Header if goal.left.is_some() => headers.dyadic,

@@ -10,10 +10,8 @@ use super::guard::Guard;
 use super::{Frame, Normalizer, Region};
 use crate::derive::facts::interval::Ranges;
 use crate::derive::scalar::Scalar;
-use crate::rules::term::{Builtin, Op, Preference};
+use crate::rules::term::{Builtin, NO_PREIMAGE, Op, Preference};
 use crate::syntax::glyph::Prim;
-
-const NO_PREIMAGE: &str = "no argument gives this result";
 
 /// The most choices that are settled together; each doubles the candidates.
 const TOGETHER: usize = 5;

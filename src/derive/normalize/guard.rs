@@ -164,26 +164,28 @@ impl Normalizer<'_, '_> {
         };
         let (graph, body) = (&*self.graph, self.graph.child(f, 0));
         let mut value = body;
-        while *graph.op(value) == Op::Guard && *graph.op(graph.child(value, 0)) == Op::All {
+        // Arrays match when all their elements do, so a guard `a≡b` can be asked of the whole too.
+        let is_match = |id| matches!(graph.prim_call(id), Some((Match, Some(_), _)));
+        let mut tests = Vec::new();
+        while *graph.op(value) == Op::Guard && (*graph.op(graph.child(value, 0)) == Op::All || is_match(graph.child(value, 0))) {
+            tests.push(graph.child(value, 0));
             value = graph.child(value, 2);
         }
         let uses = |side| graph.summary(value).mentions(level, side);
-        let is_pointwise = |id| graph.scalar_call(id).is_some() || matches!(graph.op(id), Op::Guard | Op::All);
+        let is_call = |id| graph.scalar_call(id).is_some();
         let fits = |id: Id| {
-            let node = graph.node(id);
-            let is_own = matches!(node.op, Op::Arg(own, _) if own == level);
-            is_pointwise(id) || is_own || (graph.summary(id).is_closed() && graph.is_atom(id))
+            let is_own = matches!(*graph.op(id), Op::Arg(own, _) if own == level);
+            is_call(id) || is_own || (graph.summary(id).is_closed() && graph.is_atom(id))
         };
-        let inputs = |id: Id| match graph.scalar_call(id) {
-            Some(call) => call.arguments().collect(),
-            None if *graph.op(id) == Op::Guard => vec![graph.child(id, 0), graph.child(id, 2)],
-            None => vec![graph.child(id, 0)],
+        let is_uniform = |root: Id| {
+            let calls = graph.subterms(root, is_call).into_iter().filter_map(|id| graph.scalar_call(id));
+            fits(root) && calls.flat_map(|call| call.arguments()).all(fits)
         };
-        uses(Side::Right)
-            && uses(Side::Left) == dyadic
-            && *graph.op(value) != Op::Guard
-            && fits(body)
-            && graph.subterms(body, is_pointwise).into_iter().all(|id| inputs(id).into_iter().all(fits))
+        let is_tested = |&test: &Id| match graph.prim_call(test) {
+            Some((_, w, x)) => w.into_iter().chain([x]).all(|side| is_uniform(side) && graph.summary(side).mentions(level, Side::Right)),
+            None => is_uniform(graph.child(test, 0)),
+        };
+        uses(Side::Right) && uses(Side::Left) == dyadic && is_uniform(value) && tests.iter().all(is_tested)
     }
 }
 

@@ -12,7 +12,7 @@ use super::graph::Graph;
 use super::oracle::{Property, Question, Reply};
 use super::substitute::Substitution;
 use crate::limits::with_stack;
-use crate::rules::term::{Builtin, Call, Op, Side, SlotKind};
+use crate::rules::term::{Call, Op, Side, SlotKind};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
 
@@ -265,7 +265,6 @@ impl<'g, 'a> Normalizer<'g, 'a> {
                     }
                 }
             }
-            Op::Builtin(Builtin::Open) if self.is_open(x) && w.is_none() => x,
             _ if !node.op.is_function() => f,
             _ => self.apply_whole((f, span), w, x),
         }
@@ -273,12 +272,6 @@ impl<'g, 'a> Normalizer<'g, 'a> {
 
     fn apply_swapped(&mut self, f: Placed, w: Option<Placed>, x: Id) -> Id {
         self.apply(f, Some((x, Span::NONE)), w.map_or(x, |w| w.0))
-    }
-
-    /// Whether places are an array already.
-    fn is_open(&self, places: Id) -> bool {
-        let is_open = |call: Call| *self.graph.op(call.f) == Op::Builtin(Builtin::Open);
-        self.graph.node(places).as_call().is_some_and(is_open)
     }
 
     /// `F◶list`, which is just one of the list if the index is a constant.

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::block::Scope;
 use self::phrase::{Class, Phrase};
 use crate::limits::{PRINTED_BYTES, with_stack};
-use crate::rules::term::{Builtin, Call, Level, Op, Preference, Side, Terms};
+use crate::rules::term::{Builtin, Call, Level, Levels, Op, Preference, Side, Terms, UNKNOWN};
 
 /// An expression longer than this gets a name, so that a long chain reads as a series of steps.
 const LONGEST_EXPRESSION: usize = 400;
@@ -25,16 +25,11 @@ pub(crate) trait Spelling {
     fn leaf(&mut self, op: &Op) -> Phrase;
 
     /// The name that a definition has in its rule file.
-    fn name(&self, op: &Op) -> Option<&'static str>;
+    fn name(&mut self, op: &Op) -> Option<&'static str>;
 
     /// The value of a term without arguments, if it can be computed and is data.
     fn computed(&mut self, terms: &Terms, id: Id) -> Option<Phrase>;
 }
-
-/// Which arguments a term mentions: a bit for each level, and the top bit for the unknown.
-type Levels = u64;
-
-const UNKNOWN: Level = 63;
 
 pub(crate) struct Printer<'a> {
     terms: &'a Terms,
@@ -52,17 +47,7 @@ pub(crate) struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub(crate) fn new(terms: &'a Terms, spelling: &'a mut dyn Spelling) -> Self {
-        let mut levels: Vec<Levels> = Vec::with_capacity(terms.nodes().len());
-        for node in terms.nodes() {
-            let inner = node.children.iter().fold(0, |all, &child| all | levels[usize::from(child)]);
-            levels.push(match node.op {
-                Op::Arg(level, _) => 1 << level,
-                Op::Unknown => 1 << UNKNOWN,
-                Op::Lambda(level) => inner & !(1 << level),
-                Op::Body => inner & !(1 << UNKNOWN),
-                _ => inner,
-            });
-        }
+        let levels = terms.levels();
         let (scopes, taken, computed) = Default::default();
         Printer { terms, spelling, levels, scopes, taken, is_note: false, computed, is_folding: false, room: 0 }
     }

@@ -74,7 +74,11 @@ impl Search<'_, '_> {
             return looping.clone();
         }
         if let Some(cause) = self.own_cause(goal) {
-            return Blame::new(cause, goal);
+            let mut blame = Blame::new(cause, goal);
+            if let (Head::Under, Some(places)) = (&goal.head, self.graph.places.get(&goal.function)) {
+                Rc::make_mut(&mut blame.stuck).span = places[1];
+            }
+            return blame;
         }
         let mut passed: Vec<Blame> = attempts.into_iter().filter_map(|blame| self.pass_up(blame, goal)).collect();
         let telling = passed.iter().position(|blame| !matches!(blame.stuck.cause, Cause::NoRule));

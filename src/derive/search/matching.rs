@@ -71,9 +71,9 @@ impl Search<'_, '_> {
 
     fn bind(&mut self, form: &Form, number: u32, id: Id, bindings: &mut Bindings) -> Option<()> {
         let kind = form.variables[number as usize].kind;
-        let value = if kind == VariableKind::Constant { self.without_constant_mark(id) } else { id };
+        let value = if matches!(kind, VariableKind::Function | VariableKind::Value) { id } else { self.without_constant_mark(id) };
         let is_called = kind == VariableKind::Constant && value == id && self.graph.op(id).is_function();
-        if is_called || self.graph.has_unknown(id) != (kind == VariableKind::Expression) {
+        if is_called || matches!(self.graph.op(id), Op::Error(_)) || !kind.admits(self.graph.has_unknown(id)) {
             return None;
         }
         let known = *bindings[number as usize].get_or_insert(value);

@@ -158,7 +158,7 @@ impl<'a, 'r> Search<'a, 'r> {
         let mut partial = None;
         let mut blames = Vec::new();
         let favoured = self.favoured().filter(|_| self.favoured.is_some());
-        for (rule, is_favoured) in favoured.map(|rule| (rule, true)).into_iter().chain(self.in_force().map(|rule| (rule, false))) {
+        'rules: for (rule, is_favoured) in favoured.map(|rule| (rule, true)).into_iter().chain(self.in_force().map(|rule| (rule, false))) {
             for form in &rule.forms {
                 let Outcome::Result(result) = form.outcome else { continue };
                 if !self.could_match(form, goal) || !self.graph.spend() {
@@ -176,8 +176,12 @@ impl<'a, 'r> Search<'a, 'r> {
                     Some(ref failure) => blames.extend(failure.blame.clone()),
                     None => {}
                 }
+                let is_final = rule.overrides && attempt.is_some();
                 partial = partial.or(attempt.filter(|failure| is_lenient && failure.step.is_some()));
                 self.favoured = self.favoured.take().or(held_back);
+                if is_final {
+                    break 'rules;
+                }
             }
         }
         let blame = Some(self.blame(goal, blames));

@@ -19,7 +19,7 @@ impl Interpreter {
         let mut elements = list.iter().rev();
         match w.or_else(|| elements.next()) {
             Some(initial) => elements.try_fold(initial, |right, left| f.call(self, Some(left), right)),
-            None => inferred::identity(self, f.value, None),
+            None => inferred::identity(self, f.value, Mod1::Fold, x.clone()),
         }
     }
 
@@ -36,7 +36,7 @@ impl Interpreter {
         let mut cells = (0..array.length()).rev().map(|index| array.cell(index).map(Value::from));
         match w.map(Ok).or_else(|| cells.next()) {
             Some(initial) => cells.try_fold(initial?, |right, left| f.call(self, Some(left?), right)),
-            None => inferred::identity(self, f.value, Some(&array.shape()[1..])),
+            None => inferred::identity(self, f.value, Mod1::Insert, x.clone()),
         }
     }
 

@@ -81,6 +81,7 @@ impl RuleDialect<'_> {
             (Role::Function, "else") => Meaning::Form(Form::Choice(Preference::First)),
             (Role::Function, "greatest") => Meaning::Form(Form::Choice(Preference::Greatest)),
             (Role::Function, "above") => Meaning::Form(Form::Choice(Preference::Above)),
+            (Role::Function, "provided") => Meaning::Form(Form::Provided),
             (Role::Function, "at") => Meaning::Form(Form::At),
             (Role::Mod1, "native") => Meaning::Form(Form::Native),
             (Role::Mod2, "through") => Meaning::Form(Form::Through),
@@ -113,7 +114,7 @@ impl Dialect for RuleDialect<'_> {
 
     fn is_body(&self, block: &Block) -> bool {
         let holds_unknown = |name: Name| {
-            self.variables.iter().any(|known| known.kind == VariableKind::Expression && known.name.symbol == name.symbol)
+            self.variables.iter().any(|known| known.kind.may_hold_unknown() && known.name.symbol == name.symbol)
         };
         self.part != Part::Result
             || (tokenise(block.text(), 1).unwrap_or_default().iter())

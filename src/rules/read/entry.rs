@@ -6,8 +6,8 @@ use crate::syntax::span::Span;
 use crate::syntax::token::{Token, TokenKind, tokenise};
 
 /// The words that start a clause.
-pub(super) const CLAUSES: [&str; 9] =
-    ["if", "where", "assert", "verified", "assuming", "taking", "replaces", "example", "help"];
+pub(super) const CLAUSES: [&str; 10] =
+    ["if", "where", "assert", "verified", "assuming", "taking", "replaces", "overrides", "example", "help"];
 
 /// A rule, a definition or a declaration, which may run over several lines.
 pub(super) struct Entry<'a> {

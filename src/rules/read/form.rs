@@ -8,15 +8,13 @@ use super::{Pieces, parse, quoted, unquote};
 use crate::rules::fact::{Fact, Parameter};
 use crate::rules::pattern::Matcher;
 use crate::rules::rule::{Condition, Form, Ground, Head, Outcome, Test, VariableKind};
-use crate::rules::term::{Builtin, Call, Op, Side};
+use crate::rules::term::{Builtin, Call, NO_PREIMAGE, Op, Side};
 use crate::rules::translate::{Meaning, Problem, ScopeId, Translator, Untranslatable};
 use crate::syntax::error::{Result, SyntaxError};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
 use crate::syntax::token::{Token, TokenKind};
 use crate::syntax::tree::{Expr, ExprKind, Role, Special};
-
-const OUT_OF_RANGE: &str = "no argument gives this result";
 
 pub(super) fn read_forms(pieces: &Pieces, surroundings: Surroundings) -> Result<Vec<Form>> {
     let has_left = matches!(pieces.left.kind, ExprKind::Call { w: Some(_), .. });
@@ -165,6 +163,8 @@ impl<'a> Reader<'a> {
                 let stem = variable.name.symbol.as_str().trim_end_matches(|c: char| c.is_ascii_digit());
                 if in_body && ["t", "u", "v"].contains(&stem) {
                     variable.kind = VariableKind::Expression;
+                } else if in_body && stem == "e" {
+                    variable.kind = VariableKind::AnyExpression;
                 } else if is_operand {
                     variable.kind = VariableKind::Constant;
                 }
@@ -203,7 +203,7 @@ impl<'a> Reader<'a> {
         let mut pending = vec![root];
         while let Some(id) = pending.pop() {
             match terms[id].op {
-                Op::Var(number) if dialect.variables[number as usize].kind == VariableKind::Expression => {
+                Op::Var(number) if dialect.variables[number as usize].kind.may_hold_unknown() => {
                     let name = dialect.variables[number as usize].name.spelling;
                     return Err(SyntaxError::new(format!("{name} holds the unknown, so it needs braces: {{{name}}}"), span));
                 }
@@ -363,7 +363,7 @@ impl<'a> Reader<'a> {
         let terms = &mut self.translator.terms;
         let forwards = terms.push(Call { f: terms[function].children[0], w, x: result }.node());
         let f = terms.leaf(comparison);
-        Ok((terms.push(Call { f, w: Some(self.x), x: forwards }.node()), OUT_OF_RANGE.to_owned()))
+        Ok((terms.push(Call { f, w: Some(self.x), x: forwards }.node()), NO_PREIMAGE.to_owned()))
     }
 }
 

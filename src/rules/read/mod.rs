@@ -160,6 +160,7 @@ fn read_rule((name, name_span): (&str, Span), tokens: &[Token], tier: Tier, surr
         span,
         forms: form::read_forms(&pieces, surroundings)?,
         replaces: None,
+        overrides: false,
         assuming: None,
         taking: None,
         examples: Vec::new(),
@@ -169,6 +170,8 @@ fn read_rule((name, name_span): (&str, Span), tokens: &[Token], tier: Tier, surr
             Some("assuming") => rule.assuming = Some(quoted(clause, surroundings)?),
             Some("taking") => rule.taking = Some(quoted(clause, surroundings)?),
             Some("replaces") => rule.replaces = Some(quoted(clause, surroundings)?),
+            Some("overrides") if clause.len() == 1 => rule.overrides = true,
+            Some("overrides") => return Err(SyntaxError::new("overrides stands alone", span_of(clause))),
             Some("example") => rule.examples.push(example(clause, surroundings)?),
             _ => {}
         }

@@ -10,7 +10,7 @@ use egg::Id;
 pub(crate) use self::block::MISSING_LEFT;
 pub(crate) use self::scope::{Meaning, ScopeId, system_key};
 use self::{block::Closure, block::Step, scope::Scope};
-use super::term::{Call, Level, Node, Op, Preference, Terms};
+use super::term::{Call, Level, NO_PREIMAGE, Node, Op, Preference, Terms};
 use crate::limits::{BLOCK_TERMS, with_stack};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
@@ -181,6 +181,10 @@ impl<D: Dialect> Translator<D> {
         if let (Meaning::Form(Form::At), Some(f)) = (function, w) {
             return Ok(Meaning::Term(self.terms.push(Call { f, w: None, x }.node())));
         }
+        if let (Meaning::Form(Form::Provided), Some(value)) = (function, w) {
+            let (condition, message) = (self.terms.add(Op::All, &[x]), self.terms.leaf(Op::Text(NO_PREIMAGE.into())));
+            return Ok(Meaning::Term(self.terms.add(Op::Guard, &[condition, message, value])));
+        }
         let function = self.operand_of(function, f)?;
         if self.terms[function].op == Op::Prim(Prim::Assert) {
             self.assert(x, w);
@@ -276,6 +280,8 @@ pub(crate) enum Form {
     Choice(Preference),
     /// Calls braces that BQN would read as a value.
     At,
+    /// Guards one candidate of a choice.
+    Provided,
     Native,
     Through,
     Goal(symbol_table::GlobalSymbol),

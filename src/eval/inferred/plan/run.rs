@@ -24,6 +24,16 @@ fn read(operand: &Operand, outer: &[Value], registers: &mut [Value]) -> Value {
     }
 }
 
+#[inline(always)]
+fn take(inputs: &mut [Value], index: usize) -> Option<Value> {
+    inputs.get_mut(index).map(std::mem::take)
+}
+
+#[inline(always)]
+fn first(inputs: &mut [Value]) -> Value {
+    std::mem::take(&mut inputs[0])
+}
+
 impl Code {
     /// `holder` may hold another reference to `x`, which the last step can make it give up.
     pub(super) fn run(&self, interpreter: &mut Interpreter, outer: &[Value], w: Option<Value>, x: Value, holder: Holder) -> Result<Value> {
@@ -48,29 +58,27 @@ impl Code {
 impl Step {
     #[inline(always)]
     fn run(&self, interpreter: &mut Interpreter, inputs: &mut [Value], holder: Holder) -> Result<Value> {
-        let mut take = |index: usize| inputs.get_mut(index).map(std::mem::take);
-        let mut first = || take(0).unwrap_or_default();
         match &self.action {
-            &Action::Prim(prim) => match (first(), take(1)) {
+            &Action::Prim(prim) => match (first(inputs), take(inputs, 1)) {
                 (x, Some(w)) => array::dyad(prim, w, x),
                 (x, None) => array::monad(prim, x),
             },
             &Action::Call { is_defined } => {
-                let (x, w) = (first(), take(2));
+                let (x, w) = (first(inputs), take(inputs, 2));
                 interpreter.call(&inputs[1], w, x).map_err(|error| if is_defined { from_definition(error) } else { error })
             }
             &Action::Header { swapped } => {
-                let (x, w) = (first(), take(2));
+                let (x, w) = (first(inputs), take(inputs, 2));
                 interpreter.call_undo_header(&inputs[1], swapped, w, x)
             }
             &Action::Derive(kind) => {
-                let parts = [0, 1, 2].map(|index| take(index).unwrap_or_default());
+                let parts = [0, 1, 2].map(|index| take(inputs, index).unwrap_or_default());
                 match kind {
                     DerivedKind::Mod1 | DerivedKind::Mod2 => interpreter.apply_modifier(kind, parts, Default::default()),
                     _ => Ok(Value::derived(kind, parts, Default::default())),
                 }
             }
-            Action::Bind => Ok(bound(first(), take(1).unwrap_or_default())),
+            Action::Bind => Ok(bound(first(inputs), take(inputs, 1).unwrap_or_default())),
             Action::List => Ok(Array::list(inputs.iter_mut().map(std::mem::take)).into()),
             &Action::Item { index, length } => match inputs[0].as_array().filter(|list| list.shape() == [length]) {
                 Some(list) => Ok(list.get(index)),
@@ -89,7 +97,7 @@ impl Step {
             }
             Action::Fused { program, plain } => program.run(inputs).map_or_else(|| plain.evaluate(interpreter, inputs), Ok),
             Action::Through(selection) => {
-                let x = first();
+                let x = first(inputs);
                 selection.under(interpreter, &inputs[1], &inputs[2..], x, holder)
             }
             Action::Stuck => Err(Error::new("no inverse").with_details(Rc::new(ReachedStuck))),
