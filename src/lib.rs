@@ -4,8 +4,8 @@
 mod array;
 #[doc(hidden)]
 pub mod cli;
-mod eval;
 mod derive;
+mod eval;
 mod limits;
 mod rules;
 mod syntax;

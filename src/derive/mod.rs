@@ -88,7 +88,13 @@ pub(crate) fn derive(request: &Request, rules: &RuleSet, oracle: &mut dyn Oracle
         .expect("the last attempt gives a derivation even when it is stuck")
 }
 
-fn attempt(request: &Request, rules: &RuleSet, oracle: &mut dyn Oracle, reach: Reach, is_last: bool) -> Option<Derivation> {
+fn attempt(
+    request: &Request,
+    rules: &RuleSet,
+    oracle: &mut dyn Oracle,
+    reach: Reach,
+    is_last: bool,
+) -> Option<Derivation> {
     let mut search = Search::new(Graph::new(oracle), rules, reach, request.options, is_last);
     let goal = search.graph.import(request.terms, request.goal);
     let left = match request.left {
@@ -110,7 +116,13 @@ fn report(search: &Search, function: Id, solution: &Solution, goal: Id) -> Deriv
         let mut function = Terms::default();
         let body = function.leaf(Op::Stuck);
         function.add(Op::Lambda(0), &[body]);
-        return Derivation { function, is_exact: false, steps: Vec::new(), stuck: Some(stuck), notes: notes.terms };
+        return Derivation {
+            function,
+            is_exact: false,
+            steps: Vec::new(),
+            stuck: Some(stuck),
+            notes: notes.terms,
+        };
     }
     // A part without an inverse may have turned out never to be called.
     let blame = solution.blame.as_ref().filter(|_| search.graph.summary(function).has_stuck);

@@ -6,8 +6,8 @@ use egg::Id;
 
 use super::graph::Graph;
 use crate::rules::term::{Builtin, Call, Node, Op, SlotKind};
-use crate::syntax::glyph::Prim::{self, *};
 use crate::syntax::glyph::Mod1;
+use crate::syntax::glyph::Prim::{self, *};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Scalar {
@@ -38,7 +38,11 @@ pub(crate) fn is_comparison(prim: Prim) -> bool {
 
 fn opposite(comparison: Prim) -> Option<Prim> {
     let pairs = [(Less, GreaterEqual), (Greater, LessEqual), (Equal, NotEqual)];
-    pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]).find(|&(own, _)| own == comparison).map(|(_, other)| other)
+    pairs
+        .into_iter()
+        .flat_map(|(a, b)| [(a, b), (b, a)])
+        .find(|&(own, _)| own == comparison)
+        .map(|(_, other)| other)
 }
 
 pub(crate) fn is_scalar(prim: Prim, dyadic: bool) -> bool {
@@ -59,7 +63,9 @@ pub(crate) fn scalar_call<'a>(node: impl Fn(Id) -> &'a Node, id: Id) -> Option<S
             }
             _ => return None,
         },
-        Op::System(path) if path.starts_with("math.") && &**path != "math.sum" => Scalar::Math(Arc::clone(path)),
+        Op::System(path) if path.starts_with("math.") && &**path != "math.sum" => {
+            Scalar::Math(Arc::clone(path))
+        }
         Op::Builtin(Builtin::Keep) => Scalar::Keep,
         _ => return None,
     };
@@ -125,14 +131,18 @@ impl Graph<'_> {
     /// `w F x` without what an algebraic rule leaves when its coefficients are 0 or 1.
     pub(crate) fn tidy(&mut self, prim: Prim, w: Option<Id>, x: Id) -> Id {
         let (left, right) = (w.and_then(|w| self.literal(w)), self.literal(x));
-        if let Some(number) = right.filter(|_| w.is_none() || left.is_some()).and_then(|x| fold(prim, left, x)) {
+        if let Some(number) =
+            right.filter(|_| w.is_none() || left.is_some()).and_then(|x| fold(prim, left, x))
+        {
             return self.number(number);
         }
         let Some(w) = w else {
             return match (prim, self.prim_call(x)) {
                 (Subtract, Some((Subtract, None, inner))) => inner,
                 (Subtract, Some((Subtract, Some(a), b))) => self.tidy(Subtract, Some(b), a),
-                (Not, Some((comparison, Some(a), b))) if let Some(opposite) = opposite(comparison) => self.dyad(a, opposite, b),
+                (Not, Some((comparison, Some(a), b))) if let Some(opposite) = opposite(comparison) => {
+                    self.dyad(a, opposite, b)
+                }
                 _ => self.monad(prim, x),
             };
         };

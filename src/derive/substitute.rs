@@ -71,7 +71,8 @@ impl Substitution {
     /// The lambda moves to a level that nothing put inside it mentions.
     fn under_lambda(&self, graph: &mut Graph, lambda: Id, level: Level) -> Id {
         let fresh = self.values().chain([lambda]).map(|id| graph.summary(id).next_level()).max().unwrap_or(0);
-        let mut inner = Substitution { arguments: self.arguments.clone(), unknown: self.unknown, ..Self::default() };
+        let mut inner =
+            Substitution { arguments: self.arguments.clone(), unknown: self.unknown, ..Self::default() };
         inner.arguments.push((level, Some(graph.arg(fresh, Side::Left)), graph.arg(fresh, Side::Right)));
         let body = graph.child(lambda, 0);
         let body = with_stack(|| inner.apply(graph, body));

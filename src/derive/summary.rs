@@ -110,7 +110,9 @@ fn is_written_out(function: &Node) -> bool {
     match function.op {
         Op::Prim(prim) => matches!(prim, Prim::Left | Prim::Right | Prim::Pair),
         Op::Mod1(modifier) => modifier == Mod1::Constant,
-        Op::Mod2(modifier) => matches!(modifier, Mod2::Atop | Mod2::Over | Mod2::Before | Mod2::After | Mod2::Valences),
+        Op::Mod2(modifier) => {
+            matches!(modifier, Mod2::Atop | Mod2::Over | Mod2::Before | Mod2::After | Mod2::Valences)
+        }
         Op::Atop | Op::Fork | Op::Lambda(_) | Op::Body => true,
         _ => !function.op.is_function(),
     }

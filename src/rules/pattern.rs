@@ -37,7 +37,8 @@ impl Matcher {
 
     pub(crate) fn compiled(&self, terms: &Terms) -> &Compiled {
         self.compiled.get_or_init(|| {
-            let mut builder = Builder { terms, ast: PatternAst::default(), holes: Vec::new(), seen: Default::default() };
+            let mut builder =
+                Builder { terms, ast: PatternAst::default(), holes: Vec::new(), seen: Default::default() };
             builder.add(self.root);
             Compiled { pattern: Pattern::new(builder.ast), holes: builder.holes }
         })
@@ -75,7 +76,9 @@ impl Builder<'_> {
         let added = match node.op {
             Op::Var(number) => self.hole(Hole::Variable(number)),
             // Data is its own constant function, so `k˙` matches what `k` does.
-            Op::Mod1(Mod1::Constant) if !self.terms[node.children[0]].op.is_function() => self.add(node.children[0]),
+            Op::Mod1(Mod1::Constant) if !self.terms[node.children[0]].op.is_function() => {
+                self.add(node.children[0])
+            }
             Op::Arg(_, Side::Left | Side::Right) => self.hole(Hole::Anything),
             // An assertion without a message matches any message.
             Op::Text(ref text) if text.is_empty() && self.is_message(id) => self.hole(Hole::Anything),

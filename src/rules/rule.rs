@@ -133,7 +133,11 @@ pub(crate) struct Condition {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Test {
-    Fact { fact: Fact, given: Vec<Id>, found: Vec<Matcher> },
+    Fact {
+        fact: Fact,
+        given: Vec<Id>,
+        found: Vec<Matcher>,
+    },
     /// BQN on known constants, which must give 1.
     Expression(Id),
 }
@@ -142,7 +146,11 @@ pub(crate) enum Test {
 pub(crate) enum Outcome {
     /// The right side inside its guards.
     Result(Id),
-    Refusal { ground: Ground, message: String, help: Option<String> },
+    Refusal {
+        ground: Ground,
+        message: String,
+        help: Option<String>,
+    },
 }
 
 /// Why a refusal row refuses.

@@ -63,7 +63,14 @@ impl RuleSet {
             let text = file.contents_utf8().unwrap_or_default();
             let base = sources.add(&name, text);
             let tier = declared_tier(text);
-            self.files.push(RuleFile { name, text: text.into(), base, is_built_in: true, tier, contents: OnceCell::new() });
+            self.files.push(RuleFile {
+                name,
+                text: text.into(),
+                base,
+                is_built_in: true,
+                tier,
+                contents: OnceCell::new(),
+            });
         }
         self.ordered = Default::default();
     }
@@ -91,20 +98,33 @@ impl RuleSet {
         let contents = read(text, base, self.files.len() as u32, self.is_pure)?;
         self.refuse_duplicates(&contents, sources)?;
         let (name, tier) = (name.to_owned(), contents.tier);
-        self.files.push(RuleFile { name, text: text.into(), base, is_built_in: false, tier, contents: contents.into() });
+        self.files.push(RuleFile {
+            name,
+            text: text.into(),
+            base,
+            is_built_in: false,
+            tier,
+            contents: contents.into(),
+        });
         self.ordered = Default::default();
         Ok(())
     }
 
     /// Users' names are apart from the built-in ones, so that a new release cannot clash with them.
     fn refuse_duplicates(&self, new: &Contents, sources: &Sources) -> Result<()> {
-        let rivals = (0..self.files.len()).filter(|&i| (self.files[i].tier == Tier::User) == (new.tier == Tier::User));
+        let rivals =
+            (0..self.files.len()).filter(|&i| (self.files[i].tier == Tier::User) == (new.tier == Tier::User));
         let mut seen: FxHashMap<&str, Span> = FxHashMap::default();
         for rule in rivals.flat_map(|index| &self.contents(index).rules).chain(&new.rules) {
             if let Some(first) = seen.insert(&rule.name, rule.name_span) {
-                let place = sources.locate(first).map(|at| format!("{}:{}", at.name, at.line)).unwrap_or_default();
+                let place =
+                    sources.locate(first).map(|at| format!("{}:{}", at.name, at.line)).unwrap_or_default();
                 let error = SyntaxError::new(format!("duplicate rule name {}", rule.name), rule.name_span);
-                let advice = if new.tier == Tier::User { "" } else { "; to replace the built-in rules, add --no-builtin-rules" };
+                let advice = if new.tier == Tier::User {
+                    ""
+                } else {
+                    "; to replace the built-in rules, add --no-builtin-rules"
+                };
                 return Err(error.with_help(format!("the first is at {place}{advice}")));
             }
         }
@@ -114,7 +134,8 @@ impl RuleSet {
     fn contents(&self, index: usize) -> &Contents {
         let file = &self.files[index];
         // A test reads every built-in file, so a release has none that fails here.
-        file.contents.get_or_init(|| read(&file.text, file.base, index as u32, self.is_pure).unwrap_or_default())
+        file.contents
+            .get_or_init(|| read(&file.text, file.base, index as u32, self.is_pure).unwrap_or_default())
     }
 
     pub(crate) fn files(&self) -> &[RuleFile] {
@@ -154,12 +175,15 @@ impl RuleSet {
 
     fn with_replacements(&self) -> Vec<Rc<Rule>> {
         let is_spec = |name: &String| self.of_tier(Tier::Spec).any(|rule| rule.name == *name);
-        let (replacements, others): (Vec<_>, Vec<_>) = (self.of_tier(Tier::User).chain(self.of_tier(Tier::Extended)))
-            .partition(|rule| rule.replaces.as_ref().is_some_and(is_spec));
+        let (replacements, others): (Vec<_>, Vec<_>) =
+            (self.of_tier(Tier::User).chain(self.of_tier(Tier::Extended)))
+                .partition(|rule| rule.replaces.as_ref().is_some_and(is_spec));
         let mut ordered = Vec::new();
         for rule in self.of_tier(Tier::Spec) {
             let before = ordered.len();
-            ordered.extend(replacements.iter().copied().filter(|other| other.replaces.as_ref() == Some(&rule.name)));
+            ordered.extend(
+                replacements.iter().copied().filter(|other| other.replaces.as_ref() == Some(&rule.name)),
+            );
             if ordered.len() == before {
                 ordered.push(rule);
             }
@@ -171,7 +195,10 @@ impl RuleSet {
 fn find_rule_files(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) -> std::result::Result<(), String> {
     const DEEPEST: usize = 16;
     if depth > DEEPEST {
-        return Err(format!("{} is more than {DEEPEST} folders deep; is a link going round?", folder.display()));
+        return Err(format!(
+            "{} is more than {DEEPEST} folders deep; is a link going round?",
+            folder.display()
+        ));
     }
     let describe = |error| describe_io_error(&folder.display().to_string(), &error);
     for entry in std::fs::read_dir(folder).map_err(describe)? {

@@ -111,7 +111,10 @@ pub(crate) enum SlotKind {
     /// An array, a namespace or a modifier.
     Data,
     /// A function that terms cannot look into.
-    Function { pure: bool, headers: Headers },
+    Function {
+        pure: bool,
+        headers: Headers,
+    },
 }
 
 /// Which undo headers a block has.

@@ -107,9 +107,13 @@ impl Interval {
     }
 
     pub(super) fn sine(self) -> Interval {
-        let reaches = |peak: f64| ((self.low - peak) / (2.0 * PI)).ceil() <= ((self.high - peak) / (2.0 * PI)).floor();
+        let reaches =
+            |peak: f64| ((self.low - peak) / (2.0 * PI)).ceil() <= ((self.high - peak) / (2.0 * PI)).floor();
         let ends = self.map(libm::sin);
-        Interval { low: if reaches(-FRAC_PI_2) { -1.0 } else { ends.low }, high: if reaches(FRAC_PI_2) { 1.0 } else { ends.high } }
+        Interval {
+            low: if reaches(-FRAC_PI_2) { -1.0 } else { ends.low },
+            high: if reaches(FRAC_PI_2) { 1.0 } else { ends.high },
+        }
     }
 
     pub(super) fn cosine(self) -> Interval {
@@ -132,18 +136,24 @@ pub(super) fn rising(path: &str) -> Option<Rising> {
     match path.strip_prefix("math.")? {
         "sinh" => entry(libm::sinh, Interval::ALL, |x| x.magnitude().map(libm::cosh)),
         "tanh" => entry(libm::tanh, Interval::ALL, |x| x.magnitude().map(libm::cosh).power(-2.0)),
-        "tan" => entry(libm::tan, Interval::new(-FRAC_PI_2, FRAC_PI_2), |x| ONE.plus(x.map(libm::tan).power(2.0))),
+        "tan" => {
+            entry(libm::tan, Interval::new(-FRAC_PI_2, FRAC_PI_2), |x| ONE.plus(x.map(libm::tan).power(2.0)))
+        }
         "asin" => entry(libm::asin, UNIT, |x| ONE.minus(x.power(2.0)).power(-0.5)),
         "atan" => entry(libm::atan, Interval::ALL, |x| ONE.plus(x.power(2.0)).reciprocal()),
         "asinh" => entry(libm::asinh, Interval::ALL, |x| ONE.plus(x.power(2.0)).power(-0.5)),
         "acosh" => entry(libm::acosh, from(1.0), |x| x.power(2.0).minus(ONE).power(-0.5)),
         "atanh" => entry(libm::atanh, UNIT, |x| ONE.minus(x.power(2.0)).reciprocal()),
-        "cbrt" => entry(libm::cbrt, Interval::ALL, |x| x.magnitude().power(-2.0 / 3.0).over(Interval::point(3.0))),
+        "cbrt" => {
+            entry(libm::cbrt, Interval::ALL, |x| x.magnitude().power(-2.0 / 3.0).over(Interval::point(3.0)))
+        }
         "expm1" => entry(libm::expm1, Interval::ALL, |x| x.map(libm::exp)),
         "log1p" => entry(libm::log1p, from(-1.0), |x| ONE.plus(x).reciprocal()),
         "log2" => entry(libm::log2, from(0.0), |x| x.map(|x| x * std::f64::consts::LN_2).reciprocal()),
         "log10" => entry(libm::log10, from(0.0), |x| x.map(|x| x * std::f64::consts::LN_10).reciprocal()),
-        "erf" => entry(libm::erf, Interval::ALL, |x| x.power(2.0).map(|s| std::f64::consts::FRAC_2_SQRT_PI * libm::exp(-s))),
+        "erf" => entry(libm::erf, Interval::ALL, |x| {
+            x.power(2.0).map(|s| std::f64::consts::FRAC_2_SQRT_PI * libm::exp(-s))
+        }),
         _ => None,
     }
 }
@@ -201,7 +211,9 @@ pub(super) fn image(call: &ScalarCall, w: Option<Interval>, x: Interval) -> Inte
         (Floor, Some(w)) => Interval::new(w.low.min(x.low), w.high.min(x.high)),
         (Ceiling, Some(w)) => Interval::new(w.low.max(x.low), w.high.max(x.high)),
         (Modulus, Some(w)) if w.low > 0.0 => Interval::new(0.0, w.high),
-        (Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual, Some(w)) => compared(prim, w, x).meet(Interval::BOOLEAN),
+        (Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual, Some(w)) => {
+            compared(prim, w, x).meet(Interval::BOOLEAN)
+        }
         _ => Interval::ALL,
     }
 }

@@ -61,14 +61,16 @@ impl Graph<'_> {
     /// Whether a scalar expression has a constant that may be an array.
     pub(crate) fn spreads(&mut self, u: Id) -> bool {
         let calls: Vec<_> = self.value_parts(u).into_iter().filter_map(|id| self.scalar_call(id)).collect();
-        calls.iter().flat_map(|call| call.arguments()).any(|id| {
-            !self.has_unknown(id) && !self.is_atom(id) && !self.is(id, Property::Atom)
-        })
+        calls
+            .iter()
+            .flat_map(|call| call.arguments())
+            .any(|id| !self.has_unknown(id) && !self.is_atom(id) && !self.is(id, Property::Atom))
     }
 
     /// Whether the result has the rank, or the shape, of the argument.
     pub(crate) fn keeps(&mut self, u: Id, kept: Kept) -> bool {
-        self.has_unknown(u) && self.value_parts(u).into_iter().all(|id| with_stack(|| self.step_keeps(id, kept)))
+        self.has_unknown(u)
+            && self.value_parts(u).into_iter().all(|id| with_stack(|| self.step_keeps(id, kept)))
     }
 
     fn step_keeps(&mut self, id: Id, kept: Kept) -> bool {
@@ -101,13 +103,21 @@ impl Graph<'_> {
             _ => false,
         };
         let calls = self.subterms(u, |id| self.scalar_call(id).is_some());
-        is_single(u) && calls.into_iter().filter_map(|id| self.scalar_call(id)).all(|call| call.arguments().all(is_single))
+        is_single(u)
+            && calls
+                .into_iter()
+                .filter_map(|id| self.scalar_call(id))
+                .all(|call| call.arguments().all(is_single))
     }
 
     pub(crate) fn is_boolean(&self, u: Id) -> bool {
         match self.prim_call(u) {
-            Some((prim, Some(_), _)) if is_comparison(prim) || matches!(prim, Match | Shape | MemberOf) => true,
-            Some((And | Or | Not, w, x)) => with_stack(|| w.into_iter().chain([x]).all(|id| self.is_boolean(id))),
+            Some((prim, Some(_), _)) if is_comparison(prim) || matches!(prim, Match | Shape | MemberOf) => {
+                true
+            }
+            Some((And | Or | Not, w, x)) => {
+                with_stack(|| w.into_iter().chain([x]).all(|id| self.is_boolean(id)))
+            }
             Some((Modulus, Some(w), _)) => self.literal(w) == Some(2.0),
             _ => false,
         }
@@ -133,17 +143,27 @@ impl Graph<'_> {
             _ if !self.spend() => Dependence::Anything,
             (Op::Unknown, _) => Dependence::Linear,
             (_, Some(call)) => self.dependence_of_call(id, call, known),
-            (Op::List | Op::Mod1(Mod1::Constant), _) => {
-                node.children.iter().map(|&item| self.dependence(item, known)).max().unwrap_or(Dependence::Shape)
+            (Op::List | Op::Mod1(Mod1::Constant), _) => node
+                .children
+                .iter()
+                .map(|&item| self.dependence(item, known))
+                .max()
+                .unwrap_or(Dependence::Shape),
+            (Op::Guard, _) if self.dependence(node.children[0], known) == Dependence::Shape => {
+                self.dependence(node.children[2], known)
             }
-            (Op::Guard, _) if self.dependence(node.children[0], known) == Dependence::Shape => self.dependence(node.children[2], known),
             _ => Dependence::Anything,
         });
         known.insert(id, dependence);
         dependence
     }
 
-    fn dependence_of_call(&mut self, id: Id, Call { f, w, x }: Call, known: &mut FxHashMap<Id, Dependence>) -> Dependence {
+    fn dependence_of_call(
+        &mut self,
+        id: Id,
+        Call { f, w, x }: Call,
+        known: &mut FxHashMap<Id, Dependence>,
+    ) -> Dependence {
         use Dependence::{Anything, Linear, Values};
         let constant = Dependence::Shape;
         let (left, right) = (w.map_or(constant, |w| self.dependence(w, known)), self.dependence(x, known));
@@ -152,7 +172,9 @@ impl Graph<'_> {
             let (first, second) = (call.w.map(|w| self.dependence(w, known)), self.dependence(call.x, known));
             let is_linear = match call.function {
                 Scalar::Prim(Add | Subtract | Not) => true,
-                Scalar::Prim(Multiply | And) => first == Some(constant) || (first.is_some() && second == constant),
+                Scalar::Prim(Multiply | And) => {
+                    first == Some(constant) || (first.is_some() && second == constant)
+                }
                 Scalar::Prim(Divide) => first.is_some() && second == constant,
                 _ => false,
             };
@@ -169,7 +191,8 @@ impl Graph<'_> {
             Op::Prim(prim) if moves_elements(prim, w.is_some()) && left == constant => right,
             Op::Prim(Select | Pick) if right == constant => Values,
             Op::Prim(And | Or | GradeUp | GradeDown | MemberOf | IndexOf | Occurrence) => Values,
-            Op::Mod1(Mod1::Each | Mod1::Table | Mod1::Cells) | Op::Mod2(Mod2::Rank | Mod2::Depth | Mod2::Repeat) => {
+            Op::Mod1(Mod1::Each | Mod1::Table | Mod1::Cells)
+            | Op::Mod2(Mod2::Rank | Mod2::Depth | Mod2::Repeat) => {
                 let once = self.open_call(node.children[0], w, x);
                 self.dependence(once, known)
             }

@@ -6,8 +6,8 @@
 use std::rc::Rc;
 
 use egg::{
-    Analysis, ConditionalApplier, CostFunction, DidMerge, EGraph, Extractor, FlatTerm, Id, Language, RecExpr, Rewrite,
-    Subst, Var,
+    Analysis, ConditionalApplier, CostFunction, DidMerge, EGraph, Extractor, FlatTerm, Id, Language, RecExpr,
+    Rewrite, Subst, Var,
 };
 use smallvec::smallvec;
 
@@ -48,7 +48,10 @@ impl Analysis<Node> for Contents {
         Content {
             has_unknown: node.op == Op::Unknown || node.children.iter().any(|&child| data(child).has_unknown),
             number: node.as_number().or_else(folded),
-            is_transcendental: matches!(node.op, Op::Prim(Prim::Power | Prim::Root) | Op::Mod1(Mod1::Undo) | Op::System(_)),
+            is_transcendental: matches!(
+                node.op,
+                Op::Prim(Prim::Power | Prim::Root) | Op::Mod1(Mod1::Undo) | Op::System(_)
+            ),
             prim: if let Op::Prim(prim) = node.op { Some(prim) } else { None },
         }
     }
@@ -68,7 +71,8 @@ impl CostFunction<Node> for Difficulty<'_> {
     type Cost = [u64; 3];
 
     fn cost<C: FnMut(Id) -> [u64; 3]>(&mut self, node: &Node, mut cost_of: C) -> [u64; 3] {
-        let sum = |total: [u64; 3], child| std::array::from_fn(|i| total[i].saturating_add(cost_of(child)[i]));
+        let sum =
+            |total: [u64; 3], child| std::array::from_fn(|i| total[i].saturating_add(cost_of(child)[i]));
         let [mut count, mut arguments, size] = node.children.iter().copied().fold([0, 0, 1], sum);
         let data = |id: Id| self.0[id].data;
         if let Some(call) = node.as_call()
@@ -93,9 +97,12 @@ fn rewrite(index: usize, form: &Form) -> Option<Rewrite<Node, Contents>> {
         tests.push((number, property_of(*fact)?, !condition.negated));
     }
     let condition = move |egraph: &mut Laws, _: Id, found: &Subst| {
-        let data = |number: u32| found.get(Var::from_u32(number)).map(|&id| egraph[id].data).unwrap_or_default();
+        let data =
+            |number: u32| found.get(Var::from_u32(number)).map(|&id| egraph[id].data).unwrap_or_default();
         (0..).zip(&kinds).all(|(number, kind)| kind.admits(data(number).has_unknown))
-            && tests.iter().all(|&(number, property, wanted)| data(number).number.is_some_and(|n| property.of_number(n) == wanted))
+            && tests.iter().all(|&(number, property, wanted)| {
+                data(number).number.is_some_and(|n| property.of_number(n) == wanted)
+            })
     };
     let applier = ConditionalApplier { condition, applier: plain_pattern(&form.terms, right) };
     Rewrite::new(index.to_string(), plain_pattern(&form.terms, form.function), applier).ok()
@@ -105,7 +112,8 @@ fn rewrite(index: usize, form: &Form) -> Option<Rewrite<Node, Contents>> {
 fn saturate(egraph: &mut Laws, rewrites: &[Rewrite<Node, Contents>]) {
     for _ in 0..LAW_ITERATIONS {
         egraph.rebuild();
-        let matches: Vec<_> = rewrites.iter().map(|rewrite| rewrite.searcher.search_with_limit(egraph, LAW_NODES)).collect();
+        let matches: Vec<_> =
+            rewrites.iter().map(|rewrite| rewrite.searcher.search_with_limit(egraph, LAW_NODES)).collect();
         let mut has_grown = false;
         for (rewrite, matches) in rewrites.iter().zip(&matches) {
             has_grown |= egraph.total_size() <= LAW_NODES && !rewrite.apply(egraph, matches).is_empty();
@@ -118,7 +126,9 @@ fn saturate(egraph: &mut Laws, rewrites: &[Rewrite<Node, Contents>]) {
 }
 
 fn rules_in(term: &FlatTerm<Node>, found: &mut Vec<usize>) {
-    found.extend(term.forward_rule.or(term.backward_rule).and_then(|name| name.as_str().parse::<usize>().ok()));
+    found.extend(
+        term.forward_rule.or(term.backward_rule).and_then(|name| name.as_str().parse::<usize>().ok()),
+    );
     term.children.iter().for_each(|child| rules_in(child, found));
 }
 
@@ -131,10 +141,13 @@ impl<'r> Search<'_, 'r> {
             return None;
         }
         let is_law = |rule: &&Rc<Rule>| rule.forms[0].head == Head::Law;
-        let laws: Vec<&'r Rc<Rule>> = self.favoured().into_iter().chain(self.in_force()).filter(is_law).collect();
-        let rewrites: Vec<_> = laws.iter().enumerate().filter_map(|(index, rule)| rewrite(index, &rule.forms[0])).collect();
+        let laws: Vec<&'r Rc<Rule>> =
+            self.favoured().into_iter().chain(self.in_force()).filter(is_law).collect();
+        let rewrites: Vec<_> =
+            laws.iter().enumerate().filter_map(|(index, rule)| rewrite(index, &rule.forms[0])).collect();
         let start: RecExpr<Node> = self.graph.export(u).nodes().iter().cloned().collect();
-        let mut egraph = Laws::default().with_explanations_enabled().without_explanation_length_optimization();
+        let mut egraph =
+            Laws::default().with_explanations_enabled().without_explanation_length_optimization();
         let root = egraph.add_expr(&start);
         egraph.rebuild();
         let before = Extractor::new(&egraph, Difficulty(&egraph)).find_best_cost(root);
@@ -148,7 +161,11 @@ impl<'r> Search<'_, 'r> {
             return None;
         }
         let mut used = Vec::new();
-        egraph.explain_equivalence(&start, &best).make_flat_explanation().iter().for_each(|term| rules_in(term, &mut used));
+        egraph
+            .explain_equivalence(&start, &best)
+            .make_flat_explanation()
+            .iter()
+            .for_each(|term| rules_in(term, &mut used));
         for index in used {
             if !self.laws_used.iter().any(|known| Rc::ptr_eq(known, laws[index])) {
                 self.laws_used.push(Rc::clone(laws[index]));

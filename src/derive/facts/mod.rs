@@ -54,8 +54,10 @@ impl Search<'_, '_> {
                     Fact::Holds => self.graph.unknown_parts(expression),
                     _ => self.graph.dominators(expression, unknown),
                 };
-                parts.retain(|&id| *self.graph.op(id) == Op::Call && (fact == Fact::Holds || id != expression)
-                    || (fact == Fact::Holds && *self.graph.op(id) == Op::If));
+                parts.retain(|&id| {
+                    *self.graph.op(id) == Op::Call && (fact == Fact::Holds || id != expression)
+                        || (fact == Fact::Holds && *self.graph.op(id) == Op::If)
+                });
                 parts
             }
             Fact::Trial if self.graph.summary(given[0]).mentions_arguments() => {
@@ -79,7 +81,13 @@ impl Search<'_, '_> {
         (budget.get() > 0).then_some(expression)
     }
 
-    pub(crate) fn findings(&mut self, fact: Fact, given: &[Id], candidate: Id, goal: &Goal) -> Option<Findings> {
+    pub(crate) fn findings(
+        &mut self,
+        fact: Fact,
+        given: &[Id],
+        candidate: Id,
+        goal: &Goal,
+    ) -> Option<Findings> {
         let holds = match property_of(fact) {
             Some(property) => Some(self.graph.is(given[0], property)),
             None => self.truth(fact, given, goal),
@@ -98,8 +106,12 @@ impl Search<'_, '_> {
             _ => Default::default(),
         };
         Some(match fact {
-            Fact::Constant => !self.graph.op(subject).is_function() || self.without_constant_mark(subject) != subject
-                || !matches!(self.graph.op(subject), Op::Body | Op::Lambda(_)) && self.is_bound_as_value(subject, goal),
+            Fact::Constant => {
+                !self.graph.op(subject).is_function()
+                    || self.without_constant_mark(subject) != subject
+                    || !matches!(self.graph.op(subject), Op::Body | Op::Lambda(_))
+                        && self.is_bound_as_value(subject, goal)
+            }
             Fact::Same => subject == given[1],
             Fact::Mentions => match *self.graph.op(given[1]) {
                 Op::Prim(prim) => self.graph.summary(subject).mentions_prim(prim),

@@ -66,7 +66,13 @@ impl Proof {
             let margin = if self.has_corners { TINY } else { 0.0 };
             match self.motions(part)[&root].map(|motion| motion.slope) {
                 Some(slope) if slope.low >= margin || slope.high <= -margin => {
-                    let own = if slope.high > 0.0 { 1.0 } else if slope.low < 0.0 { -1.0 } else { sign };
+                    let own = if slope.high > 0.0 {
+                        1.0
+                    } else if slope.low < 0.0 {
+                        -1.0
+                    } else {
+                        sign
+                    };
                     (own * sign >= 0.0).then_some(())?;
                     sign = own;
                 }
@@ -96,7 +102,9 @@ impl Proof {
                 (Scalar::Prim(Root), false, _) => bounds.meet(Interval::NATURAL).power(2.0),
                 (Scalar::Log, false, _) => bounds.map(libm::exp),
                 (Scalar::Prim(Multiply), true, None) if call.w == Some(call.x) => signed,
-                (Scalar::Prim(Power), true, Some(k)) if right.is_some() && k.as_point() == Some(2.0) => signed,
+                (Scalar::Prim(Power), true, Some(k)) if right.is_some() && k.as_point() == Some(2.0) => {
+                    signed
+                }
                 (Scalar::Prim(Add), true, Some(k)) => bounds.minus(k),
                 (Scalar::Prim(Subtract), true, Some(k)) if right.is_some() => bounds.plus(k),
                 (Scalar::Prim(Subtract), true, Some(k)) => k.minus(bounds),
@@ -112,11 +120,16 @@ impl Proof {
     /// Where every root, logarithm and inverse function has a value.
     fn natural_domain(&self, domain: Interval) -> Interval {
         self.calls.iter().fold(domain, |domain, (_, call)| {
-            let is_whole = |id| self.constants.get(&id).and_then(|k| k.as_point()).is_some_and(|k| k.fract() == 0.0);
+            let is_whole =
+                |id| self.constants.get(&id).and_then(|k| k.as_point()).is_some_and(|k| k.fract() == 0.0);
             match (&call.function, call.w) {
                 (Scalar::Log | Scalar::Prim(Root), _) => self.narrow(call.x, Interval::NATURAL, domain),
-                (Scalar::Prim(Power), Some(base)) if !is_whole(call.x) => self.narrow(base, Interval::NATURAL, domain),
-                (Scalar::Math(path), None) => rising(path).map_or(domain, |known| self.narrow(call.x, known.domain, domain)),
+                (Scalar::Prim(Power), Some(base)) if !is_whole(call.x) => {
+                    self.narrow(base, Interval::NATURAL, domain)
+                }
+                (Scalar::Math(path), None) => {
+                    rising(path).map_or(domain, |known| self.narrow(call.x, known.domain, domain))
+                }
                 _ => domain,
             }
         })
@@ -124,7 +137,9 @@ impl Proof {
 
     /// An end of the domain, moved inwards if the expression has a pole or no value there.
     fn usable_end(&self, end: f64, inwards: fn(f64) -> f64) -> f64 {
-        let is_finite = |motion: &Option<Motion>| motion.is_some_and(|Motion { value, .. }| (value.high - value.low).is_finite());
+        let is_finite = |motion: &Option<Motion>| {
+            motion.is_some_and(|Motion { value, .. }| (value.high - value.low).is_finite())
+        };
         let is_regular = self.motions(Interval::point(end)).values().all(is_finite);
         if is_regular || end.is_infinite() { end } else { inwards(end) }
     }
@@ -150,7 +165,8 @@ fn slope(call: &ScalarCall, w: Option<Motion>, x: Motion, value: Interval) -> Op
     let power = |base: Motion, exponent: Motion| match exponent.value.as_point() {
         Some(k) => {
             let base_range = if k.fract() == 0.0 { base.value } else { is_natural(base.value)? };
-            (k > 0.0 || has_one_sign(base_range).is_some()).then(|| base_range.power(k - 1.0).times(exponent.value).times(base.slope))
+            (k > 0.0 || has_one_sign(base_range).is_some())
+                .then(|| base_range.power(k - 1.0).times(exponent.value).times(base.slope))
         }
         None => {
             let range = is_natural(base.value)?;
@@ -172,18 +188,26 @@ fn slope(call: &ScalarCall, w: Option<Motion>, x: Motion, value: Interval) -> Op
         (Scalar::Prim(Add), Some(w)) => Some(w.slope.plus(x.slope)),
         (Scalar::Prim(Subtract | Not), Some(w)) => Some(w.slope.minus(x.slope)),
         (Scalar::Prim(Multiply | And), Some(w)) => Some(w.slope.times(x.value).plus(w.value.times(x.slope))),
-        (Scalar::Prim(Divide), Some(w)) => Some(w.slope.over(x.value).plus(w.value.times(power(x, fixed(one.negated()))?))),
+        (Scalar::Prim(Divide), Some(w)) => {
+            Some(w.slope.over(x.value).plus(w.value.times(power(x, fixed(one.negated()))?)))
+        }
         (Scalar::Prim(Power), Some(w)) => power(w, x),
         (Scalar::Prim(Root), Some(w)) if is_fixed(w) => power(x, fixed(w.value.reciprocal())),
         (Scalar::Prim(Floor | Ceiling), Some(w)) => Some(w.slope.hull(x.slope)),
         (Scalar::Log, None) => Some(x.slope.over(is_natural(x.value)?)),
-        (Scalar::Log, Some(w)) if is_fixed(w) => Some(x.slope.over(is_natural(x.value)?).over(w.value.logarithm())),
-        (Scalar::Math(path), None) => Some(x.slope.times(match &**path {
-            "math.sin" => x.value.cosine(),
-            "math.cos" => x.value.sine().negated(),
-            "math.cosh" => x.value.map(libm::sinh),
-            _ => rising(path).filter(|known| x.value.meet(known.domain) == x.value).map(|known| (known.slope)(x.value))?,
-        })),
+        (Scalar::Log, Some(w)) if is_fixed(w) => {
+            Some(x.slope.over(is_natural(x.value)?).over(w.value.logarithm()))
+        }
+        (Scalar::Math(path), None) => Some(
+            x.slope.times(match &**path {
+                "math.sin" => x.value.cosine(),
+                "math.cos" => x.value.sine().negated(),
+                "math.cosh" => x.value.map(libm::sinh),
+                _ => rising(path)
+                    .filter(|known| x.value.meet(known.domain) == x.value)
+                    .map(|known| (known.slope)(x.value))?,
+            }),
+        ),
         _ => None,
     }
 }
@@ -191,7 +215,8 @@ fn slope(call: &ScalarCall, w: Option<Motion>, x: Motion, value: Interval) -> Op
 impl Graph<'_> {
     fn proof(&mut self, u: Id) -> Option<(Proof, Vec<Id>)> {
         let unknown = self.unknown();
-        let mut proof = Proof { calls: Vec::new(), unknown, constants: FxHashMap::default(), has_corners: false };
+        let mut proof =
+            Proof { calls: Vec::new(), unknown, constants: FxHashMap::default(), has_corners: false };
         let mut parameters = Vec::new();
         for id in self.unknown_parts(u).into_iter().filter(|&id| id != unknown) {
             let call = self.scalar_call(id)?;
@@ -224,10 +249,12 @@ impl Graph<'_> {
         let tries = if parameters.is_empty() { &ASSUMED[..1] } else { &ASSUMED[..] };
         tries.iter().find_map(|&assumed| {
             proof.constants.extend(parameters.iter().map(|&parameter| (parameter, assumed)));
-            let narrowed = asserted.iter().fold(Interval::ALL, |domain, &(id, bounds)| proof.narrow(id, bounds, domain));
+            let narrowed =
+                asserted.iter().fold(Interval::ALL, |domain, &(id, bounds)| proof.narrow(id, bounds, domain));
             let domain = Some(proof.natural_domain(narrowed)).filter(|domain| domain.low < domain.high)?;
             let sign = proof.direction(u, domain)?;
-            let (low, high) = (proof.usable_end(domain.low, f64::next_up), proof.usable_end(domain.high, f64::next_down));
+            let (low, high) =
+                (proof.usable_end(domain.low, f64::next_up), proof.usable_end(domain.high, f64::next_down));
             let numbers = [low + 0.0, high + 0.0, sign].map(|number| self.number(number));
             let one = self.number(1.0);
             let holds = parameters.iter().fold(one, |holds, &parameter| {

@@ -13,7 +13,8 @@ impl Graph<'_> {
     /// A list's first item, and the list of the others.
     pub(crate) fn split(&mut self, u: Id) -> Option<Findings> {
         let items = self.node(u).children.clone();
-        let (&first, rest) = items.split_first().filter(|(_, rest)| *self.op(u) == Op::List && !rest.is_empty())?;
+        let (&first, rest) =
+            items.split_first().filter(|(_, rest)| *self.op(u) == Op::List && !rest.is_empty())?;
         let rest = self.add(Op::List, rest);
         Some(smallvec![self.body(first), self.body(rest)])
     }
@@ -39,7 +40,8 @@ impl Graph<'_> {
         let unknown = self.unknown();
         let level = self.unused_level(u).max(self.summary(other).next_level());
         let marker = self.arg(level, Side::Right);
-        let pairs = [Prim::NotEqual, Prim::Shape, Prim::Equal].map(|prim| (self.monad(prim, unknown), self.monad(prim, marker)));
+        let pairs = [Prim::NotEqual, Prim::Shape, Prim::Equal]
+            .map(|prim| (self.monad(prim, unknown), self.monad(prim, marker)));
         let marked = self.replace(u, &pairs);
         let result = Substitution::of_arguments(level, None, other).apply(self, marked);
         (marked != u && self.has_unknown(result)).then(|| smallvec![self.body(result)])
@@ -68,10 +70,15 @@ impl Graph<'_> {
 
     /// The length of the list that the unknown is taken apart as, if it is used in no other way.
     pub(crate) fn item_count(&self, u: Id) -> Option<u32> {
-        let mut lengths = self.unknown_parts(u).into_iter().filter_map(|id| self.item_of_unknown(id)).map(|(_, length)| length);
+        let mut lengths = self
+            .unknown_parts(u)
+            .into_iter()
+            .filter_map(|id| self.item_of_unknown(id))
+            .map(|(_, length)| length);
         let length = lengths.next()?;
         let outside = self.subterms(u, |id| self.has_unknown(id) && self.item_of_unknown(id).is_none());
-        (lengths.all(|other| other == length) && outside.iter().all(|&id| *self.op(id) != Op::Unknown)).then_some(length)
+        (lengths.all(|other| other == length) && outside.iter().all(|&id| *self.op(id) != Op::Unknown))
+            .then_some(length)
     }
 
     /// Reads `0⊑𝕩` to `(n-1)⊑𝕩` as the items of a list of `n`, if all of them are used.
@@ -86,7 +93,8 @@ impl Graph<'_> {
         let is_picked = |index: u32| picks.iter().any(|&(_, picked)| picked == f64::from(index));
         let length = (0..).find(|&index| !is_picked(index)).filter(|&length| length >= 2)?;
         picks.retain(|&(_, index)| (0.0..f64::from(length)).contains(&index));
-        let pairs: Vec<_> = picks.iter().map(|&(id, index)| (id, self.item(index as u32, length, unknown))).collect();
+        let pairs: Vec<_> =
+            picks.iter().map(|&(id, index)| (id, self.item(index as u32, length, unknown))).collect();
         let result = self.replace(u, &pairs);
         self.item_count(result).map(|_| smallvec![self.body(result)])
     }
@@ -95,9 +103,12 @@ impl Graph<'_> {
     /// a result apart; that formula; and the other formulas, given item `j` as `𝕨` and the rest as `𝕩`.
     pub(crate) fn isolated(&mut self, u: Id) -> Option<Findings> {
         let formulas = self.node(u).children.clone();
-        let length = self.item_count(u).filter(|&n| *self.op(u) == Op::List && n as usize == formulas.len() && n > 1)?;
+        let length = self
+            .item_count(u)
+            .filter(|&n| *self.op(u) == Op::List && n as usize == formulas.len() && n > 1)?;
         let (row, column) = formulas.iter().enumerate().find_map(|(row, &formula)| {
-            let used: Vec<_> = self.unknown_parts(formula).into_iter().filter_map(|id| self.item_of_unknown(id)).collect();
+            let used: Vec<_> =
+                self.unknown_parts(formula).into_iter().filter_map(|id| self.item_of_unknown(id)).collect();
             (used.len() == 1).then(|| (row, used[0].0))
         })?;
         let (unknown, level) = (self.unknown(), self.unused_level(u));
@@ -106,9 +117,13 @@ impl Graph<'_> {
         let formula = self.replace(formulas[row], &[(known, unknown)]);
         let mut pairs = vec![(known, w)];
         for index in (0..length).filter(|&index| index != column) {
-            pairs.push((self.item(index, length, unknown), self.item(index - u32::from(index > column), length - 1, x)));
+            pairs.push((
+                self.item(index, length, unknown),
+                self.item(index - u32::from(index > column), length - 1, x),
+            ));
         }
-        let others: Vec<Id> = (formulas.iter().enumerate()).filter(|&(index, _)| index != row).map(|(_, &id)| id).collect();
+        let others: Vec<Id> =
+            (formulas.iter().enumerate()).filter(|&(index, _)| index != row).map(|(_, &id)| id).collect();
         let others = self.add(Op::List, &others);
         let others = self.replace(others, &pairs);
         let items: Vec<Id> = (0..length).map(|index| self.item(index, length, x)).collect();

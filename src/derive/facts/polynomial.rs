@@ -47,7 +47,8 @@ impl Graph<'_> {
     pub(super) fn polynomial_sum(&mut self, a: &[Id], b: &[Id]) -> Polynomial {
         let zero = self.number(0.0);
         let at = |polynomial: &[Id], power| polynomial.get(power).copied().unwrap_or(zero);
-        let sum = (0..a.len().max(b.len())).map(|power| self.coefficient_sum(at(a, power), at(b, power))).collect();
+        let sum =
+            (0..a.len().max(b.len())).map(|power| self.coefficient_sum(at(a, power), at(b, power))).collect();
         self.trimmed(sum)
     }
 
@@ -67,7 +68,10 @@ impl Graph<'_> {
     }
 
     pub(super) fn numbers_of(&self, polynomial: &[Id]) -> Option<Vec<f64>> {
-        polynomial.iter().map(|&coefficient| self.literal(coefficient).filter(|number| number.is_finite())).collect()
+        polynomial
+            .iter()
+            .map(|&coefficient| self.literal(coefficient).filter(|number| number.is_finite()))
+            .collect()
     }
 
     pub(super) fn polynomial_of(&mut self, numbers: &[f64]) -> Polynomial {

@@ -30,7 +30,8 @@ impl Graph<'_> {
         for id in self.subterms(u, |id| self.has_unknown(id) && id != variable) {
             if self.node(id).children.iter().any(|child| ratios.contains_key(child)) {
                 let ratio = self.ratio_of_call(id, &ratios)?;
-                (ratio.above.len().max(ratio.below.len()) <= HIGHEST_DEGREE + 1 && !ratio.below.is_empty()).then_some(())?;
+                (ratio.above.len().max(ratio.below.len()) <= HIGHEST_DEGREE + 1 && !ratio.below.is_empty())
+                    .then_some(())?;
                 ratios.insert(id, ratio);
             }
         }
@@ -67,11 +68,13 @@ impl Graph<'_> {
                 self.combined(Subtract, &sum, &product)
             }
             Power => {
-                let exponent = self.literal(call.x).filter(|n| n.fract() == 0.0 && n.abs() <= HIGHEST_DEGREE as f64)?;
+                let exponent =
+                    self.literal(call.x).filter(|n| n.fract() == 0.0 && n.abs() <= HIGHEST_DEGREE as f64)?;
                 let degree = w.above.len().max(w.below.len()) - 1;
                 let step = if exponent < 0.0 { Divide } else { Multiply };
-                (degree * exponent.abs() as usize <= HIGHEST_DEGREE)
-                    .then(|| (0..exponent.abs() as usize).fold(unit, |power, _| self.combined(step, &power, &w)))?
+                (degree * exponent.abs() as usize <= HIGHEST_DEGREE).then(|| {
+                    (0..exponent.abs() as usize).fold(unit, |power, _| self.combined(step, &power, &w))
+                })?
             }
             _ => return None,
         })
@@ -81,12 +84,18 @@ impl Graph<'_> {
         let mut product = |a: &[Id], b: &[Id]| self.polynomial_product(a, b);
         match prim {
             Multiply => Ratio { above: product(&w.above, &x.above), below: product(&w.below, &x.below) },
-            Divide if w.below == x.below && w.below.len() == 1 => Ratio { above: w.above.clone(), below: x.above.clone() },
+            Divide if w.below == x.below && w.below.len() == 1 => {
+                Ratio { above: w.above.clone(), below: x.above.clone() }
+            }
             Divide => Ratio { above: product(&w.above, &x.below), below: product(&w.below, &x.above) },
             _ => {
                 let (left, right, below) = match w.below == x.below {
                     true => (w.above.clone(), x.above.clone(), w.below.clone()),
-                    false => (product(&w.above, &x.below), product(&x.above, &w.below), product(&w.below, &x.below)),
+                    false => (
+                        product(&w.above, &x.below),
+                        product(&x.above, &w.below),
+                        product(&w.below, &x.below),
+                    ),
                 };
                 let right = if prim == Subtract { self.negated_polynomial(&right) } else { right };
                 Ratio { above: self.polynomial_sum(&left, &right), below }
@@ -95,13 +104,17 @@ impl Graph<'_> {
     }
 
     fn in_lowest_integers(&mut self, ratio: Ratio) -> Ratio {
-        let (Some(above), Some(below)) = (self.numbers_of(&ratio.above), self.numbers_of(&ratio.below)) else { return ratio };
+        let (Some(above), Some(below)) = (self.numbers_of(&ratio.above), self.numbers_of(&ratio.below))
+        else {
+            return ratio;
+        };
         let all = || above.iter().chain(&below);
         if all().any(|number| number.fract() != 0.0 || number.abs() > 1e15) {
             return ratio;
         }
         let divisor = all().fold(0, |divisor, number| integer_divisor(divisor, number.abs() as u64)) as f64;
-        let [above, below] = [above, below].map(|numbers| numbers.iter().map(|number| number / divisor).collect::<Vec<_>>());
+        let [above, below] =
+            [above, below].map(|numbers| numbers.iter().map(|number| number / divisor).collect::<Vec<_>>());
         Ratio { above: self.polynomial_of(&above), below: self.polynomial_of(&below) }
     }
 
@@ -114,7 +127,8 @@ impl Graph<'_> {
             return Some((self.polynomial_of(&[0.0, 1.0]), rest));
         }
         let (above, below) = (self.numbers_of(&ratio.above)?, self.numbers_of(&ratio.below)?);
-        let factor = Some(common_divisor(&above, &below)).filter(|factor| factor.len() > 1 && !above.is_empty())?;
+        let factor =
+            Some(common_divisor(&above, &below)).filter(|factor| factor.len() > 1 && !above.is_empty())?;
         let [above, below] = [above, below].map(|numbers| self.polynomial_of(&divide(&numbers, &factor).0));
         Some((self.polynomial_of(&factor), self.in_lowest_integers(Ratio { above, below })))
     }
@@ -141,13 +155,23 @@ impl Graph<'_> {
     pub(crate) fn ratio_in(&mut self, u: Id, variable: Id) -> Option<Findings> {
         let ratio = self.rational(u, variable)?;
         let lists = self.padded(ratio);
-        Some(lists.into_iter().map(|list| self.rebuild(list, |graph, coefficient| graph.body(coefficient))).collect())
+        Some(
+            lists
+                .into_iter()
+                .map(|list| self.rebuild(list, |graph, coefficient| graph.body(coefficient)))
+                .collect(),
+        )
     }
 
     pub(super) fn coefficients(&mut self, u: Id, variable: Id) -> Option<Polynomial> {
         let Ratio { above, below } = self.rational(u, variable)?;
         let &[divisor] = &below[..] else { return None };
-        Some(above.into_iter().map(|id| if self.is_zero(id) { id } else { self.tidy(Divide, Some(id), divisor) }).collect())
+        Some(
+            above
+                .into_iter()
+                .map(|id| if self.is_zero(id) { id } else { self.tidy(Divide, Some(id), divisor) })
+                .collect(),
+        )
     }
 
     pub(crate) fn polynomial(&mut self, u: Id) -> Option<Findings> {
@@ -178,7 +202,10 @@ impl Graph<'_> {
     pub(crate) fn powers(&mut self, u: Id) -> Option<Findings> {
         let unknown = self.unknown();
         let ratio = self.rational(u, unknown)?;
-        let used = [&ratio.above, &ratio.below].into_iter().flat_map(|side| (0..).zip(side)).filter(|&(_, &id)| !self.is_zero(id));
+        let used = [&ratio.above, &ratio.below]
+            .into_iter()
+            .flat_map(|side| (0..).zip(side))
+            .filter(|&(_, &id)| !self.is_zero(id));
         let step = used.fold(0, |step, (power, _)| integer_divisor(step, power)) as usize;
         let every = |side: &[Id]| side.iter().copied().step_by(step).collect();
         let outer = (step > 1).then(|| Ratio { above: every(&ratio.above), below: every(&ratio.below) })?;

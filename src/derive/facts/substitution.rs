@@ -23,7 +23,9 @@ struct Exponential {
 /// The least denominator that makes every number whole.
 fn common_denominator(numbers: &[f64]) -> Option<f64> {
     let is_whole = |number: f64| (number - number.round()).abs() <= 1e-14 * number.abs();
-    (1..=GREATEST_POWER as u8).map(f64::from).find(|denominator| numbers.iter().all(|number| is_whole(number * denominator)))
+    (1..=GREATEST_POWER as u8)
+        .map(f64::from)
+        .find(|denominator| numbers.iter().all(|number| is_whole(number * denominator)))
 }
 
 impl Graph<'_> {
@@ -52,8 +54,11 @@ impl Graph<'_> {
 
     /// How many times as fast `other` grows as `first`.
     fn relative_rate(&mut self, first: &Exponential, other: &Exponential) -> Option<f64> {
-        let logarithm = |base: Option<Id>| base.map_or(Some(1.0), |base| self.literal(base).filter(|&b| b > 0.0).map(libm::log));
-        let bases = if first.base == other.base { 1.0 } else { logarithm(other.base)? / logarithm(first.base)? };
+        let logarithm = |base: Option<Id>| {
+            base.map_or(Some(1.0), |base| self.literal(base).filter(|&b| b > 0.0).map(libm::log))
+        };
+        let bases =
+            if first.base == other.base { 1.0 } else { logarithm(other.base)? / logarithm(first.base)? };
         let [(a, first_rest), (b, other_rest)] = [first.rate, other.rate].map(|rate| self.factored(rate));
         (first_rest == other_rest).then_some(bases * b / a).filter(|rate| rate.is_normal())
     }
@@ -64,18 +69,28 @@ impl Graph<'_> {
         match (self.literal(id), self.prim_call(id)) {
             (Some(number), _) => (number, None),
             (_, Some((Subtract, None, x))) => times(-1.0, self.factored(x)),
-            (_, Some((Multiply, Some(w), x))) if self.literal(w).is_some() => times(self.factored(w).0, self.factored(x)),
+            (_, Some((Multiply, Some(w), x))) if self.literal(w).is_some() => {
+                times(self.factored(w).0, self.factored(x))
+            }
             _ => (1.0, Some(id)),
         }
     }
 
     /// `G` and an exponential `H`, for an expression that is `G∘H`.
     pub(crate) fn exponentials(&mut self, u: Id) -> Option<Findings> {
-        let found: Vec<Exponential> = self.unknown_parts(u).into_iter().filter_map(|id| self.exponential(id)).collect();
-        let first = found.iter().find(|other| self.factored(other.rate).0 > 0.0).or(found.first()).filter(|_| found.len() > 1)?;
-        let rates: Vec<f64> = found.iter().map(|other| self.relative_rate(first, other)).collect::<Option<_>>()?;
+        let found: Vec<Exponential> =
+            self.unknown_parts(u).into_iter().filter_map(|id| self.exponential(id)).collect();
+        let first = found
+            .iter()
+            .find(|other| self.factored(other.rate).0 > 0.0)
+            .or(found.first())
+            .filter(|_| found.len() > 1)?;
+        let rates: Vec<f64> =
+            found.iter().map(|other| self.relative_rate(first, other)).collect::<Option<_>>()?;
         let denominator = common_denominator(&rates)?;
-        let numerator = rates.iter().fold(0, |divisor, rate| integer_divisor(divisor, (rate * denominator).abs().round() as u64));
+        let numerator = rates
+            .iter()
+            .fold(0, |divisor, rate| integer_divisor(divisor, (rate * denominator).abs().round() as u64));
         let unit = numerator as f64 / denominator;
         let mut pairs = Vec::new();
         for (exponential, rate) in found.iter().zip(&rates) {
@@ -116,9 +131,13 @@ impl Graph<'_> {
 
     /// `G` and a root `H` of a linear form, for an expression that is `G∘H`.
     pub(crate) fn radicals(&mut self, u: Id) -> Option<Findings> {
-        let roots: Vec<(Id, (Id, f64))> = self.unknown_parts(u).into_iter().filter_map(|id| Some((id, self.root(id)?))).collect();
+        let roots: Vec<(Id, (Id, f64))> =
+            self.unknown_parts(u).into_iter().filter_map(|id| Some((id, self.root(id)?))).collect();
         let base = roots.first()?.1.0;
-        let exponents: Vec<f64> = roots.iter().map(|&(_, (other, exponent))| (other == base).then_some(exponent)).collect::<Option<_>>()?;
+        let exponents: Vec<f64> = roots
+            .iter()
+            .map(|&(_, (other, exponent))| (other == base).then_some(exponent))
+            .collect::<Option<_>>()?;
         let (degree, unknown) = (common_denominator(&exponents)?, self.unknown());
         let &[offset, rate] = &self.coefficients(base, unknown)?[..] else { return None };
         let whole = self.power_of_unknown(degree)?;

@@ -62,10 +62,13 @@ impl Normalizer<'_, '_> {
     /// The value with the region's choices written out. The region's guards change to suit.
     pub(super) fn settle_choices(&mut self, region: &mut Region, mut value: Id) -> Id {
         for serial in std::mem::take(&mut region.choices) {
-            let is_it = |this: &Self, id: Id| matches!(this.graph.op(id), Op::Choice(_)) && this.graph.child(id, 2) == serial;
+            let is_it = |this: &Self, id: Id| {
+                matches!(this.graph.op(id), Op::Choice(_)) && this.graph.child(id, 2) == serial
+            };
             while self.graph.spend() {
                 let mut roots = [value].into_iter().chain(region.guards.iter().map(|guard| guard.condition));
-                let found = roots.find_map(|root| self.with_choices(root).into_iter().find(|&id| is_it(self, id)));
+                let found =
+                    roots.find_map(|root| self.with_choices(root).into_iter().find(|&id| is_it(self, id)));
                 let Some(choice) = found else { break };
                 value = self.settle(self.extent(value, choice), &mut region.guards, value);
             }
@@ -79,7 +82,8 @@ impl Normalizer<'_, '_> {
 
     /// The choices in a term, inner ones first, but for those that an outer region will settle.
     fn choices_in(&self, root: Id) -> Vec<Id> {
-        let is_outer = |id| self.regions.iter().any(|region| region.choices.contains(&self.graph.child(id, 2)));
+        let is_outer =
+            |id| self.regions.iter().any(|region| region.choices.contains(&self.graph.child(id, 2)));
         let mut found = self.with_choices(root);
         found.retain(|&id| matches!(self.graph.op(id), Op::Choice(_)) && !is_outer(id));
         found
@@ -90,7 +94,8 @@ impl Normalizer<'_, '_> {
         let mut found = FxHashSet::default();
         for id in self.with_choices(root) {
             let node = self.graph.node(id);
-            let is_pointwise = matches!(node.op, Op::Choice(_) | Op::Guard | Op::All) || self.graph.scalar_call(id).is_some();
+            let is_pointwise = matches!(node.op, Op::Choice(_) | Op::Guard | Op::All)
+                || self.graph.scalar_call(id).is_some();
             let inherits = node.children.iter().any(|child| found.contains(child));
             // Inside its own branches a choice may use anything.
             if !is_pointwise || (inherits && !matches!(node.op, Op::Choice(_))) {
@@ -114,9 +119,11 @@ impl Normalizer<'_, '_> {
         let placeholder = self.graph.leaf(Op::Stuck);
         let (mut before, mut moved, mut after) = (Vec::new(), Vec::new(), Vec::new());
         for guard in guards.drain(..) {
-            let depends = |this: &Self, root| this.choices_in(root).iter().any(|choice| choices.contains(choice));
+            let depends =
+                |this: &Self, root| this.choices_in(root).iter().any(|choice| choices.contains(choice));
             let outside = self.graph.replace(guard.condition, &[(extent, placeholder)]);
-            let is_about_result = !depends(self, outside) && self.rearranged(guard.condition).contains(&guard.condition);
+            let is_about_result =
+                !depends(self, outside) && self.rearranged(guard.condition).contains(&guard.condition);
             let is_later = self.choices_in(guard.condition).iter().any(|choice| !choices.contains(choice));
             match depends(self, guard.condition) {
                 false if after.is_empty() && !is_later => before.push(guard),
@@ -130,7 +137,10 @@ impl Normalizer<'_, '_> {
             None => self.graph.leaf(Op::Error(NO_PREIMAGE.into())),
         };
         for guard in after {
-            before.push(Guard { condition: self.graph.replace(guard.condition, &[(extent, settled)]), ..guard });
+            before.push(Guard {
+                condition: self.graph.replace(guard.condition, &[(extent, settled)]),
+                ..guard
+            });
         }
         *guards = before;
         self.graph.replace(value, &[(extent, settled)])
@@ -152,7 +162,9 @@ impl Normalizer<'_, '_> {
             (first, second) => return first.or(second),
         };
         Some(match (self.graph.op(choice), self.direction(candidate.value, choice)) {
-            (Op::Choice(Preference::First), _) | (Op::Choice(Preference::Above), Some(true)) => in_order(first, second),
+            (Op::Choice(Preference::First), _) | (Op::Choice(Preference::Above), Some(true)) => {
+                in_order(first, second)
+            }
             (Op::Choice(Preference::Above), Some(false)) => in_order(second, first),
             _ => self.greatest([first.flat(), second.flat()].concat(), known),
         })
@@ -161,11 +173,15 @@ impl Normalizer<'_, '_> {
     fn take_branch(&mut self, candidate: &Candidate, choice: Id, mut branch: Id) -> Candidate {
         let mut guards = Vec::new();
         while *self.graph.op(branch) == Op::Guard {
-            guards.push(Guard { condition: self.graph.child(branch, 0), message: self.graph.child(branch, 1) });
+            guards
+                .push(Guard { condition: self.graph.child(branch, 0), message: self.graph.child(branch, 1) });
             branch = self.graph.child(branch, 2);
         }
         for guard in &candidate.guards {
-            guards.push(Guard { condition: self.graph.replace(guard.condition, &[(choice, branch)]), ..*guard });
+            guards.push(Guard {
+                condition: self.graph.replace(guard.condition, &[(choice, branch)]),
+                ..*guard
+            });
         }
         Candidate { guards, value: self.graph.replace(candidate.value, &[(choice, branch)]) }
     }
@@ -196,8 +212,12 @@ impl Normalizer<'_, '_> {
                 (Scalar::Log | Scalar::Prim(Prim::Root | Prim::Power), None) => (call.x, true),
                 (Scalar::Prim(Prim::Subtract), None) => (call.x, false),
                 (Scalar::Prim(Prim::Add | Prim::Subtract), Some(w)) if sign(call.x).is_some() => (w, true),
-                (Scalar::Prim(Prim::Multiply | Prim::Divide), Some(w)) if sign(call.x).is_some() => (w, sign(call.x)?),
-                (Scalar::Prim(prim @ (Prim::Add | Prim::Subtract)), Some(w)) => (sign(w).and(Some(call.x))?, prim == Prim::Add),
+                (Scalar::Prim(Prim::Multiply | Prim::Divide), Some(w)) if sign(call.x).is_some() => {
+                    (w, sign(call.x)?)
+                }
+                (Scalar::Prim(prim @ (Prim::Add | Prim::Subtract)), Some(w)) => {
+                    (sign(w).and(Some(call.x))?, prim == Prim::Add)
+                }
                 (Scalar::Prim(Prim::Multiply | Prim::Root), Some(w)) => (call.x, sign(w)?),
                 _ => return None,
             };
@@ -208,7 +228,8 @@ impl Normalizer<'_, '_> {
 
     fn greatest(&mut self, candidates: Vec<Candidate>, known: &[Id]) -> Candidates {
         let mut ranges = Ranges::given(self.graph, known);
-        let bounds: Vec<_> = candidates.iter().map(|candidate| ranges.of(self.graph, candidate.value)).collect();
+        let bounds: Vec<_> =
+            candidates.iter().map(|candidate| ranges.of(self.graph, candidate.value)).collect();
         let mut kept: Vec<usize> = Vec::new();
         for index in 0..candidates.len() {
             let beats = |a: usize, b: usize| {
@@ -230,10 +251,13 @@ impl Normalizer<'_, '_> {
     fn write(&mut self, mut candidates: Candidates, guards: &mut Vec<Guard>) -> Id {
         let mut all = candidates.each();
         while let Some(&shared) = all[0].guards.first()
-            && all.iter().all(|candidate| candidate.guards.iter().any(|guard| guard.condition == shared.condition))
+            && all
+                .iter()
+                .all(|candidate| candidate.guards.iter().any(|guard| guard.condition == shared.condition))
         {
             guards.push(shared);
-            all.iter_mut().for_each(|candidate| candidate.guards.retain(|guard| guard.condition != shared.condition));
+            all.iter_mut()
+                .for_each(|candidate| candidate.guards.retain(|guard| guard.condition != shared.condition));
         }
         let is_whole = |guard: &Guard| *self.graph.op(guard.condition) != Op::All;
         if all.iter().any(|candidate| candidate.guards.iter().any(is_whole)) {
@@ -242,7 +266,10 @@ impl Normalizer<'_, '_> {
         }
         let (valid, value) = self.by_element(candidates);
         if let Some(valid) = valid {
-            guards.push(Guard { condition: self.graph.add(Op::All, &[valid]), message: self.graph.text(NO_PREIMAGE) });
+            guards.push(Guard {
+                condition: self.graph.add(Op::All, &[valid]),
+                message: self.graph.text(NO_PREIMAGE),
+            });
         }
         value
     }
@@ -251,7 +278,8 @@ impl Normalizer<'_, '_> {
     fn by_element(&mut self, candidates: Candidates) -> (Option<Id>, Id) {
         let (parts, prefers_first) = match candidates {
             Candidates::One(Candidate { guards, value }) => {
-                let tests: Vec<Id> = guards.iter().map(|guard| self.graph.child(guard.condition, 0)).collect();
+                let tests: Vec<Id> =
+                    guards.iter().map(|guard| self.graph.child(guard.condition, 0)).collect();
                 return (tests.into_iter().reduce(|a, b| self.graph.dyad(a, Prim::And, b)), value);
             }
             Candidates::First(first, second) => (vec![*first, *second], true),
@@ -271,9 +299,10 @@ impl Normalizer<'_, '_> {
             };
             let kept = counts.map_or(value, |counts| self.graph.call(keep, Some(counts), value));
             best = Some(match best {
-                Some((earlier, so_far)) => {
-                    (earlier.zip(valid).map(|(a, b)| self.graph.dyad(a, Prim::Or, b)), self.graph.dyad(so_far, Prim::Ceiling, kept))
-                }
+                Some((earlier, so_far)) => (
+                    earlier.zip(valid).map(|(a, b)| self.graph.dyad(a, Prim::Or, b)),
+                    self.graph.dyad(so_far, Prim::Ceiling, kept),
+                ),
                 None => (valid, kept),
             });
         }
@@ -291,17 +320,26 @@ impl Normalizer<'_, '_> {
                 let second = self.by_predicates(*second, otherwise);
                 self.by_predicates(*first, second)
             }
-            Candidates::Greatest(all) => all.iter().enumerate().rev().fold(otherwise, |rest, (index, candidate)| {
-                let mut tests = self.predicates(candidate);
-                for rival in &all[index + 1..] {
-                    let is_greater = self.graph.dyad(rival.value, Prim::Greater, candidate.value);
-                    let is_greater = Guard { condition: self.graph.add(Op::All, &[is_greater]), message: is_greater };
-                    let rival = Candidate { guards: [&rival.guards[..], &[is_greater]].concat(), value: rival.value };
-                    let wins = self.predicates(&rival).into_iter().reduce(|a, b| self.graph.dyad(a, Prim::And, b));
-                    tests.extend(wins.map(|wins| self.graph.monad(Prim::Not, wins)));
-                }
-                self.provided(&tests, candidate.value, rest)
-            }),
+            Candidates::Greatest(all) => {
+                all.iter().enumerate().rev().fold(otherwise, |rest, (index, candidate)| {
+                    let mut tests = self.predicates(candidate);
+                    for rival in &all[index + 1..] {
+                        let is_greater = self.graph.dyad(rival.value, Prim::Greater, candidate.value);
+                        let is_greater =
+                            Guard { condition: self.graph.add(Op::All, &[is_greater]), message: is_greater };
+                        let rival = Candidate {
+                            guards: [&rival.guards[..], &[is_greater]].concat(),
+                            value: rival.value,
+                        };
+                        let wins = self
+                            .predicates(&rival)
+                            .into_iter()
+                            .reduce(|a, b| self.graph.dyad(a, Prim::And, b));
+                        tests.extend(wins.map(|wins| self.graph.monad(Prim::Not, wins)));
+                    }
+                    self.provided(&tests, candidate.value, rest)
+                })
+            }
         }
     }
 
@@ -309,13 +347,22 @@ impl Normalizer<'_, '_> {
     fn predicates(&self, candidate: &Candidate) -> Vec<Id> {
         let graph = &*self.graph;
         let is_scalar = |root| {
-            let is_input = |id: Id| graph.scalar_call(id).is_some() || graph.node(id).children.is_empty() || id == candidate.value;
+            let is_input = |id: Id| {
+                graph.scalar_call(id).is_some() || graph.node(id).children.is_empty() || id == candidate.value
+            };
             let calls = graph.subterms(root, |id| graph.scalar_call(id).is_some() && id != candidate.value);
-            is_input(root) && calls.into_iter().filter_map(|id| graph.scalar_call(id)).all(|call| call.arguments().all(is_input))
+            is_input(root)
+                && calls
+                    .into_iter()
+                    .filter_map(|id| graph.scalar_call(id))
+                    .all(|call| call.arguments().all(is_input))
         };
         let conditions = candidate.guards.iter().map(|guard| guard.condition);
-        let is_atom = conditions.clone().any(|condition| *graph.op(condition) != Op::All && is_scalar(condition));
-        conditions.map(|id| if is_atom && *graph.op(id) == Op::All { graph.child(id, 0) } else { id }).collect()
+        let is_atom =
+            conditions.clone().any(|condition| *graph.op(condition) != Op::All && is_scalar(condition));
+        conditions
+            .map(|id| if is_atom && *graph.op(id) == Op::All { graph.child(id, 0) } else { id })
+            .collect()
     }
 
     fn provided(&mut self, tests: &[Id], value: Id, otherwise: Id) -> Id {

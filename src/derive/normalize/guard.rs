@@ -21,7 +21,10 @@ pub(super) struct Guard {
 
 impl Normalizer<'_, '_> {
     pub(super) fn guarded(&mut self, guards: &[Guard], value: Id) -> Id {
-        guards.iter().rev().fold(value, |rest, guard| self.graph.add(Op::Guard, &[guard.condition, guard.message, rest]))
+        guards
+            .iter()
+            .rev()
+            .fold(value, |rest, guard| self.graph.add(Op::Guard, &[guard.condition, guard.message, rest]))
     }
 
     pub(super) fn require(&mut self, guard: Guard) {
@@ -84,7 +87,9 @@ impl Normalizer<'_, '_> {
 
     /// `≡`, `=`, `≠` or `≢` of a scalar result, asked of its argument instead.
     fn measured_earlier(&mut self, id: Id) -> Id {
-        let Some((prim @ (Match | Equal | NotEqual | Shape), None, mut x)) = self.graph.prim_call(id) else { return id };
+        let Some((prim @ (Match | Equal | NotEqual | Shape), None, mut x)) = self.graph.prim_call(id) else {
+            return id;
+        };
         for _ in 0..REMEMBERED {
             let Some(call) = self.graph.scalar_call(x) else { break };
             let is_atom = |id: &Id| self.graph.summary(*id).is_closed() && self.graph.is_atom(*id);
@@ -143,11 +148,21 @@ impl Normalizer<'_, '_> {
             match (self.graph.op(call.f), call.w) {
                 (Op::Mod1(Mod1::Scan), _) | (Op::Prim(Reverse | Reshape), None) => return true,
                 (Op::Prim(Join | Couple | Pair | Replicate | ShiftBefore | ShiftAfter), _) => return true,
-                (Op::Native, _) if *self.graph.op(self.graph.child(call.f, 0)) == Op::Prim(Replicate) => return true,
-                (Op::Mod1(Mod1::Each | Mod1::Table | Mod1::Cells) | Op::Mod2(Mod2::Rank), _) if !needs_axis => return true,
+                (Op::Native, _) if *self.graph.op(self.graph.child(call.f, 0)) == Op::Prim(Replicate) => {
+                    return true;
+                }
+                (Op::Mod1(Mod1::Each | Mod1::Table | Mod1::Cells) | Op::Mod2(Mod2::Rank), _)
+                    if !needs_axis =>
+                {
+                    return true;
+                }
                 (Op::Prim(Reverse | Transpose), _) if !needs_axis => return true,
-                (Op::Mod1(Mod1::Each | Mod1::Table | Mod1::Cells) | Op::Prim(Reverse), _) => pending.push(call.x),
-                (Op::Native, _) if *self.graph.op(self.graph.child(call.f, 0)) == Op::Prim(Transpose) => pending.push(call.x),
+                (Op::Mod1(Mod1::Each | Mod1::Table | Mod1::Cells) | Op::Prim(Reverse), _) => {
+                    pending.push(call.x)
+                }
+                (Op::Native, _) if *self.graph.op(self.graph.child(call.f, 0)) == Op::Prim(Transpose) => {
+                    pending.push(call.x)
+                }
                 _ if self.graph.scalar_call(id).is_some() => pending.extend(call.arguments()),
                 _ => {}
             }
@@ -167,7 +182,9 @@ impl Normalizer<'_, '_> {
         // Arrays match when all their elements do, so a guard `a≡b` can be asked of the whole too.
         let is_match = |id| matches!(graph.prim_call(id), Some((Match, Some(_), _)));
         let mut tests = Vec::new();
-        while *graph.op(value) == Op::Guard && (*graph.op(graph.child(value, 0)) == Op::All || is_match(graph.child(value, 0))) {
+        while *graph.op(value) == Op::Guard
+            && (*graph.op(graph.child(value, 0)) == Op::All || is_match(graph.child(value, 0)))
+        {
             tests.push(graph.child(value, 0));
             value = graph.child(value, 2);
         }
@@ -182,7 +199,10 @@ impl Normalizer<'_, '_> {
             fits(root) && calls.flat_map(|call| call.arguments()).all(fits)
         };
         let is_tested = |&test: &Id| match graph.prim_call(test) {
-            Some((_, w, x)) => w.into_iter().chain([x]).all(|side| is_uniform(side) && graph.summary(side).mentions(level, Side::Right)),
+            Some((_, w, x)) => w
+                .into_iter()
+                .chain([x])
+                .all(|side| is_uniform(side) && graph.summary(side).mentions(level, Side::Right)),
             None => is_uniform(graph.child(test, 0)),
         };
         uses(Side::Right) && uses(Side::Left) == dyadic && is_uniform(value) && tests.iter().all(is_tested)

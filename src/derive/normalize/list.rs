@@ -22,7 +22,10 @@ impl Normalizer<'_, '_> {
     pub(super) fn on_lists(&mut self, f: Id, w: Option<Id>, x: Id) -> Option<Id> {
         let result = match (self.graph.op(f), w) {
             (&Op::Item { index, length }, _) => {
-                return self.items(x).filter(|items| items.len() == length as usize).map(|items| items[index as usize]);
+                return self
+                    .items(x)
+                    .filter(|items| items.len() == length as usize)
+                    .map(|items| items[index as usize]);
             }
             (Op::Prim(Prim::Pick), Some(index)) => return self.item_at(x, index),
             (Op::Prim(Prim::Pick), None) => return self.items(x)?.first().copied(),

@@ -71,7 +71,8 @@ impl Graph<'_> {
     /// An answer as one lambda of level 0, with every answer inside it written out.
     pub(crate) fn finish(&mut self, function: Id, dyadic: bool) -> Id {
         let (w, x) = (dyadic.then(|| (self.arg(0, Side::Left), Span::NONE)), self.arg(0, Side::Right));
-        let body = Normalizer::new(self, Mode::Finish).region(|this| this.apply((function, Span::NONE), w, x));
+        let body =
+            Normalizer::new(self, Mode::Finish).region(|this| this.apply((function, Span::NONE), w, x));
         self.add(Op::Lambda(0), &[body])
     }
 
@@ -163,7 +164,8 @@ impl<'g, 'a> Normalizer<'g, 'a> {
                 if let Some(holds) = self.truth(condition) {
                     return self.evaluate(if holds { then } else { otherwise }, frame);
                 }
-                let [then, otherwise] = [then, otherwise].map(|branch| self.region(|this| this.evaluate(branch, frame)));
+                let [then, otherwise] =
+                    [then, otherwise].map(|branch| self.region(|this| this.evaluate(branch, frame)));
                 self.graph.add(Op::If, &[condition, then, otherwise])
             }
             (op @ Op::Choice(_), &[first, second, ..]) => self.choice(op, [first, second], frame),
@@ -177,7 +179,8 @@ impl<'g, 'a> Normalizer<'g, 'a> {
     /// Computes the values that a function is built from, so that their guards are not lost inside it.
     fn evaluate_function(&mut self, id: Id, frame: &mut Frame) -> Id {
         let node = self.graph.node(id);
-        let is_built = matches!(node.op, Op::Mod1(_) | Op::Mod2(_) | Op::Atop | Op::Fork | Op::Applied | Op::Dynamic);
+        let is_built =
+            matches!(node.op, Op::Mod1(_) | Op::Mod2(_) | Op::Atop | Op::Fork | Op::Applied | Op::Dynamic);
         if !is_built || !frame.substitution.touches(self.graph, id) {
             return self.evaluate(id, frame);
         }
@@ -187,7 +190,8 @@ impl<'g, 'a> Normalizer<'g, 'a> {
             return value;
         }
         let node = self.graph.node(id).clone();
-        let parts: Vec<Id> = node.children.iter().map(|&part| with_stack(|| self.evaluate_function(part, frame))).collect();
+        let parts: Vec<Id> =
+            node.children.iter().map(|&part| with_stack(|| self.evaluate_function(part, frame))).collect();
         let mut next = parts.into_iter();
         let function = self.graph.rebuild(id, |_, part| next.next().unwrap_or(part));
         frame.values.insert(id, (function, self.current().serial));
@@ -209,7 +213,8 @@ impl<'g, 'a> Normalizer<'g, 'a> {
     fn apply_unchecked(&mut self, (f, span): Placed, w: Option<Placed>, x: Id) -> Id {
         let node = self.graph.node(f).clone();
         let places = self.graph.places.get(&f).copied().unwrap_or_default();
-        let part = |index: usize| (node.children[index], if places[index].is_none() { span } else { places[index] });
+        let part =
+            |index: usize| (node.children[index], if places[index].is_none() { span } else { places[index] });
         let (left, right) = (w.map(|w| w.0), (x, Span::NONE));
         match node.op {
             Op::Prim(Prim::Right) => x,
@@ -222,7 +227,10 @@ impl<'g, 'a> Normalizer<'g, 'a> {
             }
             Op::Mod1(Mod1::Constant) => node.children[0],
             // `×˜x` stays whole: it mentions `x` once, which decides the root that its inverse takes.
-            Op::Mod1(Mod1::Swap) if w.is_some() || !matches!(self.graph.op(node.children[0]), Op::Prim(p) if is_arithmetic(*p)) => {
+            Op::Mod1(Mod1::Swap)
+                if w.is_some()
+                    || !matches!(self.graph.op(node.children[0]), Op::Prim(p) if is_arithmetic(*p)) =>
+            {
                 self.apply_swapped(part(0), w, x)
             }
             Op::Atop | Op::Mod2(Mod2::Atop) => {
@@ -323,7 +331,10 @@ impl<'g, 'a> Normalizer<'g, 'a> {
 
     /// An operand written out for the one valence in which it is called.
     fn operand(&mut self, f: Id, dyadic: bool) -> Id {
-        if self.mode == Mode::Open || self.graph.node(f).children.is_empty() || !self.graph.op(f).is_function() {
+        if self.mode == Mode::Open
+            || self.graph.node(f).children.is_empty()
+            || !self.graph.op(f).is_function()
+        {
             return f;
         }
         if let Some(&known) = self.operands.get(&(f, dyadic)) {
@@ -335,9 +346,16 @@ impl<'g, 'a> Normalizer<'g, 'a> {
         let outside = std::mem::take(&mut self.regions);
         let body = self.region(|this| this.apply((f, Span::NONE), w.map(|w| (w, Span::NONE)), x));
         self.regions = outside;
-        let result = match self.graph.node(body).as_call().filter(|call| !self.graph.summary(call.f).mentions_level(level)) {
+        let result = match self
+            .graph
+            .node(body)
+            .as_call()
+            .filter(|call| !self.graph.summary(call.f).mentions_level(level))
+        {
             Some(call) if (call.w, call.x) == (w, x) => call.f,
-            Some(call) if dyadic && (call.w, Some(call.x)) == (Some(x), w) => self.graph.add(Op::Mod1(Mod1::Swap), &[call.f]),
+            Some(call) if dyadic && (call.w, Some(call.x)) == (Some(x), w) => {
+                self.graph.add(Op::Mod1(Mod1::Swap), &[call.f])
+            }
             _ if body == x => self.graph.leaf(Op::Prim(Prim::Right)),
             _ => self.graph.add(Op::Lambda(level), &[body]),
         };

@@ -80,7 +80,8 @@ impl Printer<'_> {
     fn surveyed(&self, root: Id, level: Option<Level>) -> Scope {
         let mut scope = Scope { level, ..Scope::default() };
         let (checks, result, _) = self.spine(root);
-        let mut pending: Vec<Id> = checks.iter().map(|&check| self.terms[check].children[0]).chain([result]).collect();
+        let mut pending: Vec<Id> =
+            checks.iter().map(|&check| self.terms[check].children[0]).chain([result]).collect();
         // An explanation shows only the start of a large term.
         while let Some(id) = pending.pop().filter(|_| !self.is_note || scope.uses.len() < self.room) {
             let (node, uses) = (&self.terms[id], scope.uses.entry(id).or_default());
@@ -102,9 +103,11 @@ impl Printer<'_> {
     }
 
     pub(super) fn is_shared(&self, id: Id) -> bool {
-        let is_small_function = self.terms[id].op.is_function() && self.terms[id].children.iter().all(|&child| self.terms[child].children.is_empty());
+        let is_small_function = self.terms[id].op.is_function()
+            && self.terms[id].children.iter().all(|&child| self.terms[child].children.is_empty());
         let is_block = matches!(self.terms[id].op, Op::Slot(..));
-        (is_block || !is_small_function) && self.scopes.last().and_then(|scope| scope.uses.get(&id)).is_some_and(|&uses| uses > 1)
+        (is_block || !is_small_function)
+            && self.scopes.last().and_then(|scope| scope.uses.get(&id)).is_some_and(|&uses| uses > 1)
     }
 
     fn write(&mut self, scope: usize, statement: &str, separator: &str) {
@@ -114,7 +117,8 @@ impl Printer<'_> {
     pub(super) fn guard(&mut self, guard: Id) {
         let &[condition, message, _] = &self.terms[guard].children[..] else { return };
         let node = &self.terms[condition];
-        let message = Some(message).filter(|&id| !matches!(&self.terms[id].op, Op::Text(text) if text.is_empty()));
+        let message =
+            Some(message).filter(|&id| !matches!(&self.terms[id].op, Op::Text(text) if text.is_empty()));
         let message = message.map(|id| self.spelling.leaf(&self.terms[id].op));
         let assert = Phrase::function("!");
         let statement = match node.op {
@@ -131,7 +135,8 @@ impl Printer<'_> {
     /// The name that a term has here, unless a block between hides an argument that it mentions.
     pub(super) fn name_of(&self, id: Id) -> Option<Phrase> {
         for (depth, scope) in self.scopes.iter().rev().enumerate() {
-            let is_own_argument = depth == 0 && matches!(self.terms[id].op, Op::Arg(level, _) if Some(level) == scope.level);
+            let is_own_argument =
+                depth == 0 && matches!(self.terms[id].op, Op::Arg(level, _) if Some(level) == scope.level);
             match scope.names.get(&id) {
                 Some(name) if !is_own_argument => return Some(name.clone()),
                 _ if scope.level.is_some_and(|level| self.mentions(id, level)) => break,
@@ -145,9 +150,11 @@ impl Printer<'_> {
         const LETTERS: &[u8] = b"abcdefghjkmnpqrstuvz";
         let letter = |n: usize| (char::from(LETTERS[n % LETTERS.len()]).to_string(), n / LETTERS.len());
         let start = if wish.is_some() { 0 } else { self.taken.len().saturating_sub(4) };
-        let numbered = (start..).map(|n| wish.map_or_else(|| letter(n), |wish| (wish.trim_end_matches('_').to_owned(), n)));
+        let numbered = (start..)
+            .map(|n| wish.map_or_else(|| letter(n), |wish| (wish.trim_end_matches('_').to_owned(), n)));
         let suffix = if wish.is_some_and(|wish| wish.ends_with('_')) { "_" } else { "" };
-        let mut names = numbered.map(|(stem, n)| if n == 0 { stem + suffix } else { format!("{stem}{n}{suffix}") });
+        let mut names =
+            numbered.map(|(stem, n)| if n == 0 { stem + suffix } else { format!("{stem}{n}{suffix}") });
         names.find(|name| self.taken.insert(name.replace('_', "").to_ascii_lowercase())).unwrap_or_default()
     }
 
@@ -191,7 +198,8 @@ impl Printer<'_> {
             let value = self.value(list).into_subject();
             let mut names = Vec::new();
             for position in 0..length {
-                let is_used = position == index || self.scopes[scope].wanted.contains(&(list, length, position));
+                let is_used =
+                    position == index || self.scopes[scope].wanted.contains(&(list, length, position));
                 names.push(if is_used { self.fresh(None) } else { "·".to_owned() });
             }
             let targets = Phrase::list(names.iter().map(Phrase::atom).collect());

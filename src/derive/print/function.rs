@@ -30,17 +30,25 @@ impl Printer<'_> {
         match &node.op {
             Op::Prim(prim) => Phrase::function(prim.glyph()),
             Op::Item { index, .. } => Phrase::new(format!("{index}⊸⊑"), Class::Derived),
-            &Op::Lambda(level) => self.section(node.children[0], level, dyadic).unwrap_or_else(|| self.block(id)),
+            &Op::Lambda(level) => {
+                self.section(node.children[0], level, dyadic).unwrap_or_else(|| self.block(id))
+            }
             Op::Body => self.block(id),
-            Op::Atop | Op::Fork => Phrase::train((0..node.children.len()).map(|index| part(self, index)).collect()),
+            Op::Atop | Op::Fork => {
+                Phrase::train((0..node.children.len()).map(|index| part(self, index)).collect())
+            }
             Op::Dynamic => part(self, 0).into_function(),
             Op::Native if !self.is_note => part(self, 0).modified("⁼"),
             Op::Native => part(self, 0).modified("_native"),
             Op::Goal(name) => self.term(node.children[0], dyadic).modified(&format!("_{name}")),
             Op::Mod1(Mod1::Undo) => self.term(node.children[0], dyadic).modified("⁼"),
             Op::Mod1(modifier) => part(self, 0).modified(&modifier.glyph().to_string()),
-            Op::Mod2(Mod2::Valences) if dyadic.is_some() && self.is_block(id) => part(self, usize::from(dyadic == Some(true))),
-            Op::Mod2(Mod2::Under) => self.term(node.children[0], dyadic).combined("⌾", self.term(node.children[1], Some(false))),
+            Op::Mod2(Mod2::Valences) if dyadic.is_some() && self.is_block(id) => {
+                part(self, usize::from(dyadic == Some(true)))
+            }
+            Op::Mod2(Mod2::Under) => {
+                self.term(node.children[0], dyadic).combined("⌾", self.term(node.children[1], Some(false)))
+            }
             &Op::Mod2(modifier) => {
                 let [left, right] = [0, 1].map(|index| match self.plain_constant(id, index) {
                     Some(constant) => self.value(constant),
@@ -58,7 +66,11 @@ impl Printer<'_> {
             }
             _ => {
                 let (modifier, operand) = (part(self, 0).text, part(self, 1));
-                if node.children.len() == 2 { operand.modified(&modifier) } else { operand.combined(&modifier, part(self, 2)) }
+                if node.children.len() == 2 {
+                    operand.modified(&modifier)
+                } else {
+                    operand.combined(&modifier, part(self, 2))
+                }
             }
         }
     }
@@ -75,10 +87,14 @@ impl Printer<'_> {
         let is_data = match node.op {
             Op::Mod2(Mod2::Repeat | Mod2::Rank | Mod2::Depth) => index == 1,
             Op::Mod2(Mod2::Choose) => index == 0,
-            Op::Mod2(Mod2::Before | Mod2::After) => self.is_note || self.takes_numbers(node.children[1 - index]),
+            Op::Mod2(Mod2::Before | Mod2::After) => {
+                self.is_note || self.takes_numbers(node.children[1 - index])
+            }
             _ => false,
         };
-        (is_data && operand.op == Op::Mod1(Mod1::Constant)).then(|| operand.children[0]).filter(|&k| !self.terms[k].op.is_function())
+        (is_data && operand.op == Op::Mod1(Mod1::Constant))
+            .then(|| operand.children[0])
+            .filter(|&k| !self.terms[k].op.is_function())
     }
 
     fn takes_numbers(&self, function: Id) -> bool {
@@ -88,13 +104,15 @@ impl Printer<'_> {
     /// A constant as a tine or an operand.
     fn constant(&mut self, id: Id, is_data: bool) -> Phrase {
         let phrase = self.value(id);
-        let is_literal = self.levels[usize::from(id)] == 0 && phrase.is_subject() && !phrase.text.starts_with('⊑');
+        let is_literal =
+            self.levels[usize::from(id)] == 0 && phrase.is_subject() && !phrase.text.starts_with('⊑');
         if is_data || is_literal { phrase } else { phrase.modified("˙") }
     }
 
     /// `k⊸F` or `F⟜k` for a lambda that is no more than that.
     fn section(&mut self, body: Id, level: Level, dyadic: Option<bool>) -> Option<Phrase> {
-        let Call { f, w, x } = self.terms[body].as_call().filter(|call| !self.mentions(call.f, level) && !self.is_note)?;
+        let Call { f, w, x } =
+            self.terms[body].as_call().filter(|call| !self.mentions(call.f, level) && !self.is_note)?;
         let is_argument = |id: Id| self.terms[id].op == Op::Arg(level, Side::Right);
         // An operand is computed even if it is never called, so it must be too simple to fail.
         let is_simple = |id: Id| !self.mentions(id, level) && self.terms[id].children.is_empty();
@@ -102,7 +120,8 @@ impl Printer<'_> {
         if is_argument(x) && is_simple(w) {
             return Some(self.constant(w, is_data).combined("⊸", self.term(f, Some(true))));
         }
-        (is_argument(w) && is_simple(x) && dyadic == Some(false)).then(|| self.term(f, Some(true)).combined("⟜", self.constant(x, is_data)))
+        (is_argument(w) && is_simple(x) && dyadic == Some(false))
+            .then(|| self.term(f, Some(true)).combined("⟜", self.constant(x, is_data)))
     }
 
     /// A selection as a tacit function, since other implementations cannot see into a block under `⌾`.
@@ -126,9 +145,12 @@ impl Printer<'_> {
             }
             (_, Op::List, &[only]) => Some(Phrase::train(vec![Phrase::function("⋈"), tine(self, only)?])),
             (_, Op::List, [first, second, rest @ ..]) => {
-                let pair = Phrase::train(vec![tine(self, *first)?, Phrase::function("⋈"), tine(self, *second)?]);
+                let pair =
+                    Phrase::train(vec![tine(self, *first)?, Phrase::function("⋈"), tine(self, *second)?]);
                 let append = || Phrase::new("∾⟜<", Class::Derived);
-                rest.iter().try_fold(pair, |list, &item| Some(Phrase::train(vec![list, append(), tine(self, item)?])))
+                rest.iter().try_fold(pair, |list, &item| {
+                    Some(Phrase::train(vec![list, append(), tine(self, item)?]))
+                })
             }
             _ => None,
         }
@@ -137,12 +159,18 @@ impl Printer<'_> {
     /// A function inside a selection, with its operand tacit too.
     fn selection(&mut self, f: Id, dyadic: bool) -> Phrase {
         let node = &self.terms[f];
-        let operand = match node.children.first().map(|&operand| (&self.terms[operand].op, &self.terms[operand].children)) {
+        let operand = match node
+            .children
+            .first()
+            .map(|&operand| (&self.terms[operand].op, &self.terms[operand].children))
+        {
             Some((&Op::Lambda(level), body)) if !dyadic => self.tacit(body[0], level),
             _ => None,
         };
         match (operand, &node.op) {
-            (Some(operand), Op::Mod1(modifier @ (Mod1::Each | Mod1::Table | Mod1::Cells))) => operand.modified(&modifier.glyph().to_string()),
+            (Some(operand), Op::Mod1(modifier @ (Mod1::Each | Mod1::Table | Mod1::Cells))) => {
+                operand.modified(&modifier.glyph().to_string())
+            }
             (Some(operand), Op::Mod2(modifier @ (Mod2::Rank | Mod2::Depth | Mod2::Repeat))) => {
                 let amount = self.plain_constant(f, 1).unwrap_or(node.children[1]);
                 operand.combined(&modifier.glyph().to_string(), self.value(amount))

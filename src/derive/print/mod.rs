@@ -49,7 +49,17 @@ impl<'a> Printer<'a> {
     pub(crate) fn new(terms: &'a Terms, spelling: &'a mut dyn Spelling) -> Self {
         let levels = terms.levels();
         let (scopes, taken, computed) = Default::default();
-        Printer { terms, spelling, levels, scopes, taken, is_note: false, computed, is_folding: false, room: 0 }
+        Printer {
+            terms,
+            spelling,
+            levels,
+            scopes,
+            taken,
+            is_note: false,
+            computed,
+            is_folding: false,
+            room: 0,
+        }
     }
 
     /// A derived function as one block; `None` if that is past the limit on its length.
@@ -95,7 +105,8 @@ impl<'a> Printer<'a> {
         let is_leaf = self.terms[id].children.is_empty();
         self.room = self.room.saturating_sub(if is_leaf { phrase.text.len() } else { 1 });
         let is_brief = phrase.text.chars().count() <= if self.levels[usize::from(id)] == 0 { 8 } else { 1 };
-        let is_long = phrase.text.len() > LONGEST_EXPRESSION && phrase.class == Class::Expression && !self.is_note;
+        let is_long =
+            phrase.text.len() > LONGEST_EXPRESSION && phrase.class == Class::Expression && !self.is_note;
         match self.name_of(id) {
             Some(name) => name,
             None if is_long || (self.is_shared(id) && !is_brief) => self.bind(id, phrase, None),
@@ -112,7 +123,9 @@ impl<'a> Printer<'a> {
         if !self.computed.contains_key(&id) {
             let literal = self.spelling.computed(self.terms, id);
             let is_plain = !self.terms.any(id, |op| matches!(op, Op::Defined(_) | Op::Lambda(_) | Op::Body));
-            let is_short = |this: &mut Self, literal: &Phrase| literal.text.chars().count() <= this.unfolded_length(id) + 2;
+            let is_short = |this: &mut Self, literal: &Phrase| {
+                literal.text.chars().count() <= this.unfolded_length(id) + 2
+            };
             let literal = literal.filter(|literal| !is_plain || is_short(self, literal));
             self.computed.insert(id, literal);
         }
@@ -151,7 +164,9 @@ impl<'a> Printer<'a> {
                 Phrase::atom(format!("{{{cases}}}"))
             }
             Op::All => Phrase::call(None, Phrase::new("∧´⥊", Class::Derived), self.value(node.children[0])),
-            Op::Succeeds => Phrase::call(Some(Phrase::atom("1")), Phrase::function("⊣"), self.value(node.children[0])),
+            Op::Succeeds => {
+                Phrase::call(Some(Phrase::atom("1")), Phrase::function("⊣"), self.value(node.children[0]))
+            }
             Op::Error(message) => Phrase::new(format!("{}!0", phrase::quoted(message)), Class::Expression),
             Op::Stuck | Op::Var(_) | Op::Answer(_) => Phrase::new("\"no inverse\"!0", Class::Expression),
             Op::Choice(preference) => {

@@ -70,7 +70,11 @@ impl Phrase {
 
     /// The same value in the subject role.
     pub(crate) fn into_subject(self) -> Phrase {
-        if self.is_subject() { self } else { Phrase::new(format!("⊑⟨{}⟩", self.text), Class::Expression) }
+        if self.is_subject() {
+            self
+        } else {
+            Phrase::new(format!("⊑⟨{}⟩", self.text), Class::Expression)
+        }
     }
 
     /// The same value in the function role.
@@ -85,7 +89,8 @@ impl Phrase {
 
     pub(crate) fn modified(self, modifier: &str) -> Phrase {
         let operand = self.left_operand();
-        let text = if modifier.starts_with('_') { format!("{operand} {modifier}") } else { operand + modifier };
+        let text =
+            if modifier.starts_with('_') { format!("{operand} {modifier}") } else { operand + modifier };
         Phrase::new(text, Class::Derived)
     }
 
@@ -105,14 +110,19 @@ impl Phrase {
     pub(crate) fn train(tines: Vec<Phrase>) -> Phrase {
         let first_function = tines.len() - 2;
         let texts: Vec<String> = (tines.into_iter().enumerate())
-            .map(|(index, tine)| if tine.is_subject() && index >= first_function { tine.modified("˙") } else { tine })
+            .map(
+                |(index, tine)| {
+                    if tine.is_subject() && index >= first_function { tine.modified("˙") } else { tine }
+                },
+            )
             .map(Phrase::left_operand)
             .collect();
         Phrase::new(spaced(&texts.iter().map(String::as_str).collect::<Vec<_>>()), Class::Train)
     }
 
     pub(crate) fn list(items: Vec<Phrase>) -> Phrase {
-        let is_strand = items.len() > 1 && items.iter().all(|item| matches!(item.class, Class::Atom | Class::Modifier));
+        let is_strand =
+            items.len() > 1 && items.iter().all(|item| matches!(item.class, Class::Atom | Class::Modifier));
         let texts: Vec<String> = items.into_iter().map(|item| item.text).collect();
         match is_strand {
             true => Phrase::new(texts.join("‿"), Class::Strand),

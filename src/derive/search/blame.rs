@@ -14,7 +14,12 @@ use crate::syntax::span::Span;
 #[derive(Clone, Debug)]
 pub(crate) enum Cause {
     /// A refusal row applies. Its texts may name the variables.
-    Declared { ground: Ground, message: String, help: Option<String>, variables: Vec<(&'static str, Id)> },
+    Declared {
+        ground: Ground,
+        message: String,
+        help: Option<String>,
+        variables: Vec<(&'static str, Id)>,
+    },
     /// A rule's guard fails on the function's constants.
     Guard(String),
     /// The function in this slot cannot be looked into.
@@ -80,7 +85,8 @@ impl Search<'_, '_> {
             }
             return blame;
         }
-        let mut passed: Vec<Blame> = attempts.into_iter().filter_map(|blame| self.pass_up(blame, goal)).collect();
+        let mut passed: Vec<Blame> =
+            attempts.into_iter().filter_map(|blame| self.pass_up(blame, goal)).collect();
         let telling = passed.iter().position(|blame| !matches!(blame.stuck.cause, Cause::NoRule));
         match telling.or((!passed.is_empty()).then_some(0)) {
             Some(index) => passed.swap_remove(index),
@@ -105,8 +111,14 @@ impl Search<'_, '_> {
                 && let Some(bindings) = self.match_form(form, goal)
             {
                 let named = form.variables.iter().zip(bindings);
-                let variables = named.filter_map(|(variable, id)| Some((variable.name.spelling.as_str(), id?))).collect();
-                return Some(Cause::Declared { ground: *ground, message: message.clone(), help: help.clone(), variables });
+                let variables =
+                    named.filter_map(|(variable, id)| Some((variable.name.spelling.as_str(), id?))).collect();
+                return Some(Cause::Declared {
+                    ground: *ground,
+                    message: message.clone(),
+                    help: help.clone(),
+                    variables,
+                });
             }
         }
         None
@@ -136,7 +148,9 @@ impl Search<'_, '_> {
             _ if outer == inner => Span::NONE,
             (true, true) => self.graph.holds(outer, self.graph.child(inner, 0)).then_some(Span::NONE)?,
             (true, false) => self.place_in_call(self.graph.child(outer, 0), inner)?,
-            (false, true) if self.is_just(inner, outer) && matches!(blame.stuck.cause, Cause::NoRule) => return None,
+            (false, true) if self.is_just(inner, outer) && matches!(blame.stuck.cause, Cause::NoRule) => {
+                return None;
+            }
             (false, true) => Span::NONE,
             (false, false) => self.place_in_function(outer, inner, blame.via.left),
         };
@@ -154,12 +168,20 @@ impl Search<'_, '_> {
     }
 
     fn unswapped(&self, function: Id) -> Id {
-        if *self.graph.op(function) == Op::Mod1(Mod1::Swap) { self.graph.child(function, 0) } else { function }
+        if *self.graph.op(function) == Op::Mod1(Mod1::Swap) {
+            self.graph.child(function, 0)
+        } else {
+            function
+        }
     }
 
     /// The place of a call's function with its constant left argument, if that function is `part`.
     fn place_in_call(&self, expression: Id, part: Id) -> Option<Span> {
-        let call = self.graph.node(expression).as_call().filter(|call| call.f == part || call.f == self.unswapped(part))?;
+        let call = self
+            .graph
+            .node(expression)
+            .as_call()
+            .filter(|call| call.f == part || call.f == self.unswapped(part))?;
         let [function, left, _] = self.graph.places.get(&expression).copied().unwrap_or_default();
         Some(if call.w.is_some_and(|w| !self.graph.has_unknown(w)) { function.join(left) } else { function })
     }
@@ -167,7 +189,8 @@ impl Search<'_, '_> {
     fn place_in_function(&self, function: Id, part: Id, left: Option<Id>) -> Span {
         let places = self.graph.places.get(&function).copied().unwrap_or_default();
         let children = self.graph.node(function).children.iter().zip(places);
-        let place_of = |wanted: &dyn Fn(Id) -> bool| children.clone().find(|&(&id, _)| wanted(id)).map(|(_, span)| span);
+        let place_of =
+            |wanted: &dyn Fn(Id) -> bool| children.clone().find(|&(&id, _)| wanted(id)).map(|(_, span)| span);
         let own = place_of(&|id| id == part).or_else(|| place_of(&|id| id == self.unswapped(part)));
         let constant = place_of(&|id| Some(self.without_constant_mark(id)) == left);
         own.map_or(Span::NONE, |own| own.join(constant.unwrap_or(Span::NONE)))
@@ -188,7 +211,10 @@ impl Search<'_, '_> {
                 None => counts.push((rule, 1)),
             }
         }
-        counts.into_iter().max_by_key(|&(rule, count)| (rule.tier == Tier::User, count)).map(|(rule, _)| Rc::clone(rule))
+        counts
+            .into_iter()
+            .max_by_key(|&(rule, count)| (rule.tier == Tier::User, count))
+            .map(|(rule, _)| Rc::clone(rule))
     }
 
     pub(crate) fn exhaustion(&self, goal: Id, notes: &mut Export) -> Option<Stuck> {

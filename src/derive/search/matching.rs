@@ -28,13 +28,22 @@ struct Filling<'f> {
 impl Search<'_, '_> {
     /// A quick test on the outermost operators.
     pub(super) fn could_match(&self, form: &Form, goal: &Goal) -> bool {
-        form.dyadic == goal.left.is_some() && form.head == goal.head && self.outlines_agree(form, form.function, goal.function, 4)
+        form.dyadic == goal.left.is_some()
+            && form.head == goal.head
+            && self.outlines_agree(form, form.function, goal.function, 4)
     }
 
     fn outlines_agree(&self, form: &Form, pattern: Id, id: Id, depth: usize) -> bool {
         let (wanted, node) = (&form.terms[pattern], self.graph.node(id));
-        let is_fixed = (wanted.op.is_function() && wanted.op != Op::Mod1(Mod1::Constant)) || (wanted.op == Op::Call && node.op == Op::Call);
-        let children_agree = || wanted.children.iter().zip(&node.children).all(|(&a, &b)| self.outlines_agree(form, a, b, depth - 1));
+        let is_fixed = (wanted.op.is_function() && wanted.op != Op::Mod1(Mod1::Constant))
+            || (wanted.op == Op::Call && node.op == Op::Call);
+        let children_agree = || {
+            wanted
+                .children
+                .iter()
+                .zip(&node.children)
+                .all(|(&a, &b)| self.outlines_agree(form, a, b, depth - 1))
+        };
         depth == 0 || !is_fixed || (wanted.matches(node) && children_agree())
     }
 
@@ -44,7 +53,14 @@ impl Search<'_, '_> {
         self.satisfy(form, &form.conditions, goal, bindings)
     }
 
-    pub(crate) fn match_term(&mut self, form: &Form, matcher: &Matcher, id: Id, goal: &Goal, bindings: &mut Bindings) -> Option<()> {
+    pub(crate) fn match_term(
+        &mut self,
+        form: &Form,
+        matcher: &Matcher,
+        id: Id,
+        goal: &Goal,
+        bindings: &mut Bindings,
+    ) -> Option<()> {
         if let Op::Var(number) = form.terms[matcher.root].op {
             return self.bind(form, number, id, bindings);
         }
@@ -71,9 +87,14 @@ impl Search<'_, '_> {
 
     fn bind(&mut self, form: &Form, number: u32, id: Id, bindings: &mut Bindings) -> Option<()> {
         let kind = form.variables[number as usize].kind;
-        let value = if matches!(kind, VariableKind::Function | VariableKind::Value) { id } else { self.without_constant_mark(id) };
+        let value = if matches!(kind, VariableKind::Function | VariableKind::Value) {
+            id
+        } else {
+            self.without_constant_mark(id)
+        };
         let is_called = kind == VariableKind::Constant && value == id && self.graph.op(id).is_function();
-        if is_called || matches!(self.graph.op(id), Op::Error(_)) || !kind.admits(self.graph.has_unknown(id)) {
+        if is_called || matches!(self.graph.op(id), Op::Error(_)) || !kind.admits(self.graph.has_unknown(id))
+        {
             return None;
         }
         let known = *bindings[number as usize].get_or_insert(value);
@@ -81,7 +102,13 @@ impl Search<'_, '_> {
     }
 
     /// The first bindings under which every condition holds.
-    fn satisfy(&mut self, form: &Form, conditions: &[Condition], goal: &Goal, bindings: Bindings) -> Option<Bindings> {
+    fn satisfy(
+        &mut self,
+        form: &Form,
+        conditions: &[Condition],
+        goal: &Goal,
+        bindings: Bindings,
+    ) -> Option<Bindings> {
         let Some((condition, rest)) = conditions.split_first() else { return Some(bindings) };
         let (fact, given, found) = match &condition.test {
             Test::Expression(expression) => {
@@ -91,10 +118,12 @@ impl Search<'_, '_> {
             }
             Test::Fact { fact, given, found } => (*fact, given, found),
         };
-        let given: SmallVec<[Id; 2]> = given.iter().map(|&id| self.instantiate(form, id, &bindings, goal, false)).collect();
+        let given: SmallVec<[Id; 2]> =
+            given.iter().map(|&id| self.instantiate(form, id, &bindings, goal, false)).collect();
         for candidate in self.candidates(fact, &given, goal) {
             let mut extended = bindings.clone();
-            let fits = self.graph.spend() && self.bind_findings(fact, &given, candidate, (form, found), goal, &mut extended).is_some();
+            let fits = self.graph.spend()
+                && self.bind_findings(fact, &given, candidate, (form, found), goal, &mut extended).is_some();
             match (fits, condition.negated) {
                 (true, true) => return None,
                 (true, false) => match self.satisfy(form, rest, goal, extended) {
@@ -122,18 +151,30 @@ impl Search<'_, '_> {
             self.match_term(form, &patterns[0], part, goal, bindings)?;
         }
         let findings = self.findings(fact, given, candidate, goal)?;
-        patterns.iter().zip(findings).try_for_each(|(pattern, id)| self.match_term(form, pattern, id, goal, bindings))
+        patterns
+            .iter()
+            .zip(findings)
+            .try_for_each(|(pattern, id)| self.match_term(form, pattern, id, goal, bindings))
     }
 
     /// A term of the rule with its variables and arguments filled in. `tidies` folds its arithmetic.
-    pub(crate) fn instantiate(&mut self, form: &Form, root: Id, bindings: &Bindings, goal: &Goal, tidies: bool) -> Id {
+    pub(crate) fn instantiate(
+        &mut self,
+        form: &Form,
+        root: Id,
+        bindings: &Bindings,
+        goal: &Goal,
+        tidies: bool,
+    ) -> Id {
         self.fill(root, &mut Filling { form, bindings, goal, tidies, done: FxHashMap::default() })
     }
 
     fn fill(&mut self, id: Id, filling: &mut Filling) -> Id {
         let (template, goal) = (&filling.form.terms[id], filling.goal);
         match template.op {
-            Op::Var(number) => return filling.bindings[number as usize].unwrap_or_else(|| self.graph.leaf(Op::Stuck)),
+            Op::Var(number) => {
+                return filling.bindings[number as usize].unwrap_or_else(|| self.graph.leaf(Op::Stuck));
+            }
             Op::Arg(0, Side::Left) if goal.left.is_some() => return goal.left.unwrap_or(id),
             Op::Arg(depth, side) => return self.graph.arg(goal.level.saturating_add(depth), side),
             _ if template.children.is_empty() => return self.graph.push(template.clone()),
@@ -148,7 +189,9 @@ impl Search<'_, '_> {
         }
         self.mark_constants(filling.form, template, &mut node);
         let filled = match node.as_call().map(|call| (self.graph.op(call.f), call)) {
-            Some((&Op::Prim(prim), call)) if filling.tidies && is_scalar(prim, call.w.is_some()) => self.graph.tidy(prim, call.w, call.x),
+            Some((&Op::Prim(prim), call)) if filling.tidies && is_scalar(prim, call.w.is_some()) => {
+                self.graph.tidy(prim, call.w, call.x)
+            }
             _ => self.graph.push(node),
         };
         filling.done.insert(id, filled);

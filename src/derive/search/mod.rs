@@ -72,7 +72,13 @@ pub(crate) struct Search<'a, 'r> {
 }
 
 impl<'a, 'r> Search<'a, 'r> {
-    pub(crate) fn new(graph: Graph<'a>, rules: &'r RuleSet, reach: Reach, options: &'r Options, explains: bool) -> Self {
+    pub(crate) fn new(
+        graph: Graph<'a>,
+        rules: &'r RuleSet,
+        reach: Reach,
+        options: &'r Options,
+        explains: bool,
+    ) -> Self {
         Search {
             graph,
             rules,
@@ -97,7 +103,8 @@ impl<'a, 'r> Search<'a, 'r> {
             function = self.graph.rebuild(function, |graph, _| graph.body(expression));
         }
         let level = self.graph.summary(function).next_level();
-        let left = w.map(|w| if self.graph.summary(w).is_closed() { w } else { self.graph.arg(level, Side::Left) });
+        let left =
+            w.map(|w| if self.graph.summary(w).is_closed() { w } else { self.graph.arg(level, Side::Left) });
         let x = self.graph.arg(level, Side::Right);
         let head = Head::of(self.graph.op(function)).unwrap_or(Head::Undo);
         Goal { id: self.graph.call(function, left, x), head, function, left, level }
@@ -130,7 +137,9 @@ impl<'a, 'r> Search<'a, 'r> {
         self.trying.pop();
         self.active.remove(&goal.id);
         match solution {
-            Solution { step: Some(step), blame: None, function } => self.graph.answer(goal.id, step, function),
+            Solution { step: Some(step), blame: None, function } => {
+                self.graph.answer(goal.id, step, function)
+            }
             // A failure that came of meeting an outer goal may not hold once that goal is solved.
             _ if self.lowest_cycle >= depth => drop(self.failures.insert(goal.id, solution.clone())),
             _ => {}
@@ -158,7 +167,9 @@ impl<'a, 'r> Search<'a, 'r> {
         let mut partial = None;
         let mut blames = Vec::new();
         let favoured = self.favoured().filter(|_| self.favoured.is_some());
-        'rules: for (rule, is_favoured) in favoured.map(|rule| (rule, true)).into_iter().chain(self.in_force().map(|rule| (rule, false))) {
+        'rules: for (rule, is_favoured) in
+            favoured.map(|rule| (rule, true)).into_iter().chain(self.in_force().map(|rule| (rule, false)))
+        {
             for form in &rule.forms {
                 let Outcome::Result(result) = form.outcome else { continue };
                 if !self.could_match(form, goal) || !self.graph.spend() {
@@ -169,7 +180,8 @@ impl<'a, 'r> Search<'a, 'r> {
                 }
                 let held_back = if is_favoured { self.favoured.take() } else { None };
                 // The specification's tables promise no error until a part without an inverse is called.
-                let is_lenient = self.explains && partial.is_none() && (rule.tier == Tier::Spec || is_favoured);
+                let is_lenient =
+                    self.explains && partial.is_none() && (rule.tier == Tier::Spec || is_favoured);
                 let attempt = self.try_form(rule, form, result, goal, is_lenient);
                 match attempt {
                     Some(Solution { blame: None, .. }) => return attempt.expect("just matched"),
@@ -192,7 +204,14 @@ impl<'a, 'r> Search<'a, 'r> {
     }
 
     /// `None` if the rule does not apply.
-    fn try_form(&mut self, rule: &Rc<Rule>, form: &Form, result: Id, goal: &Goal, is_lenient: bool) -> Option<Solution> {
+    fn try_form(
+        &mut self,
+        rule: &Rc<Rule>,
+        form: &Form,
+        result: Id,
+        goal: &Goal,
+        is_lenient: bool,
+    ) -> Option<Solution> {
         self.laws_used.clear();
         let bindings = self.match_form(form, goal)?;
         let laws = std::mem::take(&mut self.laws_used);
@@ -202,7 +221,9 @@ impl<'a, 'r> Search<'a, 'r> {
             return Some(self.unsolved(blame));
         }
         let resolved = self.resolve(result, is_lenient);
-        let is_exact = rule.tier != Tier::User && rule.assuming.is_none() && resolved.needs.iter().all(|&step| self.is_exact(step));
+        let is_exact = rule.tier != Tier::User
+            && rule.assuming.is_none()
+            && resolved.needs.iter().all(|&step| self.is_exact(step));
         if let (Some(blame), false) = (&resolved.blame, is_lenient) {
             return Some(self.unsolved(blame.clone()));
         }

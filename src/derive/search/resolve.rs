@@ -30,7 +30,8 @@ enum Use {
 
 impl Search<'_, '_> {
     pub(super) fn resolve(&mut self, term: Id, is_lenient: bool) -> Resolved {
-        let mut resolved = Resolved { term, needs: Vec::new(), blame: None, is_lenient, done: FxHashMap::default() };
+        let mut resolved =
+            Resolved { term, needs: Vec::new(), blame: None, is_lenient, done: FxHashMap::default() };
         resolved.term = self.visit(term, Use::AsValue, &mut resolved);
         resolved
     }
@@ -78,8 +79,12 @@ impl Search<'_, '_> {
         let mut node = self.graph.node(f).clone();
         let any_left = self.graph.unknown();
         match node.op {
-            Op::Mod1(Mod1::Undo) | Op::Mod2(Mod2::Under) | Op::Goal(_) => return self.answer_for(f, w, state),
-            Op::Mod2(Mod2::Valences) => return self.visit(node.children[usize::from(w.is_some())], Use::Called(w), state),
+            Op::Mod1(Mod1::Undo) | Op::Mod2(Mod2::Under) | Op::Goal(_) => {
+                return self.answer_for(f, w, state);
+            }
+            Op::Mod2(Mod2::Valences) => {
+                return self.visit(node.children[usize::from(w.is_some())], Use::Called(w), state);
+            }
             Op::Lambda(_) | Op::Body | Op::Mod1(Mod1::Constant) => {
                 node.children[0] = self.visit(node.children[0], Use::AsValue, state);
             }
@@ -110,7 +115,8 @@ impl Search<'_, '_> {
                 _ if node.op == Op::Mod2(Mod2::Repeat) => w.unwrap_or(any_left),
                 _ => any_left,
             };
-            node.children[index] = self.visit(node.children[index], Use::Called(dyadic.then_some(left)), state);
+            node.children[index] =
+                self.visit(node.children[index], Use::Called(dyadic.then_some(left)), state);
         }
         self.graph.push(node)
     }

@@ -79,7 +79,11 @@ impl Query<'_> {
     }
 
     /// Derives afresh, and gives the slots too.
-    pub(super) fn derive(&self, interpreter: &mut Interpreter, options: &Options) -> Result<(Entry, Vec<Value>)> {
+    pub(super) fn derive(
+        &self,
+        interpreter: &mut Interpreter,
+        options: &Options,
+    ) -> Result<(Entry, Vec<Value>)> {
         let shape = self.placed_shape(interpreter);
         let lowered = lower(&shape, interpreter);
         let left = match (self.left, lowered.roots.get(1)) {
@@ -90,13 +94,23 @@ impl Query<'_> {
         let goal = lowered.roots[0];
         let rules = State::rules(interpreter);
         let mut constants = Constants::new(interpreter, &shape.slots);
-        let derivation = derive(&Request { terms: &lowered.terms, goal, left, options }, &rules, &mut constants);
+        let derivation =
+            derive(&Request { terms: &lowered.terms, goal, left, options }, &rules, &mut constants);
         let asked = constants.finish()?;
         if let Some(Stuck { cause: Cause::Budget(Budget::Interrupted, _), .. }) = derivation.stuck {
             interpreter.check_interrupt()?;
         }
         let plan = Plan::of_function(&derivation.function, interpreter)?;
-        Ok((Entry { asked, plan, derivation, opaque: lowered.opaque, places: shape.places.unwrap_or_default() }, shape.slots))
+        Ok((
+            Entry {
+                asked,
+                plan,
+                derivation,
+                opaque: lowered.opaque,
+                places: shape.places.unwrap_or_default(),
+            },
+            shape.slots,
+        ))
     }
 
     /// Runs `work` on the entry for this query and the function's slots.

@@ -54,12 +54,17 @@ impl Inversion {
         let Some(stuck) = &entry.derivation.stuck else { return Ok(Inversion { entry, slots }) };
         let error = query.refusal(interpreter, &entry, &slots);
         let is_budget = matches!(stuck, Stuck { cause: Cause::Budget(..), .. });
-        let has_other = !is_budget && Inversion::attempt(interpreter, Query::undo(f, !dyadic), &options)?.is_some();
+        let has_other =
+            !is_budget && Inversion::attempt(interpreter, Query::undo(f, !dyadic), &options)?.is_some();
         Err(if has_other { only_other_valence(&error, dyadic) } else { error })
     }
 
     /// Any query under any options, bypassing the cache; `None` if it is stuck.
-    pub(crate) fn attempt(interpreter: &mut Interpreter, query: Query, options: &Options) -> Result<Option<Inversion>> {
+    pub(crate) fn attempt(
+        interpreter: &mut Interpreter,
+        query: Query,
+        options: &Options,
+    ) -> Result<Option<Inversion>> {
         let (entry, slots) = query.derive(interpreter, options)?;
         Ok(entry.derivation.stuck.is_none().then_some(Inversion { entry, slots }))
     }
@@ -104,7 +109,8 @@ impl Inversion {
         let mut id = terms[terms.root()].children[0];
         while let (Op::Guard, &[condition, message, rest]) = (&terms[id].op, &terms[id].children[..]) {
             let test = if terms[condition].op == Op::All { terms[condition].children[0] } else { condition };
-            let message = if let Op::Text(text) = &terms[message].op { text.to_string() } else { String::new() };
+            let message =
+                if let Op::Text(text) = &terms[message].op { text.to_string() } else { String::new() };
             conditions.push(Condition { test: printer.note(test), message });
             id = rest;
         }
@@ -113,6 +119,9 @@ impl Inversion {
 }
 
 /// Any value as source text on one line, with what its blocks capture written in.
-pub(crate) fn source_of(interpreter: &mut Interpreter, value: &Value) -> Result<crate::derive::print::phrase::Phrase> {
+pub(crate) fn source_of(
+    interpreter: &mut Interpreter,
+    value: &Value,
+) -> Result<crate::derive::print::phrase::Phrase> {
     Values::new(interpreter, &[]).phrase(value)
 }

@@ -100,10 +100,18 @@ impl<'a> Query<'a> {
     }
 
     #[inline]
-    fn run(&self, interpreter: &mut Interpreter, w: Option<Value>, x: Value, holder: Holder) -> Result<Value> {
+    fn run(
+        &self,
+        interpreter: &mut Interpreter,
+        w: Option<Value>,
+        x: Value,
+        holder: Holder,
+    ) -> Result<Value> {
         self.with_entry(interpreter, |interpreter, entry, slots| match w {
             // What has no inverse for every 𝕨 may have one for this 𝕨.
-            Some(w) if entry.derivation.stuck.is_some() && self.modifier == Some(Mod1::Undo) => self.run_for_left(interpreter, w, x),
+            Some(w) if entry.derivation.stuck.is_some() && self.modifier == Some(Mod1::Undo) => {
+                self.run_for_left(interpreter, w, x)
+            }
             w => self.run_entry(interpreter, entry, slots, (w, x), holder),
         })
     }
@@ -111,11 +119,20 @@ impl<'a> Query<'a> {
     #[inline(never)]
     fn run_for_left(&self, interpreter: &mut Interpreter, w: Value, x: Value) -> Result<Value> {
         let query = Query { left: Some(&w), ..*self };
-        query.with_entry(interpreter, |interpreter, entry, slots| query.run_entry(interpreter, entry, slots, (Some(w.clone()), x), Holder::NONE))
+        query.with_entry(interpreter, |interpreter, entry, slots| {
+            query.run_entry(interpreter, entry, slots, (Some(w.clone()), x), Holder::NONE)
+        })
     }
 
     #[inline]
-    fn run_entry(&self, interpreter: &mut Interpreter, entry: &Entry, slots: &[Value], (w, x): (Option<Value>, Value), holder: Holder) -> Result<Value> {
+    fn run_entry(
+        &self,
+        interpreter: &mut Interpreter,
+        entry: &Entry,
+        slots: &[Value],
+        (w, x): (Option<Value>, Value),
+        holder: Holder,
+    ) -> Result<Value> {
         entry.plan.run(interpreter, slots, w, x, holder).map_err(|error| {
             let is_stuck = error.details.as_ref().is_some_and(|details| details.is::<plan::ReachedStuck>());
             if is_stuck { self.refusal(interpreter, entry, slots) } else { error }
@@ -129,7 +146,13 @@ pub(super) fn undo(interpreter: &mut Interpreter, f: &Value, w: Option<Value>, x
 }
 
 /// `w F⍟(-count) x`, where `count` is at least 1.
-pub(super) fn undo_repeated(interpreter: &mut Interpreter, f: &Value, count: u64, w: Option<Value>, x: Value) -> Result<Value> {
+pub(super) fn undo_repeated(
+    interpreter: &mut Interpreter,
+    f: &Value,
+    count: u64,
+    w: Option<Value>,
+    x: Value,
+) -> Result<Value> {
     (0..count).try_fold(x, |x, _| {
         interpreter.check_interrupt()?;
         undo(interpreter, f, w.clone(), x)
@@ -147,7 +170,13 @@ fn exact_undo(interpreter: &mut Interpreter, g: &Value, x: Value) -> Result<Opti
 }
 
 /// `w F⌾G x`, where `derived` is the whole of `F⌾G`. `holder` may hold another reference to `x`.
-pub(super) fn under(interpreter: &mut Interpreter, derived: &Value, w: Option<Value>, x: Value, holder: Holder) -> Result<Value> {
+pub(super) fn under(
+    interpreter: &mut Interpreter,
+    derived: &Value,
+    w: Option<Value>,
+    x: Value,
+    holder: Holder,
+) -> Result<Value> {
     Query::under(derived, w.is_some()).run(interpreter, w, x, holder)
 }
 
@@ -157,10 +186,19 @@ pub(super) fn identity(interpreter: &mut Interpreter, f: &Value, modifier: Mod1,
 }
 
 /// `w F⁼¨ x` all at once, where `f` is the operand of the Undo. `None` leaves it to the general loop.
-pub(super) fn each(interpreter: &mut Interpreter, f: &Value, w: Option<&Value>, x: &Value) -> Option<Result<Value>> {
+pub(super) fn each(
+    interpreter: &mut Interpreter,
+    f: &Value,
+    w: Option<&Value>,
+    x: &Value,
+) -> Option<Result<Value>> {
     x.as_array().filter(|array| w.is_none() && array.len() > 1)?;
     let whole = Query::undo(f, false).with_entry(interpreter, |interpreter, entry, slots| {
-        entry.plan.is_scalar(slots).then(|| entry.plan.run(interpreter, slots, None, x.clone(), Holder::NONE)).transpose()
+        entry
+            .plan
+            .is_scalar(slots)
+            .then(|| entry.plan.run(interpreter, slots, None, x.clone(), Holder::NONE))
+            .transpose()
     });
     whole.transpose()
 }

@@ -54,7 +54,8 @@ fn range(value: Value) -> Option<Reply> {
     let array = value.into_array();
     let mut numbers = array.iter().map(|element| element.as_number().filter(|number| !number.is_nan()));
     let first = numbers.next()??;
-    let (low, high) = numbers.try_fold((first, first), |(low, high), next| Some((low.min(next?), high.max(next?))))?;
+    let (low, high) =
+        numbers.try_fold((first, first), |(low, high), next| Some((low.min(next?), high.max(next?))))?;
     Some(Reply::Range(low, high))
 }
 

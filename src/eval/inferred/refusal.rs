@@ -57,23 +57,38 @@ impl Reason {
 
 /// For a guard that fails.
 pub(super) fn out_of_range(message: &str) -> Error {
-    let message = if message.is_empty() { "an assertion of the function rules out this result" } else { message };
+    let message =
+        if message.is_empty() { "an assertion of the function rules out this result" } else { message };
     Reason::OutOfRange.error(format!("no inverse: out of range: {message}"))
 }
 
 pub(super) fn of_mismatch(mismatch: Mismatch) -> Error {
-    let shown = |value: &Value| display::repr(value).ok().filter(|text| text.len() < 80).unwrap_or_else(|| value.type_name().to_owned());
+    let shown = |value: &Value| {
+        display::repr(value)
+            .ok()
+            .filter(|text| text.len() < 80)
+            .unwrap_or_else(|| value.type_name().to_owned())
+    };
     let shape = |axes: &[usize]| format!("shape {}", shown(&crate::array::Array::naturals(axes).into()));
     let (reason, message) = match mismatch {
         Mismatch::Failed(error) => return error,
         Mismatch::Shape { expected, found } => {
             let found = found.map_or_else(|| "an atom".to_owned(), |found| shape(&found));
-            (Reason::ShapeChanged, format!("the shape changed: the selection has {}, but came back as {found}", shape(&expected)))
+            (
+                Reason::ShapeChanged,
+                format!(
+                    "the shape changed: the selection has {}, but came back as {found}",
+                    shape(&expected)
+                ),
+            )
         }
-        Mismatch::Copies { first, second } => {
-            (Reason::CopiesDisagree, format!("two copies of one element disagree: {} and {}", shown(&first), shown(&second)))
+        Mismatch::Copies { first, second } => (
+            Reason::CopiesDisagree,
+            format!("two copies of one element disagree: {} and {}", shown(&first), shown(&second)),
+        ),
+        Mismatch::Fill { fill, found } => {
+            (Reason::FillChanged, format!("a fill was changed, from {} to {}", shown(&fill), shown(&found)))
         }
-        Mismatch::Fill { fill, found } => (Reason::FillChanged, format!("a fill was changed, from {} to {}", shown(&fill), shown(&found))),
     };
     reason.error(format!("no Under: {message}"))
 }
@@ -90,8 +105,12 @@ fn budget_error(budget: Budget, rule: Option<&Rule>, interpreter: &Interpreter) 
         Budget::Depth => format!("{DERIVATION_DEPTH} nested goals"),
         Budget::Levels => format!("{BLOCK_LEVELS} nested blocks"),
     };
-    let culprit = rule.map(|rule| format!(", most often in the rule {}", rule_name(rule, interpreter))).unwrap_or_default();
-    let help = rule.filter(|rule| rule.tier == Tier::User).map(|_| "a rule's right side must ask for simpler goals than its left".to_owned());
+    let culprit = rule
+        .map(|rule| format!(", most often in the rule {}", rule_name(rule, interpreter)))
+        .unwrap_or_default();
+    let help = rule
+        .filter(|rule| rule.tier == Tier::User)
+        .map(|_| "a rule's right side must ask for simpler goals than its left".to_owned());
     (format!("the budget ran out at the limit of {limit}{culprit}"), help)
 }
 
@@ -108,7 +127,8 @@ impl Query<'_> {
         if is_budget || self.placed_shape(interpreter).places.as_ref() == Some(&entry.places) {
             return self.described(interpreter, entry, slots);
         }
-        self.derive(interpreter, &options).map_or_else(|error| error, |(own, slots)| self.described(interpreter, &own, &slots))
+        self.derive(interpreter, &options)
+            .map_or_else(|error| error, |(own, slots)| self.described(interpreter, &own, &slots))
     }
 
     /// In strict mode, the refusal of what only further rules can derive.
@@ -118,7 +138,12 @@ impl Query<'_> {
         if entry.derivation.stuck.is_some() {
             return Some(self.described(interpreter, &entry, &slots));
         }
-        let beyond = entry.derivation.steps.iter().map(|step| &step.rule).find(|rule| rule.tier != Tier::Spec && rule.replaces.is_none())?;
+        let beyond = entry
+            .derivation
+            .steps
+            .iter()
+            .map(|step| &step.rule)
+            .find(|rule| rule.tier != Tier::Spec && rule.replaces.is_none())?;
         let message = format!("{}: the specification does not require one", self.subject());
         let help = format!("without --strict, the rule {} derives it", rule_name(beyond, interpreter));
         Some(Reason::BeyondSpec.error(message).with_help(help))
@@ -133,8 +158,12 @@ impl Query<'_> {
     }
 
     fn described(&self, interpreter: &mut Interpreter, entry: &Entry, slots: &[Value]) -> Error {
-        let Some(Stuck { cause, goal, mut span }) = entry.derivation.stuck.clone() else { return Error::new(self.subject()) };
-        let note = |interpreter: &mut Interpreter, id| Printer::new(&entry.derivation.notes, &mut Values::new(interpreter, slots)).note(id);
+        let Some(Stuck { cause, goal, mut span }) = entry.derivation.stuck.clone() else {
+            return Error::new(self.subject());
+        };
+        let note = |interpreter: &mut Interpreter, id| {
+            Printer::new(&entry.derivation.notes, &mut Values::new(interpreter, slots)).note(id)
+        };
         let (reason, message, help) = match cause {
             Cause::Declared { ground, message, help, mut variables } => {
                 variables.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
@@ -146,7 +175,11 @@ impl Query<'_> {
                     }
                     text
                 };
-                let reason = if ground == Ground::LosesInformation { Reason::LosesInformation } else { Reason::DependsOnValues };
+                let reason = if ground == Ground::LosesInformation {
+                    Reason::LosesInformation
+                } else {
+                    Reason::DependsOnValues
+                };
                 (reason, filled(message), help.map(filled))
             }
             Cause::Guard(message) => (Reason::LosesInformation, message, None),
@@ -156,7 +189,11 @@ impl Query<'_> {
                 span = if place.is_none() { span } else { place };
                 (reason, message, Some("an undo header, 𝕊⁼𝕩: …, tells how to undo a block".to_owned()))
             }
-            Cause::Loop(rule) => (Reason::Budget, format!("the rule {} leads back to its own left side", rule_name(&rule, interpreter)), None),
+            Cause::Loop(rule) => (
+                Reason::Budget,
+                format!("the rule {} leads back to its own left side", rule_name(&rule, interpreter)),
+                None,
+            ),
             Cause::Budget(budget, rule) => {
                 let (message, help) = budget_error(budget, rule.as_deref(), interpreter);
                 (Reason::Budget, message, help)
@@ -166,7 +203,11 @@ impl Query<'_> {
                 if let Some(fold) = left.strip_suffix("´𝕩") {
                     left = format!("{fold}´⟨⟩");
                 }
-                (Reason::NoRule, format!("no rule is known for {left}"), Some(format!("add one to a file for --rules:   my-rule: {left} → …")))
+                (
+                    Reason::NoRule,
+                    format!("no rule is known for {left}"),
+                    Some(format!("add one to a file for --rules:   my-rule: {left} → …")),
+                )
             }
         };
         let mut error = reason.error(format!("{}: {message}", self.subject())).at(span);
@@ -177,10 +218,16 @@ impl Query<'_> {
 
 fn opaque(opacity: &Opacity, dyadic: bool) -> (Reason, String, crate::syntax::span::Span) {
     match opacity {
-        Opacity::Effect(what, span) => (Reason::Effect, format!("the function has an effect: it {what}"), *span),
+        Opacity::Effect(what, span) => {
+            (Reason::Effect, format!("the function has an effect: it {what}"), *span)
+        }
         Opacity::Headers => {
             let valence = if dyadic { "dyadic" } else { "monadic" };
-            (Reason::NoRule, format!("the block has no undo header that fits this {valence} call"), Default::default())
+            (
+                Reason::NoRule,
+                format!("the block has no undo header that fits this {valence} call"),
+                Default::default(),
+            )
         }
         Opacity::Untranslatable(failure) => {
             let what = match &failure.problem {
@@ -200,7 +247,9 @@ pub(super) fn only_other_valence(error: &Error, dyadic: bool) -> Error {
         true => ("no dyadic inverse: only the monadic inverse exists", "ask for it without --dyadic"),
     };
     match Reason::of(error) {
-        Some(Reason::Valence | Reason::NoRule) => Reason::Valence.error(message.to_owned()).at(error.span).with_help(help),
+        Some(Reason::Valence | Reason::NoRule) => {
+            Reason::Valence.error(message.to_owned()).at(error.span).with_help(help)
+        }
         _ => {
             let exists = message.split_once(": ").map_or(message, |(_, exists)| exists);
             let own = error.help.as_ref().map(|own| format!("{own}\n")).unwrap_or_default();

@@ -31,7 +31,8 @@ pub(super) fn too_long() -> Error {
 }
 
 fn character(code: u32) -> Option<char> {
-    char::from_u32(code).filter(|character| !character.is_control() && !"\u{2028}\u{2029}\u{feff}".contains(*character))
+    char::from_u32(code)
+        .filter(|character| !character.is_control() && !"\u{2028}\u{2029}\u{feff}".contains(*character))
 }
 
 fn expression(w: Option<Phrase>, prim: Prim, x: Phrase) -> Phrase {
@@ -41,7 +42,9 @@ fn expression(w: Option<Phrase>, prim: Prim, x: Phrase) -> Phrase {
 /// A block's text without comments and line ends.
 pub(super) fn on_one_line(block: &Block) -> String {
     let source = block.text();
-    let Some(tokens) = tokenise(source, 0).ok().filter(|_| source.contains(['\n', '\r'])) else { return source.to_owned() };
+    let Some(tokens) = tokenise(source, 0).ok().filter(|_| source.contains(['\n', '\r'])) else {
+        return source.to_owned();
+    };
     let (mut text, mut end, mut is_broken) = (String::new(), 0, false);
     for token in tokens {
         let piece = &source[token.span.start as usize..token.span.end as usize];
@@ -52,7 +55,13 @@ pub(super) fn on_one_line(block: &Block) -> String {
         if std::mem::take(&mut is_broken) {
             let is_bare = text.ends_with(['{', '⟨', '[']) || piece.starts_with(['}', '⟩', ']']);
             let is_joined = text.ends_with([':', ';', '?', '⋄', ',']) || piece.starts_with([':', ';', '?']);
-            text.push_str(if is_bare { "" } else if is_joined { " " } else { " ⋄ " });
+            text.push_str(if is_bare {
+                ""
+            } else if is_joined {
+                " "
+            } else {
+                " ⋄ "
+            });
         } else if token.span.start as usize > end {
             text.push(' ');
         }
@@ -89,24 +98,40 @@ impl<'a> Values<'a> {
             Value::Mod2(modifier) => Phrase::new(modifier.glyph(), Class::Modifier),
             Value::Array(array) => self.array(array)?,
             Value::Derived(derived) => {
-                let mut parts: Vec<Phrase> = derived.used_parts().iter().map(|part| self.phrase(part)).collect::<Result<_>>()?;
+                let mut parts: Vec<Phrase> =
+                    derived.used_parts().iter().map(|part| self.phrase(part)).collect::<Result<_>>()?;
                 if matches!(derived.kind, DerivedKind::Train2 | DerivedKind::Train3) {
                     return Ok(Phrase::train(parts));
                 }
                 let modifier = parts.remove(1);
                 let is_direct = modifier.class == Class::Modifier;
-                let name = if is_direct { &modifier.text } else if parts.len() == 1 { "_m" } else { "_m_" };
+                let name = if is_direct {
+                    &modifier.text
+                } else if parts.len() == 1 {
+                    "_m"
+                } else {
+                    "_m_"
+                };
                 let (f, g) = (parts.remove(0), parts.pop());
                 let applied = match g {
                     Some(g) => f.combined(name, g),
                     None => f.modified(name),
                 };
-                if is_direct { applied } else { Phrase::atom(format!("{{m←{} ⋄ {}}}", modifier.text, applied.text)).into_function() }
+                if is_direct {
+                    applied
+                } else {
+                    Phrase::atom(format!("{{m←{} ⋄ {}}}", modifier.text, applied.text)).into_function()
+                }
             }
             Value::Object(object) => match object.downcast::<Closure>() {
                 Some(closure) => self.closure(closure, object.address(), value.type_number() == 3)?,
-                None if value.type_number() == 6 => bail!("the inverse holds a namespace, which cannot be printed"),
-                None => Phrase::new(object.get().display(), if value.type_number() == 3 { Class::Function } else { Class::Modifier }),
+                None if value.type_number() == 6 => {
+                    bail!("the inverse holds a namespace, which cannot be printed")
+                }
+                None => Phrase::new(
+                    object.get().display(),
+                    if value.type_number() == 3 { Class::Function } else { Class::Modifier },
+                ),
             },
         })
     }
@@ -115,16 +140,26 @@ impl<'a> Values<'a> {
         if array.rank() == 0 {
             return Ok(expression(None, Prim::Less, self.phrase(&array.get(0))?));
         }
-        let codes: Option<Vec<u32>> = array.iter().map(|element| if let Value::Char(code) = element { Some(code) } else { None }).collect();
+        let codes: Option<Vec<u32>> = array
+            .iter()
+            .map(|element| if let Value::Char(code) = element { Some(code) } else { None })
+            .collect();
         let list = match codes {
-            Some(_) if array.is_empty() => Phrase::atom(if array.fill() == Some(Value::SPACE) { "\"\"" } else { "⟨⟩" }),
+            Some(_) if array.is_empty() => {
+                Phrase::atom(if array.fill() == Some(Value::SPACE) { "\"\"" } else { "⟨⟩" })
+            }
             Some(codes) => match codes.iter().map(|&code| character(code)).collect::<Option<String>>() {
                 Some(text) => Phrase::atom(quoted(&text)),
-                None => expression(Some(Phrase::atom("@")), Prim::Add, Phrase::list(codes.iter().map(|code| Phrase::atom(code.to_string())).collect())),
+                None => expression(
+                    Some(Phrase::atom("@")),
+                    Prim::Add,
+                    Phrase::list(codes.iter().map(|code| Phrase::atom(code.to_string())).collect()),
+                ),
             },
             None => Phrase::list(array.iter().map(|element| self.phrase(&element)).collect::<Result<_>>()?),
         };
-        let shape = || Phrase::list(array.shape().iter().map(|length| Phrase::atom(length.to_string())).collect());
+        let shape =
+            || Phrase::list(array.shape().iter().map(|length| Phrase::atom(length.to_string())).collect());
         Ok(if array.rank() == 1 { list } else { expression(Some(shape()), Prim::Reshape, list) })
     }
 
@@ -161,7 +196,10 @@ impl<'a> Values<'a> {
             };
             let Some(value) = captures.read(index, closure) else { continue };
             let phrase = match value.type_number() {
-                6 => Phrase::atom(format!("{{{}}}", [vec!["⇐".to_owned()], self.captured(closure, Some(index))?].concat().join(" ⋄ "))),
+                6 => Phrase::atom(format!(
+                    "{{{}}}",
+                    [vec!["⇐".to_owned()], self.captured(closure, Some(index))?].concat().join(" ⋄ ")
+                )),
                 _ => self.phrase(&value)?,
             };
             let name = path.key.as_str();
@@ -193,14 +231,24 @@ impl Spelling for Values<'_> {
 
     fn name(&mut self, op: &Op) -> Option<&'static str> {
         let Op::Defined(id) = op else { return None };
-        Some(State::rules(self.interpreter).definitions(id.file as usize)[id.index as usize].name.spelling.as_str())
+        Some(
+            State::rules(self.interpreter).definitions(id.file as usize)[id.index as usize]
+                .name
+                .spelling
+                .as_str(),
+        )
     }
 
     fn computed(&mut self, terms: &Terms, id: Id) -> Option<Phrase> {
-        if terms.any(id, |op| matches!(op, Op::Slot(_, SlotKind::Function { pure: false, .. }) | Op::Dynamic | Op::Goal(_))) {
+        if terms.any(id, |op| {
+            matches!(op, Op::Slot(_, SlotKind::Function { pure: false, .. }) | Op::Dynamic | Op::Goal(_))
+        }) {
             return None;
         }
-        let value = Plan::of_constant(terms, id, self.interpreter).ok()?.evaluate(self.slots, self.interpreter).ok()?;
+        let value = Plan::of_constant(terms, id, self.interpreter)
+            .ok()?
+            .evaluate(self.slots, self.interpreter)
+            .ok()?;
         let room = self.room;
         let phrase = (value.type_number() < 3).then(|| self.phrase(&value).ok());
         self.room = room;

@@ -2,8 +2,8 @@
 
 use super::{Operand, shape_text};
 use crate::array::{Array, Buffer, Result, Value, bail, flat};
-use crate::syntax::glyph::Mod1;
 use crate::eval::{Interpreter, inferred};
+use crate::syntax::glyph::Mod1;
 
 impl Interpreter {
     #[inline(never)]

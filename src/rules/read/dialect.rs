@@ -57,7 +57,8 @@ impl RuleDialect<'_> {
                 bound.spelling,
                 bound.role().describe()
             );
-            let help = "a name's first letter gives its role: upper case for a function, lower case for a value";
+            let help =
+                "a name's first letter gives its role: upper case for a function, lower case for a value";
             self.fault.get_or_insert(SyntaxError::new(message, name.span).with_help(help));
         }
         Some(Meaning::Term(terms.leaf(Op::Var(index as u32))))
@@ -114,7 +115,9 @@ impl Dialect for RuleDialect<'_> {
 
     fn is_body(&self, block: &Block) -> bool {
         let holds_unknown = |name: Name| {
-            self.variables.iter().any(|known| known.kind.may_hold_unknown() && known.name.symbol == name.symbol)
+            self.variables
+                .iter()
+                .any(|known| known.kind.may_hold_unknown() && known.name.symbol == name.symbol)
         };
         self.part != Part::Result
             || (tokenise(block.text(), 1).unwrap_or_default().iter())

@@ -49,13 +49,17 @@ pub(super) fn top_level(tokens: &[Token]) -> impl Iterator<Item = usize> {
 pub(super) fn find_arrow(tokens: &[Token]) -> Option<std::ops::Range<usize>> {
     let is_typed_arrow = |index: usize| match tokens.get(index..index + 2) {
         Some([minus, greater]) => {
-            matches!((minus.kind, greater.kind), (TokenKind::Prim(Prim::Subtract), TokenKind::Prim(Prim::Greater)))
-                && minus.span.end == greater.span.start
+            matches!(
+                (minus.kind, greater.kind),
+                (TokenKind::Prim(Prim::Subtract), TokenKind::Prim(Prim::Greater))
+            ) && minus.span.end == greater.span.start
         }
         _ => false,
     };
     let drawn = top_level(tokens).find(|&index| matches!(tokens[index].kind, TokenKind::Foreign('→')));
-    drawn.map(|index| index..index + 1).or_else(|| top_level(tokens).find(|&i| is_typed_arrow(i)).map(|i| i..i + 2))
+    drawn
+        .map(|index| index..index + 1)
+        .or_else(|| top_level(tokens).find(|&i| is_typed_arrow(i)).map(|i| i..i + 2))
 }
 
 pub(super) fn starts_clause(token: &Token) -> bool {
@@ -64,18 +68,23 @@ pub(super) fn starts_clause(token: &Token) -> bool {
 
 /// Splits at the top-level tokens that pass the test, each of which starts its piece.
 pub(super) fn split_before(tokens: &[Token], test: impl Fn(&Token) -> bool) -> Vec<&[Token]> {
-    let mut starts: Vec<usize> = std::iter::once(0).chain(top_level(tokens).filter(|&i| test(&tokens[i]))).collect();
+    let mut starts: Vec<usize> =
+        std::iter::once(0).chain(top_level(tokens).filter(|&i| test(&tokens[i]))).collect();
     starts.push(tokens.len());
     starts.windows(2).map(|pair| &tokens[pair[0]..pair[1]]).collect()
 }
 
 /// Splits a fact's arguments: names, literals and brackets, each with any modifiers and strands.
 pub(super) fn split_arguments(tokens: &[Token]) -> Vec<&[Token]> {
-    let joins_both = |token: &Token| token.is('‿') || token.is('.') || matches!(token.kind, TokenKind::Mod2(_));
+    let joins_both =
+        |token: &Token| token.is('‿') || token.is('.') || matches!(token.kind, TokenKind::Mod2(_));
     let is_attached = |index: usize| {
-        matches!(tokens[index].kind, TokenKind::Mod1(_)) || joins_both(&tokens[index]) || joins_both(&tokens[index - 1])
+        matches!(tokens[index].kind, TokenKind::Mod1(_))
+            || joins_both(&tokens[index])
+            || joins_both(&tokens[index - 1])
     };
-    let mut starts: Vec<usize> = top_level(tokens).filter(|&index| index == 0 || !is_attached(index)).collect();
+    let mut starts: Vec<usize> =
+        top_level(tokens).filter(|&index| index == 0 || !is_attached(index)).collect();
     starts.push(tokens.len());
     starts.windows(2).map(|pair| &tokens[pair[0]..pair[1]]).collect()
 }
@@ -100,7 +109,9 @@ pub(super) fn entries(text: &str, base: u32) -> Result<Vec<Entry<'_>>> {
         for token in &tokens {
             match depth_change(token) {
                 1 => open.push(token.span),
-                -1 if open.pop().is_none() => return Err(SyntaxError::new("this bracket closes nothing", token.span)),
+                -1 if open.pop().is_none() => {
+                    return Err(SyntaxError::new("this bracket closes nothing", token.span));
+                }
                 _ => {}
             }
         }
@@ -109,7 +120,9 @@ pub(super) fn entries(text: &str, base: u32) -> Result<Vec<Entry<'_>>> {
             (name, Span { start, end: start + name.len() as u32 })
         });
         match entries.last_mut() {
-            Some(last) if label.is_none() && (is_inside || continues(last, &tokens)) => last.tokens.extend(tokens),
+            Some(last) if label.is_none() && (is_inside || continues(last, &tokens)) => {
+                last.tokens.extend(tokens)
+            }
             _ if label.is_none() && tokens.is_empty() => {}
             _ => entries.push(Entry { label, tokens }),
         }
@@ -126,6 +139,7 @@ fn continues(entry: &Entry, line: &[Token]) -> bool {
     let ends_open = entry.tokens.last().is_none_or(|last| {
         last.is_separator() || find_arrow(&entry.tokens).is_some_and(|arrow| arrow.end == entry.tokens.len())
     });
-    let starts_open = line.first().is_some_and(starts_clause) || find_arrow(line).is_some_and(|arrow| arrow.start == 0);
+    let starts_open =
+        line.first().is_some_and(starts_clause) || find_arrow(line).is_some_and(|arrow| arrow.start == 0);
     entry.label.is_some() && (ends_open || starts_open)
 }

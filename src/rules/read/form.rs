@@ -14,12 +14,15 @@ use crate::syntax::error::{Result, SyntaxError};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
 use crate::syntax::token::{Token, TokenKind};
-use crate::syntax::tree::{Expr, ExprKind, Role, Special};
+use crate::syntax::tree::{Expr, ExprKind, PatternKind, Role, Special};
 
 pub(super) fn read_forms(pieces: &Pieces, surroundings: Surroundings) -> Result<Vec<Form>> {
     let has_left = matches!(pieces.left.kind, ExprKind::Call { w: Some(_), .. });
     if has_left && pieces.either_valence {
-        return Err(SyntaxError::new("𝕨? stands for the left argument, so no other can follow it", pieces.left.span));
+        return Err(SyntaxError::new(
+            "𝕨? stands for the left argument, so no other can follow it",
+            pieces.left.span,
+        ));
     }
     let valences: &[bool] = if pieces.either_valence { &[false, true] } else { &[has_left] };
     let mut forms = Vec::new();
@@ -103,7 +106,11 @@ impl<'a> Reader<'a> {
         }
         let outcome = self.outcome(pieces, &head, function, left_argument)?;
         let Reader { translator: Translator { mut terms, dialect, .. }, x, .. } = self;
-        let root = if head == Head::Law { function } else { terms.push(Call { f: function, w: left_argument, x }.node()) };
+        let root = if head == Head::Law {
+            function
+        } else {
+            terms.push(Call { f: function, w: left_argument, x }.node())
+        };
         Ok(Form {
             head,
             dyadic: left_argument.is_some(),
@@ -157,7 +164,8 @@ impl<'a> Reader<'a> {
         while let Some((id, in_body, is_operand)) = pending.pop() {
             let node = &terms[id];
             if let Op::Var(number) = node.op
-                && let Some(variable) = dialect.variables[known..].get_mut((number as usize).wrapping_sub(known))
+                && let Some(variable) =
+                    dialect.variables[known..].get_mut((number as usize).wrapping_sub(known))
                 && variable.kind == VariableKind::Value
             {
                 let stem = variable.name.symbol.as_str().trim_end_matches(|c: char| c.is_ascii_digit());
@@ -176,7 +184,9 @@ impl<'a> Reader<'a> {
                 dialect.variables[number as usize].kind = VariableKind::Constant;
             }
             let takes_operands = node.op.is_function() && node.op != Op::Body;
-            pending.extend(node.children.iter().map(|&child| (child, in_body || node.op == Op::Body, takes_operands)));
+            pending.extend(
+                node.children.iter().map(|&child| (child, in_body || node.op == Op::Body, takes_operands)),
+            );
         }
         Ok(root)
     }
@@ -205,7 +215,10 @@ impl<'a> Reader<'a> {
             match terms[id].op {
                 Op::Var(number) if dialect.variables[number as usize].kind.may_hold_unknown() => {
                     let name = dialect.variables[number as usize].name.spelling;
-                    return Err(SyntaxError::new(format!("{name} holds the unknown, so it needs braces: {{{name}}}"), span));
+                    return Err(SyntaxError::new(
+                        format!("{name} holds the unknown, so it needs braces: {{{name}}}"),
+                        span,
+                    ));
                 }
                 Op::Body => {}
                 _ if std::mem::replace(&mut seen[usize::from(id)], true) => {}
@@ -230,7 +243,9 @@ impl<'a> Reader<'a> {
         let tokens = &tokens[usize::from(negated)..];
         let test = match self.leading_fact(tokens)? {
             Some(fact) => self.fact(fact, tokens)?,
-            None => Test::Expression(self.subject(&parse(tokens, keyword, self.surroundings)?, Part::Question)?),
+            None => {
+                Test::Expression(self.subject(&parse(tokens, keyword, self.surroundings)?, Part::Question)?)
+            }
         };
         Ok(Condition { negated, test })
     }
@@ -240,7 +255,9 @@ impl<'a> Reader<'a> {
         let Some(&Token { kind: TokenKind::Name(name), .. }) = tokens.first() else { return Ok(None) };
         let variables = self.translator.dialect.variables.iter().map(|variable| variable.name);
         let own: Vec<_> = variables.chain(self.surroundings.definitions.iter().map(|d| d.name)).collect();
-        if own.iter().any(|known| known.symbol == name.symbol) || self.translator.lookup(name.symbol, self.scope).is_some() {
+        if own.iter().any(|known| known.symbol == name.symbol)
+            || self.translator.lookup(name.symbol, self.scope).is_some()
+        {
             return Ok(None);
         }
         let spelling = name.spelling.as_str();
@@ -252,7 +269,8 @@ impl<'a> Reader<'a> {
         }
         let names = Fact::ALL.iter().map(|fact| fact.name());
         let names = names.chain(self.surroundings.definitions.iter().map(|d| d.name.spelling.as_str()));
-        let distance = |other: &&str| strsim::damerau_levenshtein(&spelling.to_lowercase(), &other.to_lowercase());
+        let distance =
+            |other: &&str| strsim::damerau_levenshtein(&spelling.to_lowercase(), &other.to_lowercase());
         let nearest = names.min_by_key(distance).unwrap_or_default();
         Err(SyntaxError::new(format!("unknown condition {spelling}"), name.span)
             .with_help(format!("the nearest name is {nearest}")))
@@ -260,7 +278,8 @@ impl<'a> Reader<'a> {
 
     fn fact(&mut self, fact: Fact, tokens: &[Token]) -> Result<Test> {
         let (name, parameters) = (fact.name(), fact.parameters());
-        let arguments = if parameters.len() == 1 { vec![&tokens[1..]] } else { split_arguments(&tokens[1..]) };
+        let arguments =
+            if parameters.len() == 1 { vec![&tokens[1..]] } else { split_arguments(&tokens[1..]) };
         if arguments.len() != parameters.len() {
             let message = format!("{name} takes {} arguments, not {}", parameters.len(), arguments.len());
             return Err(SyntaxError::new(message, span_of(tokens)));
@@ -271,13 +290,19 @@ impl<'a> Reader<'a> {
             let is_function = expr.role == Role::Function || matches!(expr.kind, ExprKind::Block(_));
             match parameter {
                 Parameter::Found => found.push(Matcher::new(self.pattern(&expr)?)),
-                _ if is_function == (*parameter == Parameter::Function) || fact == Fact::Constant => {
+                _ if is_function == (*parameter == Parameter::Function)
+                    || matches!(fact, Fact::Constant | Fact::Known) =>
+                {
                     given.push(self.translate(&expr, Part::Question)?);
                 }
                 _ => {
                     let wanted = if is_function { Role::Subject } else { Role::Function };
-                    let (wanted, role) = (wanted.describe(), expr.role.describe());
-                    return Err(SyntaxError::new(format!("role mismatch: {name} takes {wanted}, not {role}"), expr.span));
+                    let role = if is_function { Role::Function } else { expr.role };
+                    let (wanted, role) = (wanted.describe(), role.describe());
+                    return Err(SyntaxError::new(
+                        format!("role mismatch: {name} takes {wanted}, not {role}"),
+                        expr.span,
+                    ));
                 }
             }
         }
@@ -289,6 +314,15 @@ impl<'a> Reader<'a> {
         let expr = parse(tokens, keyword, self.surroundings)?;
         if !matches!(expr.kind, ExprKind::Assign { .. }) {
             return Err(SyntaxError::new("a where clause names a value: where x ← …", expr.span));
+        }
+        if let ExprKind::Assign { target, .. } = &expr.kind
+            && let PatternKind::Name(name) = target.kind
+            && self.translator.dialect.variables.iter().any(|variable| variable.name.symbol == name.symbol)
+        {
+            return Err(SyntaxError::new(
+                format!("{} is already a variable of this rule", name.spelling),
+                name.span,
+            ));
         }
         self.translate(&expr, Part::Result).map(drop)
     }
@@ -315,7 +349,10 @@ impl<'a> Reader<'a> {
         let right = parse(pieces.right, pieces.arrow, self.surroundings)?;
         if *head == Head::Law {
             if !matches!(right.kind, ExprKind::Block(_)) {
-                return Err(SyntaxError::new("the right side of a law stands in braces, as the left does", right.span));
+                return Err(SyntaxError::new(
+                    "the right side of a law stands in braces, as the left does",
+                    right.span,
+                ));
             }
             let body = self.translate(&right, Part::Question)?;
             return Ok(Outcome::Result(self.translator.terms[body].children[0]));
@@ -329,9 +366,14 @@ impl<'a> Reader<'a> {
                         guards.push(self.assertion(item, clause[0].span)?);
                     }
                 }
-                Some("verified") if *head == Head::Undo => guards.push(self.verification(clause, function, left, result)?),
+                Some("verified") if *head == Head::Undo => {
+                    guards.push(self.verification(clause, function, left, result)?)
+                }
                 Some(keyword @ ("verified" | "help")) => {
-                    return Err(SyntaxError::new(format!("{keyword} has no meaning in this kind of rule"), clause[0].span));
+                    return Err(SyntaxError::new(
+                        format!("{keyword} has no meaning in this kind of rule"),
+                        clause[0].span,
+                    ));
                 }
                 _ => {}
             }
@@ -354,7 +396,13 @@ impl<'a> Reader<'a> {
     }
 
     /// Runs the function forwards on the result and compares with the argument.
-    fn verification(&mut self, clause: &[Token], function: Id, w: Option<Id>, result: Id) -> Result<(Id, String)> {
+    fn verification(
+        &mut self,
+        clause: &[Token],
+        function: Id,
+        w: Option<Id>,
+        result: Id,
+    ) -> Result<(Id, String)> {
         let comparison = match &clause[1..] {
             [] => Op::Builtin(Builtin::Near),
             [next] if word(next) == Some("exactly") => Op::Prim(Prim::Match),

@@ -52,13 +52,21 @@ pub(crate) fn read(text: &str, base: u32, file: u32, is_pure: PureSystem) -> Res
     let goals: Vec<Name> = entries.iter().flat_map(goal_names).collect();
     let mut contents = Contents::default();
     for entry in &entries {
-        let surroundings = Surroundings { file, text, base, definitions: &contents.definitions, goals: &goals, is_pure };
+        let surroundings =
+            Surroundings { file, text, base, definitions: &contents.definitions, goals: &goals, is_pure };
         match (entry.label, &entry.tokens[..]) {
             (Some(label), tokens) => {
                 let rule = read_rule(label, tokens, contents.tier, surroundings)?;
                 contents.rules.push(Rc::new(rule));
             }
-            (None, [Token { kind: TokenKind::Name(name), .. }, Token { kind: TokenKind::Arrow(Arrow::Define), .. }, ..]) => {
+            (
+                None,
+                [
+                    Token { kind: TokenKind::Name(name), .. },
+                    Token { kind: TokenKind::Arrow(Arrow::Define), .. },
+                    ..,
+                ],
+            ) => {
                 let definition = read_definition(*name, &entry.tokens, surroundings)?;
                 contents.definitions.push(definition);
             }
@@ -138,14 +146,20 @@ struct Pieces<'a> {
     clauses: Vec<&'a [Token]>,
 }
 
-fn read_rule((name, name_span): (&str, Span), tokens: &[Token], tier: Tier, surroundings: Surroundings) -> Result<Rule> {
+fn read_rule(
+    (name, name_span): (&str, Span),
+    tokens: &[Token],
+    tier: Tier,
+    surroundings: Surroundings,
+) -> Result<Rule> {
     let span = if tokens.is_empty() { name_span } else { span_of(tokens) };
     let Some(arrow) = find_arrow(tokens) else {
         let error = SyntaxError::new(format!("the rule {name} has no arrow"), span);
         return Err(error.with_help("write → or -> between its left side and its right side"));
     };
     let mut left = &tokens[..arrow.start];
-    let either_valence = matches!(left, [w, mark, ..] if matches!(w.kind, TokenKind::Special(Special::W, _)) && mark.is('?'));
+    let either_valence =
+        matches!(left, [w, mark, ..] if matches!(w.kind, TokenKind::Special(Special::W, _)) && mark.is('?'));
     if either_valence {
         left = &left[2..];
     }

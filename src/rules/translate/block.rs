@@ -23,10 +23,16 @@ pub(super) struct Closure {
 }
 
 pub(super) enum Step {
-    Assertion { condition: Id, message: Id },
+    Assertion {
+        condition: Id,
+        message: Id,
+    },
     Predicate(Id),
     /// A header's shape. Taking an item checks it too, which is enough when no other body follows.
-    Fits { condition: Id, implied: bool },
+    Fits {
+        condition: Id,
+        implied: bool,
+    },
     /// A value that may go unused, yet fail.
     Computed(Id),
 }
@@ -66,7 +72,11 @@ impl<D: Dialect> Translator<D> {
         };
         self.closures.push(modifier);
         let closure = self.closures.len() - 1;
-        if is_deferred { Ok(Meaning::Block(closure)) } else { self.inline(closure, Meaning::Nothing, None, span) }
+        if is_deferred {
+            Ok(Meaning::Block(closure))
+        } else {
+            self.inline(closure, Meaning::Nothing, None, span)
+        }
     }
 
     /// The block as a function of both valences.
@@ -89,8 +99,13 @@ impl<D: Dialect> Translator<D> {
     fn lambda_valence(&mut self, closure: usize, dyadic: bool, span: Span) -> Translation<Id> {
         let level = self.level - 1;
         let x = Meaning::Term(self.terms.leaf(Op::Arg(level, Side::Right)));
-        let w = if dyadic { Meaning::Term(self.terms.leaf(Op::Arg(level, Side::Left))) } else { Meaning::Nothing };
-        let body = match self.inline(closure, w, Some(x), span).and_then(|result| self.term_of(result, span)) {
+        let w = if dyadic {
+            Meaning::Term(self.terms.leaf(Op::Arg(level, Side::Left)))
+        } else {
+            Meaning::Nothing
+        };
+        let body = match self.inline(closure, w, Some(x), span).and_then(|result| self.term_of(result, span))
+        {
             Err(failure) if failure.problem == Problem::MissingLeft => {
                 self.terms.leaf(Op::Error(MISSING_LEFT.into()))
             }
@@ -122,7 +137,8 @@ impl<D: Dialect> Translator<D> {
         self.steps = outer_steps;
         self.active.pop();
         Ok(result?.unwrap_or_else(|| {
-            let message = if w == Meaning::Nothing { MISSING_LEFT } else { "this function takes no left argument" };
+            let message =
+                if w == Meaning::Nothing { MISSING_LEFT } else { "this function takes no left argument" };
             Meaning::Term(self.terms.leaf(Op::Error(message.into())))
         }))
     }
@@ -153,7 +169,13 @@ impl<D: Dialect> Translator<D> {
         Ok(Some(Meaning::Term(self.after_steps(&steps, result, otherwise))))
     }
 
-    fn run_body(&mut self, closure: usize, body: &Body, w: Meaning, x: Option<Meaning>) -> Translation<Meaning> {
+    fn run_body(
+        &mut self,
+        closure: usize,
+        body: &Body,
+        w: Meaning,
+        x: Option<Meaning>,
+    ) -> Translation<Meaning> {
         let Closure { scope: outer, f, g, .. } = self.closures[closure];
         let scope = self.new_scope(Some(outer));
         let this = Some(Meaning::Block(closure));
@@ -203,7 +225,9 @@ impl<D: Dialect> Translator<D> {
         let used = self.terms.reachable(conditions.chain([result]));
         let no_message = self.terms.leaf(Op::Text("".into()));
         steps.iter().rev().fold(result, |rest, step| match (step, otherwise) {
-            (&Step::Assertion { condition, message }, _) => self.terms.add(Op::Guard, &[condition, message, rest]),
+            (&Step::Assertion { condition, message }, _) => {
+                self.terms.add(Op::Guard, &[condition, message, rest])
+            }
             (&(Step::Predicate(condition) | Step::Fits { condition, .. }), Some(otherwise)) => {
                 self.terms.add(Op::If, &[condition, rest, otherwise])
             }

@@ -182,7 +182,8 @@ impl<D: Dialect> Translator<D> {
             return Ok(Meaning::Term(self.terms.push(Call { f, w: None, x }.node())));
         }
         if let (Meaning::Form(Form::Provided), Some(value)) = (function, w) {
-            let (condition, message) = (self.terms.add(Op::All, &[x]), self.terms.leaf(Op::Text(NO_PREIMAGE.into())));
+            let (condition, message) =
+                (self.terms.add(Op::All, &[x]), self.terms.leaf(Op::Text(NO_PREIMAGE.into())));
             return Ok(Meaning::Term(self.terms.add(Op::Guard, &[condition, message, value])));
         }
         let function = self.operand_of(function, f)?;
@@ -217,7 +218,13 @@ impl<D: Dialect> Translator<D> {
         Ok(Meaning::Term(self.terms.add_placed(Node::new(op, &tines), &spans)))
     }
 
-    fn modify(&mut self, modifier: &Expr, f: &Expr, g: Option<&Expr>, scope: ScopeId) -> Translation<Meaning> {
+    fn modify(
+        &mut self,
+        modifier: &Expr,
+        f: &Expr,
+        g: Option<&Expr>,
+        scope: ScopeId,
+    ) -> Translation<Meaning> {
         let right = g.map(|g| self.meaning(g, scope)).transpose()?;
         let meaning = self.meaning(modifier, scope)?;
         let left = self.meaning(f, scope)?;
@@ -234,7 +241,10 @@ impl<D: Dialect> Translator<D> {
             Meaning::Form(Form::Through) => {
                 let Some(tracker) = operands.get(1).map(|&id| &self.terms[id]).filter(|node| is_goal(node))
                 else {
-                    return unsupported("gives _through_ a right operand that is not G _track", modifier.span);
+                    return unsupported(
+                        "gives _through_ a right operand that is not G _track",
+                        modifier.span,
+                    );
                 };
                 operands.insert(1, tracker.children[0]);
                 Op::Through
@@ -248,7 +258,12 @@ impl<D: Dialect> Translator<D> {
                         operands.insert(0, id);
                         Op::Applied
                     }
-                    _ => return unsupported("applies a modifier that is only known when it runs", modifier.span),
+                    _ => {
+                        return unsupported(
+                            "applies a modifier that is only known when it runs",
+                            modifier.span,
+                        );
+                    }
                 }
             }
         };

@@ -85,7 +85,12 @@ impl<D: Dialect> Translator<D> {
             .ok_or_else(|| unbound(name.spelling.as_str(), name.span))
     }
 
-    pub(super) fn read_special(&mut self, special: Special, scope: ScopeId, span: Span) -> Translation<Meaning> {
+    pub(super) fn read_special(
+        &mut self,
+        special: Special,
+        scope: ScopeId,
+        span: Span,
+    ) -> Translation<Meaning> {
         match self.scopes[scope.0].specials[special as usize] {
             Some(meaning) => Ok(meaning),
             None => unsupported("uses a special name that has no value here", span),
@@ -184,7 +189,9 @@ impl<D: Dialect> Translator<D> {
             (_, Meaning::Nothing) => {
                 return Err(Untranslatable { problem: Problem::MissingLeft, span: target.span });
             }
-            (PatternKind::Name(name), _) if binding == Binding::Change => self.change(name, meaning, scope)?,
+            (PatternKind::Name(name), _) if binding == Binding::Change => {
+                self.change(name, meaning, scope)?
+            }
             (PatternKind::Name(name), _) => self.define(scope, name.symbol, meaning),
             (PatternKind::Literal(literal), _) => {
                 let (literal, value) = (self.term(literal, scope)?, self.term_of(meaning, target.span)?);
@@ -221,7 +228,13 @@ impl<D: Dialect> Translator<D> {
         Ok(())
     }
 
-    fn bind_items(&mut self, items: &[Pattern], list: Id, binding: Binding, scope: ScopeId) -> Translation<()> {
+    fn bind_items(
+        &mut self,
+        items: &[Pattern],
+        list: Id,
+        binding: Binding,
+        scope: ScopeId,
+    ) -> Translation<()> {
         let length = items.len() as u32;
         let count = self.terms.leaf(Op::number(f64::from(length)));
         let (wanted, shape) = (self.terms.add(Op::List, &[count]), self.terms.call(Prim::Shape, None, list));

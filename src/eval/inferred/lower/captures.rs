@@ -32,19 +32,30 @@ pub(in crate::eval::inferred) enum Origin {
 
 impl Captures {
     pub(super) fn of(closure: &Closure, interpreter: &mut Interpreter) -> Captures {
-        let outer = |(index, name): (usize, &Name)| Path { origin: Origin::Outer(index), key: name.symbol, span: name.span };
-        let mut captures = Captures { paths: closure.outer_names().iter().enumerate().map(outer).collect(), changes: None };
+        let outer = |(index, name): (usize, &Name)| Path {
+            origin: Origin::Outer(index),
+            key: name.symbol,
+            span: name.span,
+        };
+        let mut captures =
+            Captures { paths: closure.outer_names().iter().enumerate().map(outer).collect(), changes: None };
         let mut pending: Vec<&Expr> = statements(closure.syntax()).collect();
         while let Some(expr) = pending.pop() {
             match &expr.kind {
-                ExprKind::System(_) | ExprKind::Field { .. } => drop(captures.path(expr, closure, interpreter)),
+                ExprKind::System(_) | ExprKind::Field { .. } => {
+                    drop(captures.path(expr, closure, interpreter))
+                }
                 ExprKind::Block(block) => pending.extend(statements(block)),
                 ExprKind::Modify { target, .. } | ExprKind::Assign { target, arrow: Arrow::Change, .. } => {
                     captures.changes = captures.changes.or_else(|| outer_target(target, closure));
                 }
                 ExprKind::Assign { target, value, .. } if !target.children().is_empty() => {
                     if let Some(namespace) = captures.path(value, closure, interpreter) {
-                        target.children().iter().filter_map(field_name).for_each(|name| drop(captures.field(namespace, name, name.span)));
+                        target
+                            .children()
+                            .iter()
+                            .filter_map(field_name)
+                            .for_each(|name| drop(captures.field(namespace, name, name.span)));
                     }
                 }
                 _ => {}
@@ -76,7 +87,9 @@ impl Captures {
     }
 
     fn field(&mut self, namespace: usize, name: &Name, span: Span) -> usize {
-        let is_same = |path: &Path| path.key == name.symbol && matches!(path.origin, Origin::Field(of) if of == namespace);
+        let is_same = |path: &Path| {
+            path.key == name.symbol && matches!(path.origin, Origin::Field(of) if of == namespace)
+        };
         self.paths.iter().position(is_same).unwrap_or_else(|| {
             self.paths.push(Path { origin: Origin::Field(namespace), key: name.symbol, span });
             self.paths.len() - 1
@@ -111,7 +124,11 @@ fn outer_target(target: &Pattern, closure: &Closure) -> Option<Name> {
     let mut pending = vec![target];
     while let Some(pattern) = pending.pop() {
         match pattern.kind {
-            PatternKind::Name(name) if closure.outer_names().iter().any(|outer| outer.symbol == name.symbol) => return Some(name),
+            PatternKind::Name(name)
+                if closure.outer_names().iter().any(|outer| outer.symbol == name.symbol) =>
+            {
+                return Some(name);
+            }
             _ => pending.extend(pattern.children()),
         }
     }

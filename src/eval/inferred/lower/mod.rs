@@ -59,11 +59,13 @@ struct Lowering<'a> {
 
 pub(super) fn lower(shape: &Shape, interpreter: &mut Interpreter) -> Lowered {
     let translator = Translator::new(Program, 0);
-    let mut lowering = Lowering { translator, shape, stack: Vec::new(), next_slot: 0, opaque: FxHashMap::default() };
+    let mut lowering =
+        Lowering { translator, shape, stack: Vec::new(), next_slot: 0, opaque: FxHashMap::default() };
     let mut places = shape.places.iter().flatten();
     let mut parts: Vec<Part> = Vec::with_capacity(shape.tokens.len());
     for &token in &shape.tokens {
-        let mut compound = |op: Op, count: usize| lowering.compound(op, count, places.next().copied().unwrap_or_default());
+        let mut compound =
+            |op: Op, count: usize| lowering.compound(op, count, places.next().copied().unwrap_or_default());
         let part = match token {
             Token::Mod1(modifier) => compound(Op::Mod1(modifier), 1),
             Token::Mod2(modifier) => compound(Op::Mod2(modifier), 2),
@@ -118,11 +120,16 @@ impl Lowering<'_> {
                 self.leaf(Op::System(name.trim_start_matches('•').to_ascii_lowercase().into()))
             }
             (Token::Sealed { pure: true }, _) => {
-                let problem = Problem::Unsupported(if value.type_number() == 3 { "calls itself" } else { "loops" });
+                let problem =
+                    Problem::Unsupported(if value.type_number() == 3 { "calls itself" } else { "loops" });
                 self.sealed(slot, Opacity::Untranslatable(Untranslatable { problem, span: Span::NONE }))
             }
             (Token::Sealed { .. }, _) => {
-                let name = if let Value::Object(object) = value { object.get().display() } else { "a function".to_owned() };
+                let name = if let Value::Object(object) = value {
+                    object.get().display()
+                } else {
+                    "a function".to_owned()
+                };
                 self.sealed(slot, Opacity::Effect(format!("calls {name}"), Span::NONE))
             }
             (Token::Block(_), Some(closure)) => self.block(slot, closure, interpreter),
@@ -133,10 +140,16 @@ impl Lowering<'_> {
 
     fn sealed(&mut self, slot: u32, opacity: Opacity) -> Part {
         let has_header = |swapped, dyadic| {
-            Closure::behind(&self.shape.slots[slot as usize]).is_some_and(|closure| closure.has_undo_header(swapped, dyadic))
+            Closure::behind(&self.shape.slots[slot as usize])
+                .is_some_and(|closure| closure.has_undo_header(swapped, dyadic))
         };
-        let headers = Headers { monadic: has_header(false, false), dyadic: has_header(false, true), swapped: has_header(true, true) };
-        let effect = if let Opacity::Effect(what, span) = &opacity { Some((what.clone(), *span)) } else { None };
+        let headers = Headers {
+            monadic: has_header(false, false),
+            dyadic: has_header(false, true),
+            swapped: has_header(true, true),
+        };
+        let effect =
+            if let Opacity::Effect(what, span) = &opacity { Some((what.clone(), *span)) } else { None };
         self.opaque.insert(slot, if headers == Headers::default() { opacity } else { Opacity::Headers });
         let leaf = self.leaf(Op::Slot(slot, SlotKind::Function { pure: effect.is_none(), headers }));
         Part { effect, ..leaf }
@@ -145,9 +158,13 @@ impl Lowering<'_> {
     fn block(&mut self, slot: u32, closure: &Closure, interpreter: &mut Interpreter) -> Part {
         let captures = captures_of(closure, interpreter);
         let parts = self.pop(captures.paths.len());
-        let changes = captures.changes.map(|name| (format!("changes the outer variable {}", name.spelling), name.span));
+        let changes =
+            captures.changes.map(|name| (format!("changes the outer variable {}", name.spelling), name.span));
         let calls = || {
-            let mut effects = parts.iter().zip(&captures.paths).filter_map(|(part, path)| Some((part.effect.clone()?, path.span)));
+            let mut effects = parts
+                .iter()
+                .zip(&captures.paths)
+                .filter_map(|(part, path)| Some((part.effect.clone()?, path.span)));
             effects.next().map(|((what, span), mention)| (what, if span.is_none() { mention } else { span }))
         };
         if let Some((what, span)) = changes.or_else(calls) {
@@ -159,17 +176,23 @@ impl Lowering<'_> {
             let has_fields = captures.paths.iter().zip(&parts).any(|(field, value)| {
                 matches!(field.origin, Origin::Field(of) if of == index) && value.meaning.is_some()
             });
-            let own = has_fields.then(|| *namespaces.entry(index).or_insert_with(|| self.translator.new_scope(None)));
-            let scope = if let Origin::Field(of) = path.origin { namespaces.get(&of).copied() } else { Some(outside) };
+            let own = has_fields
+                .then(|| *namespaces.entry(index).or_insert_with(|| self.translator.new_scope(None)));
+            let scope = if let Origin::Field(of) = path.origin {
+                namespaces.get(&of).copied()
+            } else {
+                Some(outside)
+            };
             if let (Some(scope), Some(meaning)) = (scope, own.map(Meaning::Namespace).or(part.meaning)) {
                 self.translator.define(scope, path.key, meaning);
             }
         }
         let syntax = closure.syntax();
-        let meaning = self.translator.block(Rc::clone(syntax), outside).and_then(|meaning| match syntax.kind {
-            BlockKind::Function => self.translator.term_of(meaning, syntax.span).map(Meaning::Term),
-            _ => Ok(meaning),
-        });
+        let meaning =
+            self.translator.block(Rc::clone(syntax), outside).and_then(|meaning| match syntax.kind {
+                BlockKind::Function => self.translator.term_of(meaning, syntax.span).map(Meaning::Term),
+                _ => Ok(meaning),
+            });
         self.translated(slot, meaning)
     }
 
@@ -187,12 +210,16 @@ impl Lowering<'_> {
         }
         let [f, g] = [0, 2].map(|index| parts.get(index).and_then(|part| part.meaning));
         let meaning = match (parts[1].meaning, f) {
-            (Some(Meaning::Block(closure)), Some(f)) => (self.translator.give_operands(closure, f, g, Span::NONE))
-                .and_then(|meaning| self.translator.term_of(meaning, Span::NONE))
-                .map(Meaning::Term),
+            (Some(Meaning::Block(closure)), Some(f)) => {
+                (self.translator.give_operands(closure, f, g, Span::NONE))
+                    .and_then(|meaning| self.translator.term_of(meaning, Span::NONE))
+                    .map(Meaning::Term)
+            }
             // The modifier is sealed, for a reason that was noted when it was met.
             (Some(Meaning::Term(id)), _) => match self.translator.terms[id].op {
-                Op::Slot(modifier, _) if self.opaque.contains_key(&modifier) => return self.sealed(slot, self.opaque[&modifier].clone()),
+                Op::Slot(modifier, _) if self.opaque.contains_key(&modifier) => {
+                    return self.sealed(slot, self.opaque[&modifier].clone());
+                }
                 _ => return self.sealed(slot, Opacity::Headers),
             },
             _ => return self.sealed(slot, Opacity::Headers),

@@ -42,11 +42,15 @@ pub(in crate::eval::inferred) enum Token {
     /// A pure system function, by the address of its name.
     System(usize),
     /// A function that is not looked into.
-    Sealed { pure: bool },
+    Sealed {
+        pure: bool,
+    },
     /// A block, after the values that it captures.
     Block(u64),
     /// A modifier that is no primitive, after its operands and itself.
-    Applied { operands: u8 },
+    Applied {
+        operands: u8,
+    },
 }
 
 #[derive(Default)]
@@ -99,7 +103,8 @@ impl Shape {
             Value::Mod1(modifier) => self.tokens.push(Token::Bare1(*modifier)),
             Value::Mod2(modifier) => self.tokens.push(Token::Bare2(*modifier)),
             Value::Array(array) => {
-                let may_hold_functions = array.kind() == Kind::Boxed && array.rank() == 1 && array.len() <= LONGEST_LIST;
+                let may_hold_functions =
+                    array.kind() == Kind::Boxed && array.rank() == 1 && array.len() <= LONGEST_LIST;
                 if !(may_hold_functions && array.iter().any(|item| item.type_number() == 3)) {
                     return self.slot(Token::Data, value);
                 }
@@ -108,14 +113,17 @@ impl Shape {
                     this.tokens.push(Token::List(array.len() as u32));
                 });
             }
-            Value::Derived(derived) => self.shared(Rc::as_ptr(derived) as usize, |this| this.add_derived(value, derived, interpreter)),
+            Value::Derived(derived) => self
+                .shared(Rc::as_ptr(derived) as usize, |this| this.add_derived(value, derived, interpreter)),
             Value::Object(object) => self.add_object(value, object, interpreter),
         }
     }
 
     /// Walks a part unless it has been walked, since a function may be far larger as a tree.
     fn shared(&mut self, address: usize, walk: impl FnOnce(&mut Self)) {
-        if self.tokens.len() >= SHARING_FROM && let Some(&end) = self.seen.get(&address) {
+        if self.tokens.len() >= SHARING_FROM
+            && let Some(&end) = self.seen.get(&address)
+        {
             return self.tokens.push(Token::Again(end));
         }
         with_stack(|| walk(self));
@@ -128,7 +136,9 @@ impl Shape {
         let ([f, middle, g], [first, second, third]) = (&derived.parts, derived.spans);
         self.add(f, interpreter);
         match (derived.kind, middle) {
-            (DerivedKind::Mod1, &Value::Mod1(modifier)) => self.compound(Token::Mod1(modifier), [first, Span::NONE, Span::NONE]),
+            (DerivedKind::Mod1, &Value::Mod1(modifier)) => {
+                self.compound(Token::Mod1(modifier), [first, Span::NONE, Span::NONE])
+            }
             (DerivedKind::Mod2, &Value::Mod2(modifier)) => {
                 self.add(g, interpreter);
                 self.compound(Token::Mod2(modifier), [first, third, Span::NONE]);
@@ -178,7 +188,10 @@ impl Shape {
     }
 }
 
-pub(in crate::eval::inferred) fn captures_of(closure: &Closure, interpreter: &mut Interpreter) -> Rc<Captures> {
+pub(in crate::eval::inferred) fn captures_of(
+    closure: &Closure,
+    interpreter: &mut Interpreter,
+) -> Rc<Captures> {
     const MOST_BLOCKS: usize = 4096;
     if let Some(known) = interpreter.inferred.captures.get(&closure.code_id()) {
         return Rc::clone(known);

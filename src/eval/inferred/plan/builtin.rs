@@ -13,7 +13,10 @@ const TOLERANCE_FLOOR: f64 = 1e-12;
 
 type Function = fn(&mut Interpreter, Option<Value>, Value) -> Result<Value>;
 
-pub(super) fn function_value(function: impl Fn(&mut Interpreter, Option<Value>, Value) -> Result<Value> + 'static, is_pure: bool) -> Value {
+pub(super) fn function_value(
+    function: impl Fn(&mut Interpreter, Option<Value>, Value) -> Result<Value> + 'static,
+    is_pure: bool,
+) -> Value {
     let function = SystemFunction::new("(derived function)", function);
     if is_pure { function.pure().into() } else { function.into() }
 }
@@ -47,7 +50,10 @@ pub(super) fn native(prim: Prim) -> Value {
         (Prim::Power, w) => array::logarithm(w, x),
         (Prim::Transpose, w) => array::untranspose(w, x),
         (Prim::Replicate, None) => array::count_indices(x),
-        _ => bail!("_native has no inverse of {} in this valence; it knows ⋆, ⍉, monadic /, and undo headers", prim.glyph()),
+        _ => bail!(
+            "_native has no inverse of {} in this valence; it knows ⋆, ⍉, monadic /, and undo headers",
+            prim.glyph()
+        ),
     };
     function_value(function, true)
 }
@@ -59,9 +65,12 @@ fn keep(condition: f64, value: f64) -> f64 {
 /// Match, but for rounding.
 pub(crate) fn is_near(w: &Value, x: &Value) -> bool {
     match (w, x) {
-        (&Value::Number(w), &Value::Number(x)) => w == x || (w - x).abs() <= TOLERANCE_FLOOR + RELATIVE_TOLERANCE * w.abs().min(x.abs()),
+        (&Value::Number(w), &Value::Number(x)) => {
+            w == x || (w - x).abs() <= TOLERANCE_FLOOR + RELATIVE_TOLERANCE * w.abs().min(x.abs())
+        }
         (Value::Array(left), Value::Array(right)) if w != x => {
-            left.shape() == right.shape() && with_stack(|| left.iter().zip(right.iter()).all(|(w, x)| is_near(&w, &x)))
+            left.shape() == right.shape()
+                && with_stack(|| left.iter().zip(right.iter()).all(|(w, x)| is_near(&w, &x)))
         }
         (Value::Array(_), Value::Array(_)) => true,
         _ => w == x,

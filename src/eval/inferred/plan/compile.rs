@@ -47,7 +47,12 @@ struct Contents {
     is_pinned: bool,
 }
 
-pub(super) fn compile(terms: &Terms, root: Id, level: Option<Level>, interpreter: &mut Interpreter) -> Result<Code> {
+pub(super) fn compile(
+    terms: &Terms,
+    root: Id,
+    level: Option<Level>,
+    interpreter: &mut Interpreter,
+) -> Result<Code> {
     let mut uses = vec![0; terms.nodes().len()];
     let mut contents: Vec<Contents> = Vec::with_capacity(uses.len());
     for node in terms.nodes() {
@@ -68,7 +73,15 @@ pub(super) fn compile(terms: &Terms, root: Id, level: Option<Level>, interpreter
         contents.push(own);
     }
     let units = vec![Unit { level, ..Unit::default() }];
-    let mut compiler = Compiler { terms, interpreter, levels: terms.levels(), uses, contents, units, optimises: level.is_some() };
+    let mut compiler = Compiler {
+        terms,
+        interpreter,
+        levels: terms.levels(),
+        uses,
+        contents,
+        units,
+        optimises: level.is_some(),
+    };
     let result = compiler.value(root)?;
     Ok(compiler.close(result).0)
 }
@@ -131,7 +144,8 @@ impl Compiler<'_> {
         if let Some(known) = self.unit().known.get(&id) {
             return Ok(known.clone());
         }
-        let operand = with_stack(|| if self.belongs_outside(id) { self.capture(id) } else { self.compute(id) })?;
+        let operand =
+            with_stack(|| if self.belongs_outside(id) { self.capture(id) } else { self.compute(id) })?;
         self.unit().known.insert(id, operand.clone());
         Ok(operand)
     }
@@ -164,7 +178,11 @@ impl Compiler<'_> {
         let node = &self.terms[id];
         let contents = self.contents[usize::from(id)];
         let is_fixed = self.levels[usize::from(id)] == 0 && !contents.has_slot && !contents.is_pinned;
-        if self.optimises && is_fixed && !node.children.is_empty() && let Some(value) = self.ahead(id)? {
+        if self.optimises
+            && is_fixed
+            && !node.children.is_empty()
+            && let Some(value) = self.ahead(id)?
+        {
             return Ok(Operand::Constant(value));
         }
         if let Some(fused) = self.fused(id)? {
@@ -177,7 +195,9 @@ impl Compiler<'_> {
             (&Op::Slot(slot, _), _) => Operand::Outer(slot as usize),
             (Op::Arg(_, Side::Right) | Op::Unknown, _) => Operand::Register(0),
             (Op::Arg(_, Side::Left), _) => Operand::Register(1),
-            (Op::Defined(id), _) => Operand::Constant(definitions::value_of(id.file, id.index, self.interpreter)?),
+            (Op::Defined(id), _) => {
+                Operand::Constant(definitions::value_of(id.file, id.index, self.interpreter)?)
+            }
             (Op::Error(message), _) => self.emit(Action::Fail((**message).into()), []),
             (Op::List, items) => self.step(Action::List, items)?,
             (Op::All, booleans) => self.step(Action::All, booleans)?,
@@ -217,7 +237,8 @@ impl Compiler<'_> {
     }
 
     fn step(&mut self, action: Action, inputs: &[Id]) -> Result<Operand> {
-        let inputs: SmallVec<[Operand; 3]> = inputs.iter().map(|&input| self.value(input)).collect::<Result<_>>()?;
+        let inputs: SmallVec<[Operand; 3]> =
+            inputs.iter().map(|&input| self.value(input)).collect::<Result<_>>()?;
         Ok(self.emit(action, inputs))
     }
 
@@ -226,10 +247,16 @@ impl Compiler<'_> {
         let operand = function.children.first().map(|&operand| (operand, &self.terms[operand]));
         let (action, callee): (Action, Option<Id>) = match (&function.op, operand) {
             (&Op::Prim(prim), _) => (Action::Prim(prim), None),
-            (&Op::Item { index, length }, _) => (Action::Item { index: index as usize, length: length as usize }, None),
+            (&Op::Item { index, length }, _) => {
+                (Action::Item { index: index as usize, length: length as usize }, None)
+            }
             (Op::Through, _) => return self.through(f, x),
-            (Op::Native, Some((_, swap))) if swap.op == Op::Mod1(Mod1::Swap) => (Action::Header { swapped: true }, Some(swap.children[0])),
-            (Op::Native, Some((block, node))) if !matches!(node.op, Op::Prim(_)) => (Action::Header { swapped: false }, Some(block)),
+            (Op::Native, Some((_, swap))) if swap.op == Op::Mod1(Mod1::Swap) => {
+                (Action::Header { swapped: true }, Some(swap.children[0]))
+            }
+            (Op::Native, Some((block, node))) if !matches!(node.op, Op::Prim(_)) => {
+                (Action::Header { swapped: false }, Some(block))
+            }
             _ => (Action::Call { is_defined: self.contents[usize::from(f)].has_definition }, Some(f)),
         };
         let inputs: SmallVec<[Id; 3]> = [x].into_iter().chain(callee).chain(w).collect();
@@ -237,7 +264,9 @@ impl Compiler<'_> {
     }
 
     fn through(&mut self, under: Id, x: Id) -> Result<Operand> {
-        let &[f, function, tracker] = &self.terms[under].children[..] else { return Ok(self.emit(Action::Stuck, [])) };
+        let &[f, function, tracker] = &self.terms[under].children[..] else {
+            return Ok(self.emit(Action::Stuck, []));
+        };
         let (x, f) = (self.value(x)?, self.value(f)?);
         let mut captured = Vec::new();
         let selector = self.selector(tracker, &mut captured)?;
@@ -254,18 +283,23 @@ impl Compiler<'_> {
         let (kind, modifier, parts) = match (&node.op, &node.children[..]) {
             (&Op::Lambda(level), &[body]) => return self.lambda(id, level, body),
             (Op::Body, &[body]) => return self.lambda(id, UNKNOWN, body),
-            (Op::Native, &[operand]) if let Op::Prim(prim) = self.terms[operand].op => return Ok(Operand::Constant(builtin::native(prim))),
+            (Op::Native, &[operand]) if let Op::Prim(prim) = self.terms[operand].op => {
+                return Ok(Operand::Constant(builtin::native(prim)));
+            }
             (Op::Native | Op::Through | Op::Item { .. }, _) => return self.indirect(id),
             (&Op::Mod1(modifier), parts) => (DerivedKind::Mod1, constant(modifier.into()), parts),
             (&Op::Mod2(modifier), parts) => (DerivedKind::Mod2, constant(modifier.into()), parts),
-            (Op::Applied, [modifier, parts @ ..]) => {
-                (if parts.len() == 1 { DerivedKind::Mod1 } else { DerivedKind::Mod2 }, Some(self.value(*modifier)?), parts)
-            }
+            (Op::Applied, [modifier, parts @ ..]) => (
+                if parts.len() == 1 { DerivedKind::Mod1 } else { DerivedKind::Mod2 },
+                Some(self.value(*modifier)?),
+                parts,
+            ),
             (Op::Atop, parts) => (DerivedKind::Train2, None, parts),
             (Op::Fork, parts) => (DerivedKind::Train3, None, parts),
             _ => return Ok(self.emit(Action::Stuck, [])),
         };
-        let mut inputs: SmallVec<[Operand; 3]> = parts.iter().map(|&part| self.value(part)).collect::<Result<_>>()?;
+        let mut inputs: SmallVec<[Operand; 3]> =
+            parts.iter().map(|&part| self.value(part)).collect::<Result<_>>()?;
         if let Some(modifier) = modifier {
             inputs.insert(1, modifier);
         }
@@ -279,7 +313,9 @@ impl Compiler<'_> {
             let mut captured = Vec::new();
             let code = self.inner(None, &mut captured, |this| {
                 // No term has the number of a term that does not exist yet.
-                let [x, w] = [0, 1].map(|register| (Id::from(this.terms.nodes().len() + register), Operand::Register(register)));
+                let [x, w] = [0, 1].map(|register| {
+                    (Id::from(this.terms.nodes().len() + register), Operand::Register(register))
+                });
                 let call = Call { f, w: dyadic.then_some(w.0), x: x.0 };
                 this.unit().known.extend([x, w]);
                 this.call(call)

@@ -37,7 +37,9 @@ impl Compiler<'_> {
     fn reads(&self, id: Id) -> Option<Vec<Id>> {
         let node = &self.terms[id];
         match (&node.op, &node.children[..]) {
-            (Op::Guard, &[condition, _, value]) if self.terms[condition].op == Op::All => Some(vec![condition, value]),
+            (Op::Guard, &[condition, _, value]) if self.terms[condition].op == Op::All => {
+                Some(vec![condition, value])
+            }
             (Op::All, &[booleans]) => Some(vec![booleans]),
             _ => self.fusable(id).and(node.as_call()).map(|call| call.arguments().collect()),
         }
@@ -70,18 +72,26 @@ impl Compiler<'_> {
 
     /// One step for the term and the scalar calls that it is made of, if it is scalar.
     pub(super) fn fused(&mut self, root: Id) -> Result<Option<Operand>> {
-        if !self.optimises || self.terms[root].op == Op::All || self.levels[usize::from(root)] == 0 || self.reads(root).is_none() {
+        if !self.optimises
+            || self.terms[root].op == Op::All
+            || self.levels[usize::from(root)] == 0
+            || self.reads(root).is_none()
+        {
             return Ok(None);
         }
         let group = self.group(root);
         // A guard must run before whatever it protects, so it can wait only for what is at hand.
-        let is_at_hand = |&id: &Id| self.terms[id].children.is_empty() || self.levels[usize::from(id)] == 0 || self.is_computed(id);
+        let is_at_hand = |&id: &Id| {
+            self.terms[id].children.is_empty() || self.levels[usize::from(id)] == 0 || self.is_computed(id)
+        };
         let is_guarded = self.terms[root].op == Op::Guard;
-        let is_worthwhile = group.members.len() > 1 || group.inputs.iter().all(|&id| self.terms[id].children.is_empty());
+        let is_worthwhile =
+            group.members.len() > 1 || group.inputs.iter().all(|&id| self.terms[id].children.is_empty());
         if (is_guarded && !group.inputs.iter().all(is_at_hand)) || !is_worthwhile {
             return Ok(None);
         }
-        let inputs: Vec<Operand> = group.inputs.iter().map(|&input| self.value(input)).collect::<Result<_>>()?;
+        let inputs: Vec<Operand> =
+            group.inputs.iter().map(|&input| self.value(input)).collect::<Result<_>>()?;
         let Some(program) = self.program(&group, root) else { return Ok(None) };
         self.optimises = false;
         let plain = self.inner(None, &mut Vec::new(), |this| {
@@ -107,7 +117,10 @@ impl Compiler<'_> {
             let made = match node.op {
                 Op::All => *nodes.get(&node.children[0])?,
                 Op::Guard => {
-                    group.members.contains(&node.children[0]).then(|| builder.require(nodes[&node.children[0]]))?;
+                    group
+                        .members
+                        .contains(&node.children[0])
+                        .then(|| builder.require(nodes[&node.children[0]]))?;
                     nodes[&node.children[2]]
                 }
                 _ => {
@@ -123,7 +136,12 @@ impl Compiler<'_> {
     }
 }
 
-fn operation(builder: &mut fused::Builder, function: &Scalar, w: Option<fused::Node>, x: fused::Node) -> Option<fused::Node> {
+fn operation(
+    builder: &mut fused::Builder,
+    function: &Scalar,
+    w: Option<fused::Node>,
+    x: fused::Node,
+) -> Option<fused::Node> {
     match (function, w) {
         (Scalar::Prim(prim), None) => builder.monad(*prim, x),
         (Scalar::Prim(prim), Some(w)) => builder.dyad(*prim, w, x),

@@ -51,24 +51,40 @@ enum Action {
     /// `[x]` or `[x, w]`
     Prim(Prim),
     /// `[x, f]` or `[x, f, w]`. An error in a definition is reported at the user's call.
-    Call { is_defined: bool },
+    Call {
+        is_defined: bool,
+    },
     /// `[x, f]` or `[x, f, w]`
-    Header { swapped: bool },
+    Header {
+        swapped: bool,
+    },
     Derive(DerivedKind),
     /// `[k, f]`, for `k⊸F`
     Bind,
     List,
     /// `[list]`
-    Item { index: usize, length: usize },
+    Item {
+        index: usize,
+        length: usize,
+    },
     /// `[booleans]`
     All,
     /// `[condition]`
     Require(Rc<str>),
     /// `[condition, …]`
-    If { then: Box<Code>, otherwise: Box<Code> },
-    Closure { code: Rc<Code>, is_pure: bool },
+    If {
+        then: Box<Code>,
+        otherwise: Box<Code>,
+    },
+    Closure {
+        code: Rc<Code>,
+        is_pure: bool,
+    },
     /// Scalar steps in one pass, and the same steps one by one for when that does not apply.
-    Fused { program: fused::Program, plain: Box<Code> },
+    Fused {
+        program: fused::Program,
+        plain: Box<Code>,
+    },
     /// `[x, f, …]`
     Through(Box<Selection>),
     Fail(Rc<str>),
@@ -105,7 +121,14 @@ impl Plan {
     }
 
     #[inline]
-    pub(super) fn run(&self, interpreter: &mut Interpreter, slots: &[Value], w: Option<Value>, x: Value, holder: Holder) -> Result<Value> {
+    pub(super) fn run(
+        &self,
+        interpreter: &mut Interpreter,
+        slots: &[Value],
+        w: Option<Value>,
+        x: Value,
+        holder: Holder,
+    ) -> Result<Value> {
         self.0.run(interpreter, slots, w, x, holder)
     }
 
@@ -118,6 +141,8 @@ impl Plan {
             Operand::Outer(slot) => slots[*slot].is_atom(),
             _ => is_argument(operand),
         };
-        matches!(self.0.result, Operand::Last(ARGUMENTS)) && inputs.iter().any(is_argument) && inputs.iter().all(is_atom)
+        matches!(self.0.result, Operand::Last(ARGUMENTS))
+            && inputs.iter().any(is_argument)
+            && inputs.iter().all(is_atom)
     }
 }

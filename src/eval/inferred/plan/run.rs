@@ -36,7 +36,14 @@ fn first(inputs: &mut [Value]) -> Value {
 
 impl Code {
     /// `holder` may hold another reference to `x`, which the last step can make it give up.
-    pub(super) fn run(&self, interpreter: &mut Interpreter, outer: &[Value], w: Option<Value>, x: Value, holder: Holder) -> Result<Value> {
+    pub(super) fn run(
+        &self,
+        interpreter: &mut Interpreter,
+        outer: &[Value],
+        w: Option<Value>,
+        x: Value,
+        holder: Holder,
+    ) -> Result<Value> {
         let mut registers = Values::new();
         registers.push(x);
         registers.push(w.unwrap_or_default());
@@ -65,7 +72,9 @@ impl Step {
             },
             &Action::Call { is_defined } => {
                 let (x, w) = (first(inputs), take(inputs, 2));
-                interpreter.call(&inputs[1], w, x).map_err(|error| if is_defined { from_definition(error) } else { error })
+                interpreter
+                    .call(&inputs[1], w, x)
+                    .map_err(|error| if is_defined { from_definition(error) } else { error })
             }
             &Action::Header { swapped } => {
                 let (x, w) = (first(inputs), take(inputs, 2));
@@ -74,16 +83,20 @@ impl Step {
             &Action::Derive(kind) => {
                 let parts = [0, 1, 2].map(|index| take(inputs, index).unwrap_or_default());
                 match kind {
-                    DerivedKind::Mod1 | DerivedKind::Mod2 => interpreter.apply_modifier(kind, parts, Default::default()),
+                    DerivedKind::Mod1 | DerivedKind::Mod2 => {
+                        interpreter.apply_modifier(kind, parts, Default::default())
+                    }
                     _ => Ok(Value::derived(kind, parts, Default::default())),
                 }
             }
             Action::Bind => Ok(bound(first(inputs), take(inputs, 1).unwrap_or_default())),
             Action::List => Ok(Array::list(inputs.iter_mut().map(std::mem::take)).into()),
-            &Action::Item { index, length } => match inputs[0].as_array().filter(|list| list.shape() == [length]) {
-                Some(list) => Ok(list.get(index)),
-                None => Err(out_of_range(&format!("𝕩 must be a list of length {length}"))),
-            },
+            &Action::Item { index, length } => {
+                match inputs[0].as_array().filter(|list| list.shape() == [length]) {
+                    Some(list) => Ok(list.get(index)),
+                    None => Err(out_of_range(&format!("𝕩 must be a list of length {length}"))),
+                }
+            }
             Action::All => Ok(all_ones(&inputs[0]).into()),
             Action::Require(_) if inputs[0].as_bool() == Some(true) => Ok(Value::ZERO),
             Action::Require(message) | Action::Fail(message) => Err(out_of_range(message)),
@@ -92,10 +105,16 @@ impl Step {
                 None => Err(out_of_range("a predicate must give 0 or 1; for an array, use ¨")),
             },
             Action::Closure { code, is_pure } => {
-                let (code, outer): (_, Box<[Value]>) = (Rc::clone(code), inputs.iter_mut().map(std::mem::take).collect());
-                Ok(function_value(move |interpreter, w, x| code.run(interpreter, &outer, w, x, Holder::NONE), *is_pure))
+                let (code, outer): (_, Box<[Value]>) =
+                    (Rc::clone(code), inputs.iter_mut().map(std::mem::take).collect());
+                Ok(function_value(
+                    move |interpreter, w, x| code.run(interpreter, &outer, w, x, Holder::NONE),
+                    *is_pure,
+                ))
             }
-            Action::Fused { program, plain } => program.run(inputs).map_or_else(|| plain.evaluate(interpreter, inputs), Ok),
+            Action::Fused { program, plain } => {
+                program.run(inputs).map_or_else(|| plain.evaluate(interpreter, inputs), Ok)
+            }
             Action::Through(selection) => {
                 let x = first(inputs);
                 selection.under(interpreter, &inputs[1], &inputs[2..], x, holder)
@@ -107,7 +126,11 @@ impl Step {
 
 /// `k⊸F`, where `k` stays a value even if it is a function.
 fn bound(k: Value, f: Value) -> Value {
-    let k = if k.type_number() < 3 { k } else { Value::derived(DerivedKind::Mod1, [k, Mod1::Constant.into(), Value::ZERO], Default::default()) };
+    let k = if k.type_number() < 3 {
+        k
+    } else {
+        Value::derived(DerivedKind::Mod1, [k, Mod1::Constant.into(), Value::ZERO], Default::default())
+    };
     Value::derived(DerivedKind::Mod2, [k, Mod2::Before.into(), f], Default::default())
 }
 

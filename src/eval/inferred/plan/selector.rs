@@ -25,9 +25,16 @@ enum Stage {
 impl Selector {
     /// The left arguments, if every stage is a pick.
     #[inline]
-    pub(super) fn picks<'a>(&'a self, captured: &'a [Value]) -> Option<impl Iterator<Item = Option<&'a Value>>> {
-        let index = |stage: &Stage| if let Stage::Step(_, w) = stage { w.map(|w| &captured[w]) } else { None };
-        self.0.iter().all(|stage| matches!(stage, Stage::Step(Prim::Pick, _))).then(|| self.0.iter().map(index))
+    pub(super) fn picks<'a>(
+        &'a self,
+        captured: &'a [Value],
+    ) -> Option<impl Iterator<Item = Option<&'a Value>>> {
+        let index =
+            |stage: &Stage| if let Stage::Step(_, w) = stage { w.map(|w| &captured[w]) } else { None };
+        self.0
+            .iter()
+            .all(|stage| matches!(stage, Stage::Step(Prim::Pick, _)))
+            .then(|| self.0.iter().map(index))
     }
 
     pub(super) fn lens(&self, captured: &[Value]) -> Option<Lens> {
@@ -66,7 +73,8 @@ impl Compiler<'_> {
     fn stages(&self, mut id: Id, level: Level, bound: u64, constants: &mut Vec<Id>) -> Option<Selector> {
         let mut stages = Vec::new();
         while self.terms[id].op != Op::Arg(level, Side::Right) {
-            let Call { f, w, x } = self.terms[id].as_call().filter(|_| stages.len() + constants.len() < MOST_STAGES)?;
+            let Call { f, w, x } =
+                self.terms[id].as_call().filter(|_| stages.len() + constants.len() < MOST_STAGES)?;
             if self.terms[f].op != Op::Builtin(Builtin::Open) {
                 stages.push(self.stage(f, w, bound, constants)?);
             }
@@ -89,7 +97,8 @@ impl Compiler<'_> {
             (Op::Mod1(Mod1::Each | Mod1::Table | Mod1::Cells), None) => None,
             _ => return None,
         };
-        let inner = crate::limits::with_stack(|| self.stages_of_function(node.children[0], bound, constants))?;
+        let inner =
+            crate::limits::with_stack(|| self.stages_of_function(node.children[0], bound, constants))?;
         Some(match rank {
             Some(rank) => Stage::Rank(rank, inner),
             None if node.op == Op::Mod1(Mod1::Cells) => Stage::Cells(inner),

@@ -8,7 +8,14 @@ use crate::eval::inferred::{exact_undo, refusal};
 use crate::eval::{Holder, Interpreter};
 
 impl Selection {
-    pub(super) fn under(&self, interpreter: &mut Interpreter, f: &Value, captured: &[Value], mut x: Value, holder: Holder) -> Result<Value> {
+    pub(super) fn under(
+        &self,
+        interpreter: &mut Interpreter,
+        f: &Value,
+        captured: &[Value],
+        mut x: Value,
+        holder: Holder,
+    ) -> Result<Value> {
         let picks = self.selector.as_ref().and_then(|selector| selector.picks(captured));
         if let Some((old, path)) = picks.and_then(|picks| Path::get(picks, &x)) {
             let new = interpreter.call(f, None, old)?;
@@ -18,7 +25,8 @@ impl Selection {
         }
         let lens = self.selector.as_ref().and_then(|selector| selector.lens(captured));
         let Some((old, state)) = lens.and_then(|lens| lens.get(&x)) else {
-            return self.by_places(interpreter, captured, x, |interpreter, old| interpreter.call(f, None, old?));
+            return self
+                .by_places(interpreter, captured, x, |interpreter, old| interpreter.call(f, None, old?));
         };
         let new = interpreter.call(f, None, old)?;
         holder.release(&x);
@@ -64,7 +72,11 @@ pub(super) fn open(interpreter: &mut Interpreter, depth: Option<Value>, places: 
     let tracker = interpreter.inferred.trackers.last_mut().ok_or_else(untracked)?;
     match depth {
         None => tracker.open(&places),
-        Some(depth) => open_deep(tracker, depth.as_number().ok_or_else(|| Error::new("Open needs a number of levels"))?, places),
+        Some(depth) => open_deep(
+            tracker,
+            depth.as_number().ok_or_else(|| Error::new("Open needs a number of levels"))?,
+            places,
+        ),
     }
 }
 
@@ -73,9 +85,14 @@ fn open_deep(tracker: &mut Tracker, depth: f64, places: Value) -> Result<Value> 
         return Ok(places);
     }
     let opened = tracker.open_array(&places)?;
-    let Some(array) = opened.as_array().filter(|array| depth >= 2.0 && !array.is_empty()) else { return Ok(opened) };
-    let inner = array.iter().map(|place| crate::limits::with_stack(|| open_deep(tracker, depth - 1.0, place)));
-    Ok(Array::from_values(array.shape(), inner.collect::<Result<Vec<_>>>()?)?.refilled(array.prototype())?.into())
+    let Some(array) = opened.as_array().filter(|array| depth >= 2.0 && !array.is_empty()) else {
+        return Ok(opened);
+    };
+    let inner =
+        array.iter().map(|place| crate::limits::with_stack(|| open_deep(tracker, depth - 1.0, place)));
+    Ok(Array::from_values(array.shape(), inner.collect::<Result<Vec<_>>>()?)?
+        .refilled(array.prototype())?
+        .into())
 }
 
 pub(super) fn value_at(interpreter: &mut Interpreter, _: Option<Value>, places: Value) -> Result<Value> {
