@@ -5,7 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::assign::Failure;
-use super::code::{BlockCode, Case, FIRST_INPUT, Routine, SECOND_INPUT, Step};
+use super::code::{BlockCode, Case, FIRST_INPUT, Node, Routine, SECOND_INPUT, Step};
 use super::run::Frame;
 use super::{Interpreter, Variable};
 use crate::array::{DerivedKind, Error, Opaque, Result, Value, bail};
@@ -133,7 +133,27 @@ impl Interpreter {
         self.run_closure(closure, f, undo_direction(swapped), w, x)
     }
 
-    #[inline]
+    /// Calls a block function. `itself` is the value that holds `closure`.
+    #[inline(always)]
+    pub(super) fn call_block(
+        &mut self,
+        closure: &Closure,
+        itself: &Value,
+        w: Option<Value>,
+        x: Value,
+    ) -> Result<Value> {
+        let Some(expression) = closure.code.routine.lone_expression() else {
+            return self.run_closure(closure, itself, Direction::Forward, w, x);
+        };
+        let mut frame = Frame { slots: &mut [Some(x), w], own: &[], outer: &closure.captured };
+        if let Node::Arithmetic(inner) = expression
+            && let Some(number) = frame.computed_number(inner)
+        {
+            return Ok(Value::Number(number));
+        }
+        self.nested(|this| this.value(expression, &mut frame))
+    }
+
     pub(super) fn run_closure(
         &mut self,
         closure: &Closure,
@@ -227,7 +247,9 @@ impl Interpreter {
         }
         // Closures left in slots would make their variables look as if they outlive the call.
         slots[SECOND_INPUT + 1..].fill(None);
-        self.cycles.abandon(own.into_iter().rev());
+        self.cycles.abandon(
+            own.into_iter().rev().filter(|variable| case.is_changed_within || variable.holds_references()),
+        );
         outcome
     }
 

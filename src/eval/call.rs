@@ -6,7 +6,7 @@ use super::system::{SystemFunction, SystemModifier};
 use super::{Closure, Interpreter};
 use crate::array::{self, Derived, DerivedKind, Error, ErrorKind, Object, Result, Value};
 use crate::limits::{MAX_CALL_DEPTH, with_stack};
-use crate::syntax::glyph::{Mod1, Mod2, Prim};
+use crate::syntax::glyph::{Mod1, Mod2};
 use crate::syntax::span::Span;
 use crate::syntax::tree::Direction;
 
@@ -19,7 +19,7 @@ impl Interpreter {
     pub(crate) fn call(&mut self, f: &Value, w: Option<Value>, x: Value) -> Result<Value> {
         match (f, w) {
             (&Value::Prim(prim), None) => array::monad(prim, x),
-            (&Value::Prim(prim), Some(w)) => dyad(prim, w, x),
+            (&Value::Prim(prim), Some(w)) => array::dyad(prim, w, x),
             (Value::Derived(derived), w) => self.call_derived(f, derived, w, x),
             (Value::Object(object), w) => self.call_object(f, object, w, x),
             (Value::Mod1(_) | Value::Mod2(_), _) => Err(not_a_function(f)),
@@ -46,7 +46,7 @@ impl Interpreter {
 
     fn call_object(&mut self, f: &Value, object: &Object, w: Option<Value>, x: Value) -> Result<Value> {
         if let Some(closure) = object.downcast::<Closure>().filter(|closure| closure.is_function()) {
-            return self.run_closure(closure, f, Direction::Forward, w, x);
+            return self.call_block(closure, f, w, x);
         }
         match object.downcast::<SystemFunction>() {
             Some(function) => self.nested(|this| function.call(this, w, x)),
@@ -126,27 +126,6 @@ impl Interpreter {
     pub(crate) fn check_interrupt(&self) -> Result<()> {
         if self.interrupt.load(Ordering::Relaxed) { Err(interrupted()) } else { Ok(()) }
     }
-}
-
-/// A primitive on two arguments. The commonest arithmetic on two numbers is done without a call.
-#[inline(always)]
-pub(super) fn dyad(prim: Prim, w: Value, x: Value) -> Result<Value> {
-    if let (&Value::Number(left), &Value::Number(right)) = (&w, &x) {
-        let result = match prim {
-            Prim::Add => left + right,
-            Prim::Subtract => left - right,
-            Prim::Multiply => left * right,
-            Prim::Equal => f64::from(left == right),
-            Prim::NotEqual => f64::from(left != right),
-            Prim::Less => f64::from(left < right),
-            Prim::Greater => f64::from(left > right),
-            Prim::LessEqual => f64::from(left <= right),
-            Prim::GreaterEqual => f64::from(left >= right),
-            _ => return array::dyad(prim, w, x),
-        };
-        return Ok(Value::Number(result));
-    }
-    array::dyad(prim, w, x)
 }
 
 /// Whether calling the value just gives it back.

@@ -45,6 +45,16 @@ pub(super) struct Routine {
     pub(super) takes_arguments: bool,
 }
 
+impl Routine {
+    /// The one expression of a block that has nothing else, and no variables but its inputs.
+    pub(super) fn lone_expression(&self) -> Option<&Node> {
+        let [case] = self.cases.as_slice() else { return None };
+        let takes_every_call = case.valence == Valence::Either && case.direction == Direction::Forward;
+        let has_variables = self.slot_count > 2 || case.own_count > 0 || !case.bindings.is_empty();
+        (takes_every_call && !has_variables && case.steps.is_empty()).then_some(&case.result)
+    }
+}
+
 pub(super) struct Case {
     pub(super) valence: Valence,
     pub(super) direction: Direction,
@@ -56,8 +66,12 @@ pub(super) struct Case {
     pub(super) result: Node,
     /// Whether it may change an input and then fail a predicate, so that the inputs must be saved.
     pub(super) saves_inputs: bool,
+    /// Whether an inner block changes one of its variables, which it may do after the call has ended.
+    pub(super) is_changed_within: bool,
 }
 
+// A tag of its own is quicker to match than one packed into a field.
+#[repr(u8)]
 pub(super) enum Step {
     Run(Node),
     Predicate(Node, Span),
@@ -65,6 +79,7 @@ pub(super) enum Step {
     Release(usize),
 }
 
+#[repr(u8)]
 pub(super) enum Node {
     Constant(Value),
     /// Copies a slot. The span is for the one slot that may be empty, `𝕨`.
@@ -82,8 +97,10 @@ pub(super) enum Node {
     Block(Rc<BlockCode>, Vec<Place>),
     Namespace(Rc<[GlobalSymbol]>, Vec<Place>),
     Monad(Prim, Box<Node>, Span),
-    /// A primitive whose left argument cannot be Nothing.
+    /// A primitive with a left argument, which may turn out to be Nothing.
     Dyad(Prim, Box<[Node; 2]>, Span),
+    /// Scalar primitives on names and numbers, which may all turn out to be single numbers.
+    Arithmetic(Box<Node>),
     Call(Box<Call>),
     /// A call whose right argument may be Nothing, in a place that allows that.
     OptionalCall(Box<Call>),
@@ -145,6 +162,7 @@ pub(super) struct Target {
     pub(super) span: Span,
 }
 
+#[repr(u8)]
 pub(super) enum TargetKind {
     Define(Place),
     /// The variable must have a value already.

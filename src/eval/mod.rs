@@ -1,5 +1,6 @@
 //! Scopes, blocks, modifiers and system values: everything that calls a function.
 
+mod arithmetic;
 mod assign;
 mod block;
 mod call;

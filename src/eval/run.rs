@@ -3,10 +3,9 @@
 use std::rc::Rc;
 
 use super::block::{Captured, Closure};
-use super::call::dyad;
 use super::code::{BlockCode, Call, Derive, Node, Place};
 use super::{Interpreter, Namespace, Variable};
-use crate::array::{self, Array, Buffer, DerivedKind, Error, Result, Value};
+use crate::array::{self, Array, Buffer, DerivedKind, Error, Result, Value, check_headroom};
 use crate::syntax::span::Span;
 use crate::syntax::tree::{BlockKind, Name};
 
@@ -37,6 +36,10 @@ impl Interpreter {
             Node::Constant(ref value) => Ok(value.clone()),
             Node::Copy(slot, span) => frame.slots[slot].clone().ok_or_else(|| no_left_argument(span)),
             Node::Take(slot, span) => frame.slots[slot].take().ok_or_else(|| no_left_argument(span)),
+            Node::Arithmetic(ref inner) if let Some(number) = frame.computed_number(inner) => {
+                Ok(Value::Number(number))
+            }
+            Node::Arithmetic(ref inner) => self.compound(inner, frame),
             _ => self.compound(node, frame),
         }
     }
@@ -77,9 +80,13 @@ impl Interpreter {
             }
             Node::Dyad(prim, arguments, span) => {
                 let x = self.value(&arguments[1], frame)?;
-                let w = self.value(&arguments[0], frame)?;
-                dyad(*prim, w, x).map_err(|error| error.at(*span))
+                match self.optional(&arguments[0], frame)? {
+                    Some(w) => array::dyad(*prim, w, x),
+                    None => array::monad(*prim, x),
+                }
+                .map_err(|error| error.at(*span))
             }
+            Node::Arithmetic(_) => self.value(node, frame),
             Node::Call(call) => self.run_call(call, frame),
             Node::Derive(derive) => self.derive(derive, frame),
             Node::Assign(assign) => self.assign(&assign.0, &assign.1, frame),
@@ -125,6 +132,7 @@ impl Interpreter {
     #[inline(never)]
     fn derive(&mut self, derive: &Derive, frame: &mut Frame) -> Result<Value> {
         let &Derive { kind, ref parts, spans } = derive;
+        check_headroom()?;
         let third = self.value(&parts[2], frame)?;
         let second = self.value(&parts[1], frame)?;
         if kind == DerivedKind::Train3 {
@@ -161,6 +169,7 @@ impl Interpreter {
 
     #[inline(never)]
     fn list(&mut self, items: &[Node], frame: &mut Frame) -> Result<Value> {
+        check_headroom()?;
         let mut values = Buffer::with_capacity(items.len())?;
         for item in items {
             values.push(self.value(item, frame)?);
@@ -170,6 +179,7 @@ impl Interpreter {
 
     #[inline(never)]
     fn block(&mut self, code: &Rc<BlockCode>, places: &[Place], frame: &Frame) -> Result<Value> {
+        check_headroom()?;
         let captured: Captured = places.iter().map(|&place| frame.shared(place).clone()).collect();
         if code.syntax.kind == BlockKind::Immediate {
             return self.run_immediate(&code.routine, &captured).map_err(|error| error.at(code.syntax.span));

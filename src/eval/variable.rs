@@ -6,7 +6,7 @@ use std::rc::{Rc, Weak};
 use rustc_hash::FxHashMap;
 use symbol_table::GlobalSymbol;
 
-use crate::array::Value;
+use crate::array::{Kind, Value};
 
 /// A shared variable. Cloning gives another handle to the same one.
 #[derive(Clone, Default)]
@@ -24,6 +24,20 @@ impl Variable {
     #[inline]
     pub(crate) fn get(&self) -> Option<Value> {
         self.0.borrow().clone()
+    }
+
+    #[inline]
+    pub(super) fn number(&self) -> Option<f64> {
+        self.0.borrow().as_ref()?.as_number()
+    }
+
+    /// Whether the value could lead to another variable.
+    #[inline]
+    pub(super) fn holds_references(&self) -> bool {
+        match &*self.0.borrow() {
+            Some(Value::Array(array)) => array.kind() == Kind::Boxed,
+            value => matches!(value, Some(Value::Derived(_) | Value::Object(_))),
+        }
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::scope::names_in;
-use crate::array::{Array, DerivedKind, Result, Value};
+use crate::array::{Array, DerivedKind, Result, Value, is_scalar_dyad, is_scalar_monad};
 use crate::eval::Namespace;
 use crate::eval::code::{Call, Deep, Derive, Modify, Node, Place};
 use crate::limits::with_stack;
@@ -128,11 +128,33 @@ fn call(call: Call, allows_nothing: bool) -> Node {
     match call {
         call if allows_nothing && call.x.is_optional() => Node::OptionalCall(Box::new(call)),
         Call { w: Node::Nothing, f: Node::Constant(Value::Prim(prim)), x, span } => {
+            if is_scalar_monad(prim) && may_be_number(&x) {
+                return Node::Arithmetic(Box::new(Node::Monad(prim, Box::new(unmarked(x)), span)));
+            }
             Node::Monad(prim, Box::new(x), span)
         }
-        Call { w, f: Node::Constant(Value::Prim(prim)), x, span } if !w.is_optional() => {
+        Call { w, f: Node::Constant(Value::Prim(prim)), x, span } => {
+            if is_scalar_dyad(prim) && may_be_number(&w) && may_be_number(&x) {
+                return Node::Arithmetic(Box::new(Node::Dyad(prim, Box::new([w, x].map(unmarked)), span)));
+            }
             Node::Dyad(prim, Box::new([w, x]), span)
         }
         call => Node::Call(Box::new(call)),
     }
+}
+
+fn may_be_number(node: &Node) -> bool {
+    matches!(
+        node,
+        Node::Constant(Value::Number(_))
+            | Node::Copy(..)
+            | Node::Own(..)
+            | Node::Outer(..)
+            | Node::Arithmetic(_)
+    )
+}
+
+/// Only the root of a stretch of arithmetic is marked.
+fn unmarked(node: Node) -> Node {
+    if let Node::Arithmetic(inner) = node { *inner } else { node }
 }

@@ -57,6 +57,7 @@ impl Compiler<'_> {
                 case.bindings
                     .push((special, plain_target(TargetKind::Define(Place::Slot(slot)), Span::NONE)));
             }
+            case.is_changed_within = locals.is_changed_within;
             ownership::settle(&mut case, &locals.shared);
             let slots_used =
                 locals.shared.iter().rposition(|&is_shared| !is_shared).map_or(0, |last| last + 1);
@@ -84,7 +85,16 @@ impl Compiler<'_> {
             result = Node::Namespace(names.into(), places);
         }
         let (valence, direction) = (body.valence, body.direction);
-        Ok(Case { valence, direction, own_count: 0, bindings, steps, result, saves_inputs: false })
+        Ok(Case {
+            valence,
+            direction,
+            own_count: 0,
+            bindings,
+            steps,
+            result,
+            saves_inputs: false,
+            is_changed_within: false,
+        })
     }
 
     fn header(&mut self, header: &Header) -> Result<Vec<(Special, Target)>> {
@@ -134,7 +144,7 @@ impl Compiler<'_> {
                     self.scopes.export(name);
                 }
                 let kind = match arrow {
-                    Arrow::Change => TargetKind::Change(self.scopes.resolve(name)?),
+                    Arrow::Change => TargetKind::Change(self.scopes.change(name)?),
                     Arrow::Define | Arrow::Export => TargetKind::Define(self.scopes.define(name)?),
                 };
                 return Ok(Target { kind, field: Some(name), span: pattern.span });

@@ -62,7 +62,7 @@ impl Walk {
             Node::Block(_, places) | Node::Namespace(_, places) => {
                 places.iter_mut().for_each(|place| self.relocate(place));
             }
-            Node::Field(inner, _) | Node::Monad(_, inner, _) => self.node(inner),
+            Node::Field(inner, _) | Node::Monad(_, inner, _) | Node::Arithmetic(inner) => self.node(inner),
             Node::List(items) | Node::Array(items, _) => self.nodes(items.iter_mut().rev()),
             Node::Dyad(_, arguments, _) => self.nodes(&mut **arguments),
             Node::Call(call) | Node::OptionalCall(call) => {

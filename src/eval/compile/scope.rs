@@ -37,6 +37,7 @@ pub(super) struct Locals {
     pub(super) shared: Vec<bool>,
     /// The special names that need a slot of their own.
     pub(super) specials: Vec<(Special, usize)>,
+    pub(super) is_changed_within: bool,
     exports: Vec<Name>,
 }
 
@@ -176,6 +177,18 @@ impl<'a> Scopes<'a> {
         }
         for level in &mut self.levels[depth + 1..] {
             place = level.capture(name, place);
+        }
+        Ok(place)
+    }
+
+    /// Resolves the target of `↩`.
+    pub(super) fn change(&mut self, name: Name) -> Result<Place> {
+        let place = self.resolve(name)?;
+        let mut outer_bodies = self.levels.iter_mut().rev().skip(1).map(|level| &mut level.body);
+        if let Place::Outer(_) = place
+            && let Some(owner) = outer_bodies.find(|body| body.by_name.contains_key(&name.symbol))
+        {
+            owner.is_changed_within = true;
         }
         Ok(place)
     }

@@ -9,7 +9,7 @@ mod repeat;
 mod scalar;
 
 use super::call::is_data;
-use super::{Holder, Interpreter, inferred};
+use super::{Closure, Holder, Interpreter, inferred};
 use crate::array::{self, Derived, Error, ErrorKind, Result, Value, bail};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
@@ -25,17 +25,29 @@ const G: usize = 2;
 struct Operand<'a> {
     value: &'a Value,
     span: Span,
+    /// The value, if it is a block function.
+    block: Option<&'a Closure>,
 }
 
 impl<'a> Operand<'a> {
     fn of(derived: &'a Derived) -> Operand<'a> {
-        Operand { value: &derived.parts[F], span: derived.spans[F] }
+        let value = &derived.parts[F];
+        Operand {
+            value,
+            span: derived.spans[F],
+            block: value.downcast().filter(|block| Closure::is_function(block)),
+        }
     }
 
     #[inline(always)]
     fn call(self, interpreter: &mut Interpreter, w: Option<Value>, x: Value) -> Result<Value> {
         interpreter.check_interrupt()?;
-        interpreter.call_at(self.value, self.span, w, x)
+        array::check_headroom()?;
+        match self.block {
+            Some(block) => interpreter.call_block(block, self.value, w, x),
+            None => interpreter.call(self.value, w, x),
+        }
+        .map_err(|error| error.at(self.span))
     }
 
     fn prim(self) -> Option<Prim> {

@@ -1,17 +1,12 @@
 //! Recognises compounds of arithmetic, which act on each element unasked and so need no loop.
 
-use crate::array::{DerivedKind, Value};
+use crate::array::{DerivedKind, Value, is_scalar_dyad, is_scalar_monad};
 use crate::eval::system::SystemFunction;
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 
 /// Whether the primitive pervades its arguments.
 pub(crate) fn is_scalar_primitive(prim: Prim, dyadic: bool) -> bool {
-    use Prim::*;
-    match prim {
-        Add | Subtract | Multiply | Divide | Power | Root | Floor | Ceiling | Modulus | Not => true,
-        And | Or | Less | Greater | NotEqual | Equal | LessEqual | GreaterEqual => dyadic,
-        _ => false,
-    }
+    if dyadic { is_scalar_dyad(prim) } else { is_scalar_monad(prim) }
 }
 
 /// Whether `w F x` is the same as `w F¨ x`, for arguments that agree along their leading axes.
