@@ -107,7 +107,7 @@ impl Opaque for SystemFunction {
 
     /// A pure system function has no state, so its name says which it is.
     fn identity(&self) -> Option<(usize, usize)> {
-        (self.is_pure && self.name.starts_with('•')).then(|| (self.name.as_ptr() as usize, self.name.len()))
+        (self.is_pure && self.name.starts_with('•')).then_some((self.name.as_ptr() as usize, self.name.len()))
     }
 }
 

@@ -33,9 +33,10 @@ struct Map {
     entries: FxHashMap<Key, (u64, Value)>,
     added: u64,
     /// The namespace of methods, which holds the map and so cannot be held by it.
-    methods: Option<(Rc<[GlobalSymbol]>, Weak<[Variable]>)>,
+    methods: Option<WeakNamespace>,
 }
 
+type WeakNamespace = (Rc<[GlobalSymbol]>, Weak<[Variable]>);
 type Shared = Rc<RefCell<Map>>;
 
 impl Map {
