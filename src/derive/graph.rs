@@ -35,6 +35,11 @@ impl<'a> Graph<'a> {
         Graph { egraph: EGraph::default(), oracle, replies, places, steps: 0, exhausted: None }
     }
 
+    /// An empty graph with the same oracle.
+    pub(crate) fn beside(&mut self) -> Graph<'_> {
+        Graph::new(self.oracle)
+    }
+
     /// Counts one unit of work; false once a budget has run out.
     pub(crate) fn spend(&mut self) -> bool {
         self.steps += 1;

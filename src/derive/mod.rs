@@ -9,6 +9,7 @@ pub(crate) mod scalar;
 mod search;
 mod substitute;
 mod summary;
+mod tidy;
 mod valence;
 
 use std::rc::Rc;
@@ -106,7 +107,7 @@ fn attempt(
     if solution.blame.is_some() && !is_last && search.graph.exhausted.is_none() {
         return None;
     }
-    let function = search.graph.finish(solution.function, left.is_some());
+    let function = search.graph.finish(solution.function, left.is_some(), reach == Reach::Extended);
     Some(report(&search, function, &solution, goal))
 }
 

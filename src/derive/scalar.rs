@@ -36,7 +36,7 @@ pub(crate) fn is_comparison(prim: Prim) -> bool {
     matches!(prim, Less | Greater | NotEqual | Equal | LessEqual | GreaterEqual)
 }
 
-fn opposite(comparison: Prim) -> Option<Prim> {
+pub(crate) fn opposite(comparison: Prim) -> Option<Prim> {
     let pairs = [(Less, GreaterEqual), (Greater, LessEqual), (Equal, NotEqual)];
     pairs
         .into_iter()
@@ -127,67 +127,15 @@ impl Graph<'_> {
             },
         }
     }
+}
 
-    /// `w F x` without what an algebraic rule leaves when its coefficients are 0 or 1.
-    pub(crate) fn tidy(&mut self, prim: Prim, w: Option<Id>, x: Id) -> Id {
-        let (left, right) = (w.and_then(|w| self.literal(w)), self.literal(x));
-        if let Some(number) =
-            right.filter(|_| w.is_none() || left.is_some()).and_then(|x| fold(prim, left, x))
-        {
-            return self.number(number);
-        }
-        let Some(w) = w else {
-            return match (prim, self.prim_call(x)) {
-                (Subtract, Some((Subtract, None, inner))) => inner,
-                (Subtract, Some((Subtract, Some(a), b))) => self.tidy(Subtract, Some(b), a),
-                (Not, Some((comparison, Some(a), b))) if let Some(opposite) = opposite(comparison) => {
-                    self.dyad(a, opposite, b)
-                }
-                _ => self.monad(prim, x),
-            };
-        };
-        let (minus_w, minus_x) = (self.negated(w), self.negated(x));
-        match (prim, left, right) {
-            (Add, Some(0.0), _) | (Multiply | And | Root, Some(1.0), _) | (Multiply, _, Some(0.0)) => x,
-            (Add | Subtract, _, Some(0.0)) | (Multiply | And | Divide | Power, _, Some(1.0)) => w,
-            (Multiply, Some(0.0), _) => w,
-            (Subtract, Some(0.0), _) | (Multiply, Some(-1.0), _) => self.tidy(Subtract, None, x),
-            (Multiply | Divide, _, Some(-1.0)) => self.tidy(Subtract, None, w),
-            (Divide, Some(1.0), _) => self.monad(Divide, x),
-            (Root, Some(2.0), _) => self.monad(Root, x),
-            _ => match (prim, minus_w, minus_x) {
-                (Add, _, Some(b)) => self.tidy(Subtract, Some(w), b),
-                (Subtract, _, Some(b)) => self.tidy(Add, Some(w), b),
-                (Add, Some(a), _) => self.tidy(Subtract, Some(x), a),
-                (Multiply | Divide, Some(a), Some(b)) => self.tidy(prim, Some(a), b),
-                (Multiply | Divide, Some(a), None) | (Multiply | Divide, None, Some(a)) => {
-                    let (w, x) = if minus_w.is_some() { (a, x) } else { (w, a) };
-                    let magnitude = self.tidy(prim, Some(w), x);
-                    self.tidy(Subtract, None, magnitude)
-                }
-                _ => self.product(prim, w, x),
-            },
-        }
-    }
-
-    /// `x` for `-x` or a negative number.
-    fn negated(&mut self, id: Id) -> Option<Id> {
-        match (self.literal(id), self.prim_call(id)) {
-            (Some(number), _) if number < 0.0 => Some(self.number(-number)),
-            (_, Some((Subtract, None, x))) => Some(x),
-            _ => None,
-        }
-    }
-
-    /// Gathers the numbers of a product at its left.
-    fn product(&mut self, prim: Prim, w: Id, x: Id) -> Id {
-        match (prim, self.literal(w), self.literal(x), self.prim_call(x)) {
-            (Multiply, None, Some(_), _) => self.tidy(Multiply, Some(x), w),
-            (Multiply, Some(a), _, Some((Multiply, Some(b), rest))) if self.literal(b).is_some() => {
-                let factor = self.number(a * self.literal(b).unwrap_or(1.0));
-                self.tidy(Multiply, Some(factor), rest)
-            }
-            _ => self.dyad(w, prim, x),
-        }
+/// The comparison that holds with its arguments swapped.
+pub(crate) fn mirrored(prim: Prim) -> Prim {
+    match prim {
+        Less => Greater,
+        Greater => Less,
+        LessEqual => GreaterEqual,
+        GreaterEqual => LessEqual,
+        other => other,
     }
 }

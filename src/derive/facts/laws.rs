@@ -27,6 +27,7 @@ struct Content {
     number: Option<f64>,
     /// For a function: whether it is an exponential, a logarithm, a root or one of `•math`.
     is_transcendental: bool,
+    is_system: bool,
     prim: Option<Prim>,
 }
 
@@ -52,6 +53,7 @@ impl Analysis<Node> for Contents {
                 node.op,
                 Op::Prim(Prim::Power | Prim::Root) | Op::Mod1(Mod1::Undo) | Op::System(_)
             ),
+            is_system: matches!(node.op, Op::System(_)),
             prim: if let Op::Prim(prim) = node.op { Some(prim) } else { None },
         }
     }
@@ -80,7 +82,9 @@ impl CostFunction<Node> for Difficulty<'_> {
             && call.arguments().any(|id| data(id).has_unknown)
         {
             count = count.saturating_add(1);
-            arguments = arguments.saturating_add(size);
+            // The functions of `•math` have fewer laws and facts than the primitives.
+            arguments =
+                arguments.saturating_add(size).saturating_add(if data(call.f).is_system { 2 } else { 0 });
         }
         [count, arguments, size]
     }

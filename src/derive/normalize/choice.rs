@@ -218,6 +218,7 @@ impl Normalizer<'_, '_> {
                 (Scalar::Prim(prim @ (Prim::Add | Prim::Subtract)), Some(w)) => {
                     (sign(w).and(Some(call.x))?, prim == Prim::Add)
                 }
+                (Scalar::Prim(Prim::Floor | Prim::Ceiling), Some(w)) => (sign(w).and(Some(call.x))?, true),
                 (Scalar::Prim(Prim::Multiply | Prim::Root), Some(w)) => (call.x, sign(w)?),
                 _ => return None,
             };

@@ -5,7 +5,8 @@ use egg::Id;
 use super::{Mode, Normalizer};
 use crate::derive::facts::interval::Ranges;
 use crate::derive::oracle::Property;
-use crate::derive::scalar::{Scalar, is_comparison};
+use crate::derive::scalar::{Scalar, is_comparison, mirrored};
+use crate::derive::tidy::is_power_of_two;
 use crate::rules::term::{Op, Side};
 use crate::syntax::glyph::Prim::{self, *};
 use crate::syntax::glyph::{Mod1, Mod2};
@@ -72,7 +73,9 @@ impl Normalizer<'_, '_> {
         if *self.graph.op(condition) != Op::All {
             return self.simplest_test(condition);
         }
-        let booleans = self.simplest_test(self.graph.child(condition, 0));
+        // Moving a term across can leave a factor to move too.
+        let once = self.simplest_test(self.graph.child(condition, 0));
+        let booleans = self.simplest_test(once);
         if self.graph.is_atom(booleans) { booleans } else { self.graph.add(Op::All, &[booleans]) }
     }
 
@@ -81,6 +84,14 @@ impl Normalizer<'_, '_> {
         let (w, x) = (self.measured_earlier(w), self.measured_earlier(x));
         if is_comparison(prim) && self.graph.literal(x) == Some(0.0) {
             return self.compared_with_zero(prim, w, x);
+        }
+        if let (Some((Multiply, Some(factor), rest)), Some(bound)) =
+            (self.graph.prim_call(w), self.graph.literal(x))
+            && let Some(factor) =
+                self.graph.literal(factor).filter(|&n| is_comparison(prim) && is_power_of_two(n))
+        {
+            let bound = self.graph.number(bound / factor);
+            return self.graph.dyad(rest, prim, bound);
         }
         self.graph.dyad(w, prim, x)
     }
@@ -147,6 +158,8 @@ impl Normalizer<'_, '_> {
             let Some(call) = self.graph.node(id).as_call() else { continue };
             match (self.graph.op(call.f), call.w) {
                 (Op::Mod1(Mod1::Scan), _) | (Op::Prim(Reverse | Reshape), None) => return true,
+                (Op::Prim(Less), None) if !needs_axis => return true,
+                (Op::Prim(Take | Drop), Some(count)) if self.graph.is_atom(count) => return true,
                 (Op::Prim(Join | Couple | Pair | Replicate | ShiftBefore | ShiftAfter), _) => return true,
                 (Op::Native, _) if *self.graph.op(self.graph.child(call.f, 0)) == Op::Prim(Replicate) => {
                     return true;
@@ -206,16 +219,5 @@ impl Normalizer<'_, '_> {
             None => is_uniform(graph.child(test, 0)),
         };
         uses(Side::Right) && uses(Side::Left) == dyadic && is_uniform(value) && tests.iter().all(is_tested)
-    }
-}
-
-/// The comparison that holds with its arguments swapped.
-fn mirrored(prim: Prim) -> Prim {
-    match prim {
-        Less => Greater,
-        Greater => Less,
-        LessEqual => GreaterEqual,
-        GreaterEqual => LessEqual,
-        other => other,
     }
 }

@@ -29,6 +29,10 @@ impl Normalizer<'_, '_> {
             }
             (Op::Prim(Prim::Pick), Some(index)) => return self.item_at(x, index),
             (Op::Prim(Prim::Pick), None) => return self.items(x)?.first().copied(),
+            (Op::Prim(Prim::NotEqual), None) => {
+                return self.items(x).map(|items| self.graph.number(items.len() as f64));
+            }
+            (Op::Prim(Prim::Shape), None) => vec![self.graph.number(self.items(x)?.len() as f64)],
             (Op::Prim(Prim::Pair), _) if self.mode == Mode::Open => w.into_iter().chain([x]).collect(),
             (Op::Prim(Prim::Reverse), None) => self.items(x)?.into_iter().rev().collect(),
             (Op::Prim(Prim::Join), Some(w)) => [self.items(w)?, self.items(x)?].concat(),

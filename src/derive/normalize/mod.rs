@@ -22,6 +22,8 @@ enum Mode {
     Open,
     /// For an answer that will be run or printed.
     Finish,
+    /// The same, with its arithmetic tidied. The specification's formulas stay as it gives them.
+    Tidy,
 }
 
 /// A stretch of code that runs whole or not at all.
@@ -69,10 +71,10 @@ impl Graph<'_> {
     }
 
     /// An answer as one lambda of level 0, with every answer inside it written out.
-    pub(crate) fn finish(&mut self, function: Id, dyadic: bool) -> Id {
+    pub(crate) fn finish(&mut self, function: Id, dyadic: bool, tidies: bool) -> Id {
+        let mode = if tidies { Mode::Tidy } else { Mode::Finish };
         let (w, x) = (dyadic.then(|| (self.arg(0, Side::Left), Span::NONE)), self.arg(0, Side::Right));
-        let body =
-            Normalizer::new(self, Mode::Finish).region(|this| this.apply((function, Span::NONE), w, x));
+        let body = Normalizer::new(self, mode).region(|this| this.apply((function, Span::NONE), w, x));
         self.add(Op::Lambda(0), &[body])
     }
 
@@ -364,6 +366,9 @@ impl<'g, 'a> Normalizer<'g, 'a> {
     }
 
     fn emit(&mut self, (f, span): Placed, w: Option<Placed>, x: Id) -> Id {
+        if self.mode == Mode::Tidy {
+            return self.graph.tidy_call(f, w.map(|w| w.0), x, true);
+        }
         let call = self.graph.call(f, w.map(|w| w.0), x);
         if self.mode == Mode::Open && !span.is_none() {
             self.graph.places.entry(call).or_insert([span, w.map_or(Span::NONE, |w| w.1), Span::NONE]);

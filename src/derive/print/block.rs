@@ -25,6 +25,20 @@ pub(super) struct Scope {
 }
 
 impl Printer<'_> {
+    /// The outermost block, which starts with the definitions that it uses.
+    pub(super) fn with_definitions(&mut self, lambda: Id) -> String {
+        self.scopes.push(Scope::default());
+        let block = self.block(lambda).text;
+        let definitions = self.scopes.pop().unwrap_or_default().text;
+        let body = self.terms[lambda].children[0];
+        // Each body has its own names, so a block with several goes inside one that holds the definitions.
+        match (definitions.is_empty(), self.spine(body).2.is_some() || block.starts_with("{𝕊:")) {
+            (true, _) => block,
+            (false, false) => format!("{{{definitions}{}", &block[1..]),
+            (false, true) => format!("{{{definitions}𝕨{block}𝕩}}"),
+        }
+    }
+
     /// A lambda, or an expression in the unknown, in braces.
     pub(super) fn block(&mut self, id: Id) -> Phrase {
         let level = if let Op::Lambda(level) = self.terms[id].op { level } else { UNKNOWN };

@@ -65,7 +65,7 @@ impl<'a> Printer<'a> {
     /// A derived function as one block; `None` if that is past the limit on its length.
     pub(crate) fn inverse(&mut self, lambda: Id) -> Option<String> {
         self.start(false, PRINTED_BYTES);
-        let text = self.block(lambda).text;
+        let text = self.with_definitions(lambda);
         (self.room > 0).then_some(text)
     }
 
@@ -104,7 +104,7 @@ impl<'a> Printer<'a> {
         let phrase = with_stack(|| self.folded(id, dyadic));
         let is_leaf = self.terms[id].children.is_empty();
         self.room = self.room.saturating_sub(if is_leaf { phrase.text.len() } else { 1 });
-        let is_brief = phrase.text.chars().count() <= if self.levels[usize::from(id)] == 0 { 8 } else { 1 };
+        let is_brief = phrase.text.chars().count() <= if self.levels[usize::from(id)] == 0 { 24 } else { 1 };
         let is_long =
             phrase.text.len() > LONGEST_EXPRESSION && phrase.class == Class::Expression && !self.is_note;
         match self.name_of(id) {

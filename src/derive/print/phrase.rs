@@ -103,7 +103,9 @@ impl Phrase {
         let w = w.map(Phrase::into_subject).map_or_else(String::new, Phrase::left_operand);
         let f = f.into_function();
         let is_train = f.class == Class::Train;
-        Phrase::new(spaced(&[&w, &f.enclosed_if(is_train), &x.into_subject().text]), Class::Expression)
+        let f = f.enclosed_if(is_train);
+        let gap = if f.ends_with(|last: char| last.is_ascii_alphanumeric()) { " " } else { "" };
+        Phrase::new(spaced(&[&w, &f, gap, &x.into_subject().text]), Class::Expression)
     }
 
     /// A train of two or three tines, of which only the first of three may be a value.

@@ -6,12 +6,11 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Goal, Search};
 use crate::derive::oracle::Property;
-use crate::derive::scalar::is_scalar;
 use crate::limits::with_stack;
 use crate::rules::fact::Fact;
 use crate::rules::pattern::{Hole, Matcher};
 use crate::rules::rule::{Condition, Form, Test, VariableKind};
-use crate::rules::term::{Node, Op, Side};
+use crate::rules::term::{Call, Node, Op, Side};
 use crate::syntax::glyph::{Mod1, Mod2};
 
 /// What each variable of a rule stands for.
@@ -188,12 +187,13 @@ impl Search<'_, '_> {
             node.op = Op::Lambda(goal.level.saturating_add(depth));
         }
         self.mark_constants(filling.form, template, &mut node);
-        let filled = match node.as_call().map(|call| (self.graph.op(call.f), call)) {
-            Some((&Op::Prim(prim), call)) if filling.tidies && is_scalar(prim, call.w.is_some()) => {
-                self.graph.tidy(prim, call.w, call.x)
-            }
-            _ => self.graph.push(node),
+        let filled = match node.as_call().filter(|_| filling.tidies) {
+            Some(Call { f, w, x }) => self.graph.tidy_call(f, w, x, false),
+            None => self.graph.push(node),
         };
+        if matches!(template.op, Op::Mod1(Mod1::Undo) | Op::Mod2(Mod2::Under | Mod2::Repeat)) {
+            self.stated.push(filled);
+        }
         filling.done.insert(id, filled);
         filled
     }

@@ -67,6 +67,8 @@ pub(crate) struct Search<'a, 'r> {
     failures: FxHashMap<Id, Solution>,
     /// The rule most to blame for a budget running out.
     culprit: Option<Rc<Rule>>,
+    /// The goals that the rule being tried states itself. Any others came with the function.
+    stated: Vec<Id>,
     /// The laws that the conditions of the rule being tried have used.
     pub(crate) laws_used: Vec<Rc<Rule>>,
 }
@@ -92,6 +94,7 @@ impl<'a, 'r> Search<'a, 'r> {
             lowest_cycle: usize::MAX,
             failures: FxHashMap::default(),
             culprit: None,
+            stated: Vec::new(),
             laws_used: Vec::new(),
         }
     }
@@ -215,7 +218,14 @@ impl<'a, 'r> Search<'a, 'r> {
         self.laws_used.clear();
         let bindings = self.match_form(form, goal)?;
         let laws = std::mem::take(&mut self.laws_used);
-        let result = self.instantiate(form, result, &bindings, goal, rule.tier == Tier::Extended);
+        self.stated.clear();
+        let result = self.instantiate(
+            form,
+            result,
+            &bindings,
+            goal,
+            self.reach == Reach::Extended && rule.tier != Tier::User,
+        );
         if let Some(message) = self.failed_constant_guard(result) {
             let blame = Blame::of_guard(goal, self.graph.op(message));
             return Some(self.unsolved(blame));

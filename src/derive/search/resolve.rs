@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 use super::Search;
 use super::blame::Blame;
 use crate::derive::oracle::Property;
-use crate::derive::valence;
+use crate::derive::{Options, valence};
 use crate::limits::with_stack;
+use crate::rules::set::Reach;
 use crate::rules::term::{Call, Op};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 
@@ -18,6 +19,7 @@ pub(super) struct Resolved {
     pub(super) blame: Option<Blame>,
     /// Whether to go on past a stuck goal.
     is_lenient: bool,
+    stated: Vec<Id>,
     done: FxHashMap<(Id, Use), Id>,
 }
 
@@ -30,8 +32,9 @@ enum Use {
 
 impl Search<'_, '_> {
     pub(super) fn resolve(&mut self, term: Id, is_lenient: bool) -> Resolved {
+        let stated = std::mem::take(&mut self.stated);
         let mut resolved =
-            Resolved { term, needs: Vec::new(), blame: None, is_lenient, done: FxHashMap::default() };
+            Resolved { term, needs: Vec::new(), blame: None, is_lenient, stated, done: FxHashMap::default() };
         resolved.term = self.visit(term, Use::AsValue, &mut resolved);
         resolved
     }
@@ -92,6 +95,9 @@ impl Search<'_, '_> {
                 let count = self.without_constant_mark(node.children[1]);
                 if self.graph.is(count, Property::Negative) {
                     node.children[0] = self.graph.add(Op::Mod1(Mod1::Undo), &[node.children[0]]);
+                    if state.stated.contains(&f) {
+                        state.stated.push(node.children[0]);
+                    }
                     let times = self.graph.tidy(Prim::Subtract, None, count);
                     node.children[1] = self.graph.add(Op::Mod1(Mod1::Constant), &[times]);
                 }
@@ -122,9 +128,31 @@ impl Search<'_, '_> {
     }
 
     fn answer_for(&mut self, function: Id, w: Option<Id>, state: &mut Resolved) -> Id {
+        if !state.stated.contains(&function)
+            && let Some(answer) = self.as_specified(function, w)
+        {
+            return answer;
+        }
         let solution = self.solve(function, w);
         state.needs.extend(solution.step.filter(|step| !state.needs.contains(step)));
         state.blame = state.blame.take().or(solution.blame);
         solution.function
+    }
+
+    /// An Undo inside a function that is run forwards must not gain the checks of the extended rules.
+    fn as_specified(&mut self, function: Id, w: Option<Id>) -> Option<Id> {
+        if self.reach != Reach::Extended
+            || matches!(self.graph.op(function), Op::Goal(_) | Op::Mod1(Mod1::Fold))
+        {
+            return None;
+        }
+        let (terms, options) = (self.graph.export(function), Options::default());
+        self.graph.spend_many(4 * terms.nodes().len());
+        let mut search = Search::new(self.graph.beside(), self.rules, Reach::Spec, &options, false);
+        let (goal, left) = (search.graph.import(&terms, terms.root()), w.map(|_| search.graph.unknown()));
+        let solution = search.solve(goal, left);
+        let is_solved = solution.blame.is_none() && search.graph.exhausted.is_none();
+        let answer = is_solved.then(|| search.graph.export(solution.function))?;
+        Some(self.graph.import(&answer, answer.root()))
     }
 }
