@@ -1,6 +1,25 @@
-//! Inverts BQN functions by term rewriting.
+//! Inverts [BQN](https://mlochbaum.github.io/BQN/) functions by term rewriting, explains the
+//! inverse, and runs it on arrays. Everything starts from an [`Engine`].
+//!
+//! ```
+//! use obverse::{Engine, Reason, Valence};
+//!
+//! let mut engine = Engine::new();
+//! let celsius = engine.invert("32+1.8×⊢", Valence::Monadic)?;
+//! assert_eq!(celsius.source(), "{(𝕩-32)÷1.8}");
+//!
+//! let result = engine.apply(&celsius, [-40.0, 32.0, 212.0])?;
+//! assert_eq!(result.to_numbers(), Some(vec![-40.0, 0.0, 100.0]));
+//!
+//! let refusal = engine.invert("3+2×1↓⌽", Valence::Monadic).unwrap_err();
+//! assert_eq!(refusal.reason(), Some(Reason::LosesInformation));
+//! assert_eq!(refusal.location().unwrap().text(), "1↓");
+//! # Ok::<(), obverse::Error>(())
+//! ```
 #![allow(dead_code)]
+#![warn(missing_docs)]
 
+mod api;
 mod array;
 #[doc(hidden)]
 pub mod cli;
@@ -9,3 +28,9 @@ mod eval;
 mod limits;
 mod rules;
 mod syntax;
+
+pub use api::{
+    Condition, Engine, Error, ErrorKind, Explanation, Interrupter, Inverse, Location, Result, Rule, Step, Tier,
+    Valence, Value,
+};
+pub use eval::inferred::refusal::Reason;

@@ -5,6 +5,12 @@ use std::io::{self, BufRead, Read};
 
 use crate::limits::MAX_SOURCE_BYTES;
 use crate::syntax::decode::{describe_io_error, read_text};
+use crate::syntax::token::{Token, tokenise};
+
+/// Whether a source holds nothing but spaces and comments.
+pub(super) fn is_blank(source: &str) -> bool {
+    tokenise(source, 1).is_ok_and(|tokens| tokens.iter().all(Token::is_separator))
+}
 
 /// Gives each line as soon as it arrives, so that another program can hold a conversation.
 #[derive(Default)]

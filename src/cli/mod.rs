@@ -2,62 +2,83 @@
 
 mod arguments;
 mod input;
+mod invert;
 mod keymap;
+mod output;
 mod repl;
-mod report;
+mod rules;
 
 use std::io::{self, BufWriter, IsTerminal};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
-use crate::array::{Array, ErrorKind, Result, Value, display};
-use crate::eval::Interpreter;
-use arguments::{Arguments, Command};
+use crate::api::{Engine, ErrorKind, Result};
+use crate::array::{Array, Value, display};
+use arguments::{Arguments, Command, RulesAction};
 
 /// Reserved, not touched, so that deep recursion seldom has to move to another stack segment.
 const STACK_BYTES: usize = 64 << 20;
 
 /// Runs the command with the arguments of this process.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::read();
     stacker::grow(STACK_BYTES, || {
-        let mut interpreter = Interpreter::new();
+        let is_bare = arguments.rule_options().no_builtin_rules;
+        let mut engine = if is_bare { Engine::without_rules() } else { Engine::new() };
         if !io::stdout().is_terminal() {
-            interpreter.output = Box::new(BufWriter::new(io::stdout()));
+            engine.replace_output(Box::new(BufWriter::new(io::stdout())));
         }
-        let outcome = run(&mut interpreter, arguments.command);
-        let flushed = interpreter.flush();
+        let outcome = configure(&mut engine, &arguments).and_then(|()| run(&mut engine, arguments.command));
+        let flushed = output::flush(&mut engine);
         let status = match outcome.and(flushed) {
             Ok(()) => 0,
-            Err(error) if let ErrorKind::Exit(status) = error.kind => status as u8,
+            Err(error) if let ErrorKind::Exit(status) = error.kind() => status as u8,
             Err(error) => {
-                report::print_error(&error, &interpreter.sources);
-                1
+                output::print_error(&error);
+                if error.kind() == ErrorKind::Rules { 2 } else { 1 }
             }
         };
         // The process is about to end, which frees everything faster.
-        std::mem::forget(interpreter);
+        std::mem::forget(engine);
         ExitCode::from(status)
     })
 }
 
-fn run(interpreter: &mut Interpreter, command: Option<Command>) -> Result<()> {
-    let Some(command) = command else { return repl::run(interpreter) };
+fn configure(engine: &mut Engine, arguments: &Arguments) -> Result<()> {
+    let options = arguments.rule_options();
+    let added = options.paths.iter().try_for_each(|path| engine.add_rules(path));
+    if let (Err(error), true) = (&added, arguments.wants_json()) {
+        output::print_json(engine, error)?;
+    }
+    engine.set_strict(options.strict);
+    added
+}
+
+fn run(engine: &mut Engine, command: Option<Command>) -> Result<()> {
+    let Some(command) = command else { return repl::run(engine) };
     match command {
-        Command::Eval { source } => {
+        Command::Invert { function, header, question, .. } => {
+            invert::invert(engine, function.as_deref(), header, &question)
+        }
+        Command::Explain { function, dot, question, .. } => {
+            invert::explain(engine, &function, dot, &question)
+        }
+        // Nothing runs after these two, and variables that need not last are faster.
+        Command::Eval { source, .. } => engine.enter(|interpreter, _| {
             let value = interpreter.evaluate(&source)?;
             interpreter.print(&display::format(&value)?)
-        }
-        Command::Run { words } => {
+        }),
+        Command::Run { words, .. } => engine.enter(|interpreter, _| {
             let arguments = Array::list(words[1..].iter().map(|word| Value::from(&*word.to_string_lossy())));
             interpreter.run_file(&words[0], arguments.into(), None).map(drop)
-        }
+        }),
+        Command::Rules { action: RulesAction::List, json, .. } => rules::list(engine, json),
         Command::Completions { shell } => {
             // The generator panics if a write fails, so it gets a buffer and not the output.
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "obverse", &mut script);
-            interpreter.print(String::from_utf8_lossy(&script).trim_end())
+            output::print(engine, String::from_utf8_lossy(&script).trim_end())
         }
     }
 }

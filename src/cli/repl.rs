@@ -1,18 +1,17 @@
 //! The REPL: entries from a terminal or a pipe, evaluated in one lasting scope.
 
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
+use std::path::PathBuf;
 
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use super::input::InputLines;
-use super::{keymap, report};
-use crate::array::{Array, Error, ErrorKind, Result, bail, display};
-use crate::eval::{Interpreter, Scope, Script};
+use super::input::{InputLines, is_blank};
+use super::keymap;
+use super::output::{exit, failure, flush, print, print_error};
+use crate::api::{Engine, ErrorKind, Result, Style, Valence};
+use crate::array::display;
 use crate::syntax::parse::is_unfinished;
-use crate::syntax::token::tokenise;
 
 const PROMPT: &str = "   ";
 const CONTINUATION_PROMPT: &str = " … ";
@@ -23,20 +22,21 @@ const INTERRUPTED_STATUS: i32 = 130;
 const HELP: &str = "\
 Enter BQN to evaluate it. An open bracket or string continues on the next line.
 A backslash and a key type a glyph: \\3 is ⁼. Ctrl-C stops a computation.
-  )load FILE   Run a file and keep its definitions
-  )keys        Show the key for each glyph
-  )help        Show this
-  )exit        Leave, as does Ctrl-D";
+  )invert [--dyadic] [--header] F   Print the inverse of a function
+  )explain [--dyadic] F             Show how it is derived
+  )rules [PATH]                     Read the rule files again, or add one
+  )load FILE                        Run a file and keep its definitions
+  )keys                             Show the key for each glyph
+  )help                             Show this
+  )exit                             Leave, as does Ctrl-D";
 
-pub(super) fn run(interpreter: &mut Interpreter) -> Result<()> {
-    let mut session =
-        Session { interpreter, scope: Scope::default(), entry: String::new(), has_failed: false };
+pub(super) fn run(engine: &mut Engine) -> Result<()> {
+    let mut session = Session { engine, entry: String::new(), has_failed: false };
     if io::stdin().is_terminal() { session.read_terminal() } else { session.read_pipe() }
 }
 
 struct Session<'a> {
-    interpreter: &'a mut Interpreter,
-    scope: Scope,
+    engine: &'a mut Engine,
     /// The lines so far of an entry that is not complete.
     entry: String,
     has_failed: bool,
@@ -46,7 +46,7 @@ impl Session<'_> {
     /// Goes on past a failure, but ends with status 1 if there was one.
     fn read_pipe(&mut self) -> Result<()> {
         for line in InputLines::default() {
-            if let Some(entry) = self.add_line(&line.map_err(Error::new)?) {
+            if let Some(entry) = self.add_line(&line.map_err(failure)?) {
                 self.answer(&entry)?;
             }
         }
@@ -56,7 +56,7 @@ impl Session<'_> {
     }
 
     fn read_terminal(&mut self) -> Result<()> {
-        let terminal_error = |cause| Error::new(format!("cannot read from the terminal: {cause}"));
+        let terminal_error = |cause| failure(format!("cannot read from the terminal: {cause}"));
         let mut editor = DefaultEditor::new().map_err(terminal_error)?;
         keymap::bind(&mut editor);
         // The REPL is as usable without a history, so failing to keep one is no error.
@@ -65,8 +65,8 @@ impl Session<'_> {
             let _ = editor.load_history(path);
         }
         self.stop_on_ctrl_c()?;
-        self.interpreter.print(concat!("Obverse ", env!("CARGO_PKG_VERSION"), ". Type )help for help."))?;
-        self.interpreter.flush()?;
+        print(self.engine, concat!("Obverse ", env!("CARGO_PKG_VERSION"), ". Type )help for help."))?;
+        flush(self.engine)?;
         loop {
             match editor.readline(if self.entry.is_empty() { PROMPT } else { CONTINUATION_PROMPT }) {
                 Ok(line) => {
@@ -84,14 +84,15 @@ impl Session<'_> {
     }
 
     fn stop_on_ctrl_c(&self) -> Result<()> {
-        let interrupt = self.interpreter.interrupt.clone();
+        let interrupter = self.engine.interrupter();
         let handler = move || {
             // One primitive on a large array does not look at the flag, so a second press ends the process.
-            if interrupt.swap(true, Ordering::Relaxed) {
+            if interrupter.is_pending() {
                 std::process::exit(INTERRUPTED_STATUS);
             }
+            interrupter.interrupt();
         };
-        ctrlc::set_handler(handler).map_err(|cause| Error::new(format!("cannot handle Ctrl-C: {cause}")))
+        ctrlc::set_handler(handler).map_err(|cause| failure(format!("cannot handle Ctrl-C: {cause}")))
     }
 
     /// Gives the entry if this line completes it.
@@ -106,15 +107,14 @@ impl Session<'_> {
 
     /// Prints the result of an entry, or its error. Only a request to exit is passed on.
     fn answer(&mut self, entry: &str) -> Result<()> {
-        self.interpreter.interrupt.store(false, Ordering::Relaxed);
         let outcome = match entry.trim().strip_prefix(')') {
             Some(command) => self.command(command),
             None => self.evaluate(entry),
         };
-        self.interpreter.flush()?;
+        flush(self.engine)?;
         match outcome {
-            Err(error) if !matches!(error.kind, ErrorKind::Exit(_)) => {
-                report::print_error(&error, &self.interpreter.sources);
+            Err(error) if !matches!(error.kind(), ErrorKind::Exit(_)) => {
+                print_error(&error);
                 self.has_failed = true;
                 Ok(())
             }
@@ -123,33 +123,57 @@ impl Session<'_> {
     }
 
     fn evaluate(&mut self, source: &str) -> Result<()> {
-        if tokenise(source, 1).is_ok_and(|tokens| tokens.iter().all(|token| token.is_separator())) {
+        if is_blank(source) {
             return Ok(());
         }
-        let value = self.interpreter.run_script(&Script::inline(), source, Some(&mut self.scope))?;
-        self.interpreter.print(&display::format(&value)?)
+        let value = self.engine.evaluate(source)?;
+        self.engine.enter(|interpreter, _| interpreter.print(&display::format(&value.0)?))
     }
 
     fn command(&mut self, line: &str) -> Result<()> {
-        let (name, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        match (name, argument.trim()) {
-            ("load", "") => bail!(")load needs the path of a file"),
-            ("load", path) => self
-                .interpreter
-                .run_file(Path::new(path), Array::list([]).into(), Some(&mut self.scope))
-                .map(drop),
-            ("keys", _) => self.interpreter.print(&keymap::chart()),
-            ("help", _) => self.interpreter.print(HELP),
-            ("exit" | "off", _) => Err(exit(0)),
-            _ => {
-                Err(Error::new(format!("there is no command ){name}")).with_help(")help lists the commands"))
+        let text = match first_word(line) {
+            ("invert", rest) => self.derive(rest, false)?,
+            ("explain", rest) => self.derive(rest, true)?,
+            ("rules", path) => {
+                if path.is_empty() { self.engine.reload_rules() } else { self.engine.add_rules(path) }?;
+                let count = self.engine.rules().len();
+                format!("{count} {} loaded", if count == 1 { "rule" } else { "rules" })
+            }
+            ("load", "") => return Err(failure(")load needs the path of a file")),
+            ("load", path) => return self.engine.evaluate_file(path, &[]).map(drop),
+            ("keys", _) => keymap::chart(),
+            ("help", _) => HELP.to_owned(),
+            ("exit" | "off", _) => return Err(exit(0)),
+            (name, _) => {
+                return Err(
+                    failure(format!("there is no command ){name}")).with_help(")help lists the commands")
+                );
+            }
+        };
+        print(self.engine, &text)
+    }
+
+    /// `)invert` or `)explain`, given what follows the command's name.
+    fn derive(&mut self, mut function: &str, explains: bool) -> Result<String> {
+        let (mut valence, mut header) = (Valence::Monadic, false);
+        loop {
+            match first_word(function) {
+                ("--dyadic", rest) => (valence, function) = (Valence::Dyadic, rest),
+                ("--header", rest) if !explains => (header, function) = (true, rest),
+                ("", _) => return Err(failure("the command needs a function, as in )invert 32+1.8×⊢")),
+                _ if explains => {
+                    return Ok(self.engine.explain(function, valence)?.styled(Style::of(&io::stdout())));
+                }
+                _ if header => return self.engine.undo_header(function, valence),
+                _ => return Ok(self.engine.invert(function, valence)?.to_string()),
             }
         }
     }
 }
 
-fn exit(status: i32) -> Error {
-    Error::of_kind(ErrorKind::Exit(status), "the session has ended")
+fn first_word(line: &str) -> (&str, &str) {
+    let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    (word, rest.trim())
 }
 
 fn history_file() -> Option<PathBuf> {

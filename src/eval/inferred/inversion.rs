@@ -36,6 +36,8 @@ pub(crate) struct Step {
 pub(crate) struct Condition {
     pub(crate) test: String,
     pub(crate) message: String,
+    /// Whether it is about a part of the argument, or is reached in some cases only.
+    pub(crate) is_inner: bool,
 }
 
 fn without_guards(terms: &Terms, mut id: Id) -> Id {
@@ -86,11 +88,16 @@ impl Inversion {
         values.failure.map_or_else(|| text.ok_or_else(too_long), Err)
     }
 
-    pub(crate) fn steps(&self, interpreter: &mut Interpreter) -> Vec<Step> {
+    pub(crate) fn step_count(&self) -> usize {
+        self.entry.derivation.steps.len()
+    }
+
+    /// The first steps, at most `most` of them.
+    pub(crate) fn steps(&self, interpreter: &mut Interpreter, most: usize) -> Vec<Step> {
         let derivation = &self.entry.derivation;
         let mut values = Values::new(interpreter, &self.slots);
         let mut printer = Printer::new(&derivation.notes, &mut values);
-        let described = derivation.steps.iter().map(|step| Step {
+        let described = derivation.steps.iter().take(most).map(|step| Step {
             rule: Rc::clone(&step.rule),
             goal: printer.note(step.goal),
             result: printer.note(without_guards(&derivation.notes, step.result)),
@@ -100,21 +107,26 @@ impl Inversion {
         described.collect()
     }
 
-    /// The guards that every call passes through, in order.
-    pub(crate) fn conditions(&self, interpreter: &mut Interpreter) -> Vec<Condition> {
+    /// The guards that every call passes through, in order, and then the others; at most `most`.
+    pub(crate) fn conditions(&self, interpreter: &mut Interpreter, most: usize) -> Vec<Condition> {
         let terms = &self.entry.derivation.function;
         let mut values = Values::new(interpreter, &self.slots);
         let mut printer = Printer::new(terms, &mut values);
-        let mut conditions = Vec::new();
-        let mut id = terms[terms.root()].children[0];
-        while let (Op::Guard, &[condition, message, rest]) = (&terms[id].op, &terms[id].children[..]) {
+        let is_guard = |id: &Id| terms[*id].op == Op::Guard;
+        let body = Some(terms[terms.root()].children[0]).filter(is_guard);
+        let outer: Vec<Id> = std::iter::successors(body, |&id| Some(terms[id].children[2]).filter(is_guard))
+            .take(most)
+            .collect();
+        let all = (0..terms.nodes().len()).rev().map(Id::from);
+        let inner = all.filter(|id| is_guard(id) && !outer.contains(id));
+        let described = outer.iter().copied().chain(inner).take(most).map(|id| {
+            let (condition, message) = (terms[id].children[0], terms[id].children[1]);
             let test = if terms[condition].op == Op::All { terms[condition].children[0] } else { condition };
             let message =
                 if let Op::Text(text) = &terms[message].op { text.to_string() } else { String::new() };
-            conditions.push(Condition { test: printer.note(test), message });
-            id = rest;
-        }
-        conditions
+            Condition { test: printer.note(test), message, is_inner: !outer.contains(&id) }
+        });
+        described.collect()
     }
 }
 

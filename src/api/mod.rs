@@ -1,0 +1,19 @@
+//! The public interface. Its types wrap the inner ones, so that those are free to change.
+
+mod engine;
+mod error;
+mod explanation;
+mod header;
+mod inverse;
+mod render;
+mod report;
+mod rule;
+mod value;
+
+pub use engine::{Engine, Interrupter};
+pub use error::{Error, ErrorKind, Location, Result};
+pub use explanation::{Condition, Explanation, Step};
+pub use inverse::{Inverse, Valence};
+pub(crate) use report::{Style, padded};
+pub use rule::{Rule, Tier};
+pub use value::Value;
