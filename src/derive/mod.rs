@@ -20,10 +20,11 @@ pub(crate) use self::graph::Budget;
 use self::graph::{Export, Graph};
 use self::oracle::Oracle;
 pub(crate) use self::search::blame::{Cause, Stuck};
-use self::search::{Search, Solution};
+use self::search::{Certainty, Search, Solution};
 use crate::rules::rule::{Rule, Tier};
 use crate::rules::set::{Reach, RuleSet};
 use crate::rules::term::{Op, Side, Terms};
+use crate::syntax::span::Span;
 
 /// What to derive.
 pub(crate) struct Request<'a> {
@@ -108,7 +109,11 @@ fn attempt(
         return None;
     }
     let function = search.graph.finish(solution.function, left.is_some(), reach == Reach::Extended);
-    Some(report(&search, function, &solution, goal))
+    let mut derivation = report(&search, function, &solution, goal);
+    if let (None, Some(cause)) = (&derivation.stuck, search.certain_failure(function)) {
+        derivation.stuck = Some(Stuck { cause, goal: derivation.notes.root(), span: Span::NONE });
+    }
+    Some(derivation)
 }
 
 fn report(search: &Search, function: Id, solution: &Solution, goal: Id) -> Derivation {
@@ -129,6 +134,6 @@ fn report(search: &Search, function: Id, solution: &Solution, goal: Id) -> Deriv
     let blame = solution.blame.as_ref().filter(|_| search.graph.summary(function).has_stuck);
     let stuck = blame.map(|blame| blame.export(&search.graph, &mut notes));
     let steps = solution.step.map_or_else(Vec::new, |root| search.steps_from(root, &mut notes));
-    let is_exact = stuck.is_none() && solution.step.is_some_and(|step| search.is_exact(step));
+    let is_exact = stuck.is_none() && solution.step.is_some_and(|step| search.certainty(step) >= Certainty::Exact);
     Derivation { function: search.graph.export(function), is_exact, steps, stuck, notes: notes.terms }
 }

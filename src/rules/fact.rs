@@ -36,7 +36,7 @@ facts! {
     Positive(Value) Negative(Value) Nonzero(Value) Zero(Value) Odd(Value) Even(Value)
 
     // Kinds of function
-    Header(Function) SwapHeader(Function) Structural(Function) Exact(Function) Pure(Function)
+    Header(Function) SwapHeader(Function) Structural(Function) Exact(Function) Unique(Function) Pure(Function)
     Scalar(Function) Uniform(Function) Spreads(Function) KeepsRank(Function) KeepsShape(Function)
     ShapeOnly(Function) Single(Function) Linear(Function) Repeats(Function) Boolean(Function)
     Increasing(Function) Same(Function, Function) Mentions(Function, Function)
@@ -51,6 +51,7 @@ facts! {
     Polynomial(Function, Found) Ratio(Function, Found, Found) RatioIn(Function, Function, Found, Found)
     Affine(Function, Found, Found) Cancels(Function, Found, Found) Powers(Function, Found, Found)
     Exponentials(Function, Found, Found) Radicals(Function, Found, Found) Simpler(Function, Found)
+    Unrolled(Function, Found)
     Monotone(Function, Found, Found, Found)
 }
 

@@ -16,7 +16,7 @@ use egg::Id;
 use smallvec::{SmallVec, smallvec};
 
 use super::oracle::Property;
-use super::search::{Goal, Search};
+use super::search::{Certainty, Goal, Search};
 use crate::limits::ALGEBRA_NODES;
 use crate::rules::fact::Fact;
 use crate::rules::rule::TRACK;
@@ -126,10 +126,11 @@ impl Search<'_, '_> {
                 let tracker = self.graph.add(Op::Goal(TRACK.into()), &[subject]);
                 self.solve(tracker, None).blame.is_none()
             }
-            Fact::Exact => {
+            Fact::Exact | Fact::Unique => {
                 let inverse = self.graph.add(Op::Mod1(Mod1::Undo), &[subject]);
+                let wanted = if fact == Fact::Exact { Certainty::Exact } else { Certainty::Unique };
                 let solution = self.solve(inverse, None);
-                solution.blame.is_none() && solution.step.is_some_and(|step| self.is_exact(step))
+                solution.blame.is_none() && solution.step.is_some_and(|step| self.certainty(step) >= wanted)
             }
             _ => return None,
         })
@@ -195,6 +196,7 @@ impl Search<'_, '_> {
             Fact::Exponentials => return graph.exponentials(u),
             Fact::Radicals => return graph.radicals(u),
             Fact::Monotone => return graph.monotone(u),
+            Fact::Unrolled => return graph.unrolled(u),
             Fact::Simpler => return self.simpler(u),
             _ => false,
         };

@@ -15,6 +15,9 @@ use crate::syntax::glyph::Prim::*;
 /// The most intervals that one proof looks at, times the size of the expression.
 const EFFORT: usize = 12_000;
 
+/// Where the solver looks for a root. Bounds on a quotient need finite ends.
+const SEARCHED: Interval = Interval { low: -1e300, high: 1e300 };
+
 /// Ranges to try for a constant that is only known at run time. The inverse then checks it.
 const ASSUMED: [Interval; 5] = [
     Interval { low: TINY, high: f64::MAX },
@@ -60,7 +63,7 @@ impl Proof {
 
     /// 1 if the expression rises on the domain, ¯1 if it falls.
     fn direction(&self, root: Id, domain: Interval) -> Option<f64> {
-        let (mut pending, mut sign) = (std::collections::VecDeque::from([domain]), 0.0);
+        let (mut pending, mut sign) = (std::collections::VecDeque::from([domain.meet(SEARCHED)]), 0.0);
         for _ in 0..EFFORT / self.calls.len().max(1) {
             let Some(part) = pending.pop_front() else { return (sign != 0.0).then_some(sign) };
             let margin = if self.has_corners { TINY } else { 0.0 };
@@ -135,6 +138,21 @@ impl Proof {
         })
     }
 
+    /// The domain without its far reaches, where products of the expression's parts would overflow and
+    /// no bound says anything. The solver then looks no further either.
+    fn far_from_overflow(&self, domain: Interval) -> Option<Interval> {
+        let is_moderate = |x: f64| {
+            let motions = self.motions(Interval::point(x));
+            let mut values = self.calls.iter().filter_map(|(id, _)| motions[id]).map(|motion| motion.value.magnitude().low);
+            values.all(|size| size < 1e150 && (size > 1e-150 || x.abs() < 16.0))
+        };
+        let reach = |sign: f64| {
+            let steps = std::iter::successors(Some(sign), |x| Some(x * 2.0)).take(500);
+            steps.take_while(|&x| !domain.holds(x) || is_moderate(x)).last()
+        };
+        Some(domain.meet(Interval::new(reach(-1.0)?, reach(1.0)?))).filter(|near| near.low < near.high && *near != domain)
+    }
+
     /// An end of the domain, moved inwards if the expression has a pole or no value there.
     fn usable_end(&self, end: f64, inwards: fn(f64) -> f64) -> f64 {
         let is_finite = |motion: &Option<Motion>| {
@@ -150,7 +168,7 @@ fn middle(Interval { low, high }: Interval) -> Option<f64> {
     Some(match (low, high) {
         _ if low < 0.0 && high > 0.0 => 0.0,
         _ if high <= 0.0 => -middle(Interval::new(-high, -low))?,
-        (_, f64::INFINITY) => Some(low.max(0.5) * low.max(2.0)).filter(|middle| middle.is_finite())?,
+        (0.0, _) if high > 2.0 => 1.0,
         _ if low > 0.0 && high > 4.0 * low => low.sqrt() * high.sqrt(),
         _ => low / 2.0 + high / 2.0,
     })
@@ -252,7 +270,8 @@ impl Graph<'_> {
             let narrowed =
                 asserted.iter().fold(Interval::ALL, |domain, &(id, bounds)| proof.narrow(id, bounds, domain));
             let domain = Some(proof.natural_domain(narrowed)).filter(|domain| domain.low < domain.high)?;
-            let sign = proof.direction(u, domain)?;
+            let proven = |domain| Some((domain, proof.direction(u, domain)?));
+            let (domain, sign) = proven(domain).or_else(|| proven(proof.far_from_overflow(domain)?))?;
             let (low, high) =
                 (proof.usable_end(domain.low, f64::next_up), proof.usable_end(domain.high, f64::next_down));
             let numbers = [low + 0.0, high + 0.0, sign].map(|number| self.number(number));

@@ -5,9 +5,10 @@ use smallvec::smallvec;
 
 use super::Findings;
 use crate::derive::graph::Graph;
+use crate::derive::oracle::Property;
 use crate::derive::substitute::Substitution;
-use crate::rules::term::{Op, Side};
-use crate::syntax::glyph::Prim;
+use crate::rules::term::{Call, Op, Side};
+use crate::syntax::glyph::{Mod1, Prim};
 
 impl Graph<'_> {
     /// A list's first item, and the list of the others.
@@ -53,6 +54,28 @@ impl Graph<'_> {
             u = Substitution::of_arguments(level, Some(stand_in), stand_in).apply(self, u);
         }
         smallvec![self.body(u)]
+    }
+
+    /// A fold over constant lists, written out as a scalar expression for an unknown that is an atom.
+    pub(crate) fn unrolled(&mut self, u: Id) -> Option<Findings> {
+        const LONGEST: f64 = 32.0;
+        let is_fold = |call: &Call| *self.op(call.f) == Op::Mod1(Mod1::Fold);
+        let (fold, call) = self.unknown_parts(u).into_iter().find_map(|id| Some((id, self.node(id).as_call().filter(is_fold)?)))?;
+        let calls = self.unknown_parts(call.x).into_iter().filter_map(|id| self.scalar_call(id));
+        let mut lists: Vec<Id> = calls.flat_map(|call| call.arguments()).chain([call.x]).collect();
+        lists.retain(|&id| !self.has_unknown(id) && !self.is(id, Property::Atom));
+        let length = self.monad(Prim::NotEqual, *lists.first()?);
+        let length = self.value(length).filter(|&length| length <= LONGEST && (self.is_scalar(call.x) || lists == [call.x]))?;
+        let mut result = call.w;
+        for index in (0..length as usize).rev() {
+            let index = self.number(index as f64);
+            let picks: Vec<(Id, Id)> = lists.iter().map(|&list| (list, self.dyad(index, Prim::Pick, list))).collect();
+            let item = self.replace(call.x, &picks);
+            result = Some(result.map_or(item, |rest| self.open_call(self.child(call.f, 0), Some(item), rest)));
+        }
+        let whole = self.replace(u, &[(fold, result?)]);
+        let whole = self.with_literals(whole);
+        Some(smallvec![self.body(whole)])
     }
 
     fn item_of_unknown(&self, id: Id) -> Option<(u32, u32)> {
@@ -106,6 +129,8 @@ impl Graph<'_> {
         let length = self
             .item_count(u)
             .filter(|&n| *self.op(u) == Op::List && n as usize == formulas.len() && n > 1)?;
+        let used = self.unknown_parts(u).into_iter().filter_map(|id| self.item_of_unknown(id)).count();
+        (used == formulas.len()).then_some(())?;
         let (row, column) = formulas.iter().enumerate().find_map(|(row, &formula)| {
             let used: Vec<_> =
                 self.unknown_parts(formula).into_iter().filter_map(|id| self.item_of_unknown(id)).collect();

@@ -33,6 +33,10 @@ impl Normalizer<'_, '_> {
                 return self.items(x).map(|items| self.graph.number(items.len() as f64));
             }
             (Op::Prim(Prim::Shape), None) => vec![self.graph.number(self.items(x)?.len() as f64)],
+            (Op::Prim(Prim::Join), None) if self.mode == Mode::Open => {
+                let items = self.items(x).filter(|items| items.len() > 1)?;
+                return items.into_iter().rev().reduce(|rest, item| self.graph.dyad(item, Prim::Join, rest));
+            }
             (Op::Prim(Prim::Pair), _) if self.mode == Mode::Open => w.into_iter().chain([x]).collect(),
             (Op::Prim(Prim::Reverse), None) => self.items(x)?.into_iter().rev().collect(),
             (Op::Prim(Prim::Join), Some(w)) => [self.items(w)?, self.items(x)?].concat(),

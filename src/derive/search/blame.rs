@@ -49,14 +49,20 @@ pub(crate) struct Blame {
     via: Goal,
 }
 
+fn text_of(message: &Op) -> String {
+    match message {
+        Op::Text(text) if !text.is_empty() => text.to_string(),
+        _ => "an assertion of the function always fails".to_owned(),
+    }
+}
+
 impl Blame {
     fn new(cause: Cause, goal: &Goal) -> Blame {
         Blame { stuck: Rc::new(Stuck { cause, goal: goal.id, span: Span::NONE }), via: goal.clone() }
     }
 
     pub(super) fn of_guard(goal: &Goal, message: &Op) -> Blame {
-        let text = if let Op::Text(text) = message { text.to_string() } else { String::new() };
-        Blame::new(Cause::Guard(text), goal)
+        Blame::new(Cause::Guard(text_of(message)), goal)
     }
 
     pub(crate) fn export(&self, graph: &Graph, notes: &mut Export) -> Stuck {
@@ -146,6 +152,8 @@ impl Search<'_, '_> {
         let is_body = |id| *self.graph.op(id) == Op::Body;
         let span = match (is_body(outer), is_body(inner)) {
             _ if outer == inner => Span::NONE,
+            // A goal that rules name is their own means, so only what its guards say is of interest.
+            (true, false) if matches!((&blame.via.head, &blame.stuck.cause), (Head::Named(_), Cause::Guard(_))) => Span::NONE,
             (true, true) => self.graph.holds(outer, self.graph.child(inner, 0)).then_some(Span::NONE)?,
             (true, false) => self.place_in_call(self.graph.child(outer, 0), inner)?,
             (false, true) if self.is_just(inner, outer) && matches!(blame.stuck.cause, Cause::NoRule) => {
@@ -194,6 +202,13 @@ impl Search<'_, '_> {
         let own = place_of(&|id| id == part).or_else(|| place_of(&|id| id == self.unswapped(part)));
         let constant = place_of(&|id| Some(self.without_constant_mark(id)) == left);
         own.map_or(Span::NONE, |own| own.join(constant.unwrap_or(Span::NONE)))
+    }
+
+    /// Why a finished inverse fails for every argument, if it does.
+    pub(crate) fn certain_failure(&mut self, function: Id) -> Option<Cause> {
+        let body = self.graph.child(function, 0);
+        let message = self.failed_constant_guard(body, true)?;
+        Some(Cause::Guard(text_of(self.graph.op(message))))
     }
 
     /// For a goal that was met again while it was being solved at `depth`.

@@ -187,9 +187,12 @@ impl Search<'_, '_> {
             node.op = Op::Lambda(goal.level.saturating_add(depth));
         }
         self.mark_constants(filling.form, template, &mut node);
-        let filled = match node.as_call().filter(|_| filling.tidies) {
-            Some(Call { f, w, x }) => self.graph.tidy_call(f, w, x, false),
-            None => self.graph.push(node),
+        let filled = match node.as_call() {
+            // A constant must stay known, for the conditions of the rules that come next.
+            Some(Call { f, .. }) if self.graph.op(f).is_surely_data() => f,
+            Some(Call { f, .. }) if *self.graph.op(f) == Op::Mod1(Mod1::Constant) => self.graph.child(f, 0),
+            Some(Call { f, w, x }) if filling.tidies => self.graph.tidy_call(f, w, x, false),
+            _ => self.graph.push(node),
         };
         if matches!(template.op, Op::Mod1(Mod1::Undo) | Op::Mod2(Mod2::Under | Mod2::Repeat)) {
             self.stated.push(filled);

@@ -44,9 +44,19 @@ pub(crate) struct Solution {
     pub(crate) blame: Option<Blame>,
 }
 
+/// How much an answer can be trusted to give back the very argument that a result came from.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Certainty {
+    /// It assumes a domain, or rests on a user's rule.
+    Assumed,
+    /// It assumes nothing, but may choose among roots.
+    Exact,
+    Unique,
+}
+
 struct Record {
     step: Step,
-    is_exact: bool,
+    certainty: Certainty,
 }
 
 pub(crate) struct Search<'a, 'r> {
@@ -226,29 +236,36 @@ impl<'a, 'r> Search<'a, 'r> {
             goal,
             self.reach == Reach::Extended && rule.tier != Tier::User,
         );
-        if let Some(message) = self.failed_constant_guard(result) {
-            let blame = Blame::of_guard(goal, self.graph.op(message));
+        if let Some(blame) = self.blame_constant_guard(result, goal, false) {
             return Some(self.unsolved(blame));
         }
         let resolved = self.resolve(result, is_lenient);
-        let is_exact = rule.tier != Tier::User
-            && rule.assuming.is_none()
-            && resolved.needs.iter().all(|&step| self.is_exact(step));
+        if resolved.blame.is_none()
+            && let Some(blame) = self.blame_constant_guard(resolved.term, goal, true)
+        {
+            return Some(self.unsolved(blame));
+        }
+        let own = match rule.taking {
+            _ if rule.tier == Tier::User || rule.assuming.is_some() => Certainty::Assumed,
+            Some(_) => Certainty::Exact,
+            None => Certainty::Unique,
+        };
+        let certainty = resolved.needs.iter().map(|&step| self.certainty(step)).fold(own, Certainty::min);
         if let (Some(blame), false) = (&resolved.blame, is_lenient) {
             return Some(self.unsolved(blame.clone()));
         }
         let step = Step { rule: Rc::clone(rule), goal: goal.id, result, needs: resolved.needs, laws };
-        self.records.push(Record { step, is_exact });
+        self.records.push(Record { step, certainty });
         let function = self.graph.add(Op::Lambda(goal.level), &[resolved.term]);
         Some(Solution { function, step: Some(self.records.len() - 1), blame: resolved.blame })
     }
 
     /// The message of a guard that is about constants alone, and fails.
-    fn failed_constant_guard(&mut self, mut result: Id) -> Option<Id> {
+    fn failed_constant_guard(&mut self, mut result: Id, is_resolved: bool) -> Option<Id> {
         while *self.graph.op(result) == Op::Guard {
             let condition = self.graph.child(result, 0);
             let summary = self.graph.summary(condition);
-            if summary.is_closed() && !self.graph.is(condition, Property::One) {
+            if summary.is_closed() && (is_resolved || !summary.has_goals) && !self.graph.is(condition, Property::One) {
                 return Some(self.graph.child(result, 1));
             }
             result = self.graph.child(result, 2);
@@ -256,8 +273,13 @@ impl<'a, 'r> Search<'a, 'r> {
         None
     }
 
-    pub(crate) fn is_exact(&self, step: usize) -> bool {
-        self.records[step].is_exact
+    fn blame_constant_guard(&mut self, result: Id, goal: &Goal, is_resolved: bool) -> Option<Blame> {
+        let message = self.failed_constant_guard(result, is_resolved)?;
+        Some(Blame::of_guard(goal, self.graph.op(message)))
+    }
+
+    pub(crate) fn certainty(&self, step: usize) -> Certainty {
+        self.records[step].certainty
     }
 
     /// The steps that a step needed, itself first, each once.
