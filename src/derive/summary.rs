@@ -11,6 +11,8 @@ pub(crate) struct Summary {
     free: u128,
     /// How often the unknown occurs, counted as in a tree.
     pub(crate) unknowns: u32,
+    /// The longest way down to a leaf.
+    pub(crate) height: u32,
     /// A bit for each primitive function that occurs.
     prims: u64,
     pub(crate) impure: bool,
@@ -69,6 +71,7 @@ impl Analysis<Node> for Summaries {
             let part = egraph[child].data;
             summary.free |= part.free;
             summary.unknowns = summary.unknowns.saturating_add(part.unknowns);
+            summary.height = summary.height.max(part.height + 1);
             summary.prims |= part.prims;
             summary.impure |= part.impure;
             summary.has_goals |= part.has_goals;

@@ -43,7 +43,7 @@ facts! {
 
     // Taking a function apart
     Body(Function, Found) Item(Function, Found, Found) Split(Function, Found, Found)
-    Holds(Function, Found, Found) Through(Function, Found, Found) Shaped(Function, Value, Found)
+    Part(Function, Found) Holds(Function, Found, Found) Through(Function, Found, Found) Shaped(Function, Value, Found)
     Trial(Function, Value, Found) Items(Function, Found) Picks(Function, Found)
     Isolated(Function, Found, Found, Found, Found)
 

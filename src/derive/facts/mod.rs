@@ -21,10 +21,17 @@ use crate::limits::ALGEBRA_NODES;
 use crate::rules::fact::Fact;
 use crate::rules::rule::TRACK;
 use crate::rules::term::{Op, SlotKind};
-use crate::syntax::glyph::Mod1;
+use crate::syntax::glyph::{Mod1, Mod2};
 
 /// The terms that a fact gives, in the order of its arguments.
 pub(crate) type Findings = SmallVec<[Id; 4]>;
+
+/// The height from which a term counts as a long chain.
+const LONG_CHAIN: u32 = 64;
+const OUTERMOST_LINKS: usize = 8;
+
+/// The most occurrences of the unknown for an expression to be split into cases.
+const MOST_CASES: u32 = 24;
 
 fn property_of(fact: Fact) -> Option<Property> {
     Some(match fact {
@@ -47,17 +54,18 @@ impl Search<'_, '_> {
     /// What a fact can be about. Most have one answer at most, and so one candidate.
     pub(crate) fn candidates(&mut self, fact: Fact, given: &[Id], goal: &Goal) -> Vec<Id> {
         match fact {
-            Fact::Holds | Fact::Through => {
+            Fact::Part | Fact::Holds => {
+                let Some(expression) = self.small_expression(given[0], goal) else { return Vec::new() };
+                let mut parts = self.graph.unknown_parts(expression);
+                let is_manageable = self.graph.summary(expression).unknowns <= MOST_CASES || fact == Fact::Part;
+                parts.retain(|&id| is_manageable && matches!(self.graph.op(id), Op::Call | Op::If));
+                parts
+            }
+            Fact::Through => {
                 let Some(expression) = self.small_expression(given[0], goal) else { return Vec::new() };
                 let unknown = self.graph.unknown();
-                let mut parts = match fact {
-                    Fact::Holds => self.graph.unknown_parts(expression),
-                    _ => self.graph.dominators(expression, unknown),
-                };
-                parts.retain(|&id| {
-                    *self.graph.op(id) == Op::Call && (fact == Fact::Holds || id != expression)
-                        || (fact == Fact::Holds && *self.graph.op(id) == Op::If)
-                });
+                let mut parts = self.graph.dominators(expression, unknown);
+                parts.retain(|&id| *self.graph.op(id) == Op::Call && id != expression);
                 parts
             }
             Fact::Trial if self.graph.summary(given[0]).mentions_arguments() => {
@@ -72,8 +80,20 @@ impl Search<'_, '_> {
         self.graph.open(function, goal.left)
     }
 
+    /// Whether the function is a link deep in a long tacit chain. Were each link written out, a chain
+    /// without an inverse would cost the square of its length; the outermost ones stand for the rest.
+    fn is_inner_link(&self, function: Id) -> bool {
+        let is_block = matches!(self.graph.op(function), Op::Body | Op::Lambda(_) | Op::Mod2(Mod2::Valences));
+        !is_block && self.graph.summary(function).height > LONG_CHAIN && self.depth() > OUTERMOST_LINKS
+    }
+
+    /// The expression, unless it is too large to be analysed whole. A long chain is only ever peeled.
     fn small_expression(&mut self, function: Id, goal: &Goal) -> Option<Id> {
-        let expression = self.expression(function, goal);
+        let expression = (!self.is_inner_link(function)).then(|| self.expression(function, goal))?;
+        let summary = self.graph.summary(expression);
+        if summary.unknowns <= 1 && summary.height > LONG_CHAIN {
+            return None;
+        }
         let budget = std::cell::Cell::new(ALGEBRA_NODES);
         let enters = |id| self.graph.has_unknown(id) && budget.replace(budget.get().saturating_sub(1)) > 0;
         let size = self.graph.subterms(expression, enters).len();
@@ -145,6 +165,8 @@ impl Search<'_, '_> {
     fn analyse(&mut self, fact: Fact, given: &[Id], candidate: Id, goal: &Goal) -> Option<Findings> {
         let function = given[0];
         let u = match fact {
+            _ if self.is_inner_link(function) => return None,
+            Fact::Part => return Some(smallvec![self.graph.body(candidate)]),
             Fact::Item => {
                 let &Op::Item { index, length } = self.graph.op(function) else { return None };
                 return Some([index, length].into_iter().map(|n| self.graph.number(f64::from(n))).collect());

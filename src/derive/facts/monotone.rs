@@ -81,11 +81,24 @@ impl Proof {
                 }
                 _ => {
                     let middle = middle(part).filter(|&middle| part.low < middle && middle < part.high)?;
+                    (!self.has_pole(middle)).then_some(())?;
                     pending.extend([Interval::new(part.low, middle), Interval::new(middle, part.high)]);
                 }
             }
         }
         None
+    }
+
+    /// A pole may lie at an end of the domain, but not where two intervals meet.
+    fn has_pole(&self, point: f64) -> bool {
+        let motions = self.motions(Interval::point(point));
+        let value = |id: Id| motions[&id].map_or(Interval::ALL, |motion| motion.value);
+        self.calls.iter().any(|(_, call)| match (&call.function, call.w) {
+            (Scalar::Log | Scalar::Prim(Divide), _) => value(call.x).holds(0.0),
+            (Scalar::Prim(Power), Some(base)) => value(base).holds(0.0) && value(call.x).low < 0.0,
+            (Scalar::Math(path), None) if path.starts_with("math.log") => value(call.x).holds(0.0) && &**path != "math.log1p",
+            _ => false,
+        })
     }
 
     /// Narrows the unknown's domain so that a term stays within bounds, where each step can be undone.

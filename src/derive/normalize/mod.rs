@@ -316,7 +316,8 @@ impl<'g, 'a> Normalizer<'g, 'a> {
         for (index, dyadic) in super::valence::operands(&node, w.is_some()) {
             node.children[index] = self.operand(node.children[index], dyadic);
         }
-        if node.op == Op::Through {
+        // A tacit selection stays as it is, for Undo to look into if the result changes its shape.
+        if node.op == Op::Through && self.has_lambda(node.children[1]) {
             node.children[1] = self.operand(node.children[1], false);
         }
         // A scalar function reaches every element by itself.
@@ -329,6 +330,11 @@ impl<'g, 'a> Normalizer<'g, 'a> {
         }
         let f = self.graph.push(node);
         self.emit((f, span), w, x)
+    }
+
+    fn has_lambda(&self, function: Id) -> bool {
+        let parts = self.graph.subterms(function, |id| self.graph.op(id).is_function());
+        parts.into_iter().any(|id| matches!(self.graph.op(id), Op::Lambda(_) | Op::Body))
     }
 
     /// An operand written out for the one valence in which it is called.

@@ -38,7 +38,8 @@ impl Printer<'_> {
                 Phrase::train((0..node.children.len()).map(|index| part(self, index)).collect())
             }
             Op::Dynamic => part(self, 0).into_function(),
-            Op::Native if !self.is_note => part(self, 0).modified("⁼"),
+            // Only where it is the whole answer would `⁼` look as if nothing had been derived.
+            Op::Native if self.whole_call != Some(id) => part(self, 0).modified("⁼"),
             Op::Native => part(self, 0).modified("_native"),
             Op::Goal(name) => self.term(node.children[0], dyadic).modified(&format!("_{name}")),
             Op::Mod1(Mod1::Undo) => self.term(node.children[0], dyadic).modified("⁼"),

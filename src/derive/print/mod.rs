@@ -13,7 +13,7 @@ use crate::limits::{PRINTED_BYTES, with_stack};
 use crate::rules::term::{Builtin, Call, Level, Levels, Op, Preference, Side, Terms, UNKNOWN};
 
 /// An expression longer than this gets a name, so that a long chain reads as a series of steps.
-const LONGEST_EXPRESSION: usize = 400;
+const LONGEST_EXPRESSION: usize = 160;
 
 /// The same tests as the backend's.
 const NEAR: &str = "{𝕨≡𝕩 ? 1 ; 0<𝕨⌊○≡𝕩 ? 𝕨≡○≢𝕩 ? ∧´⥊𝕨𝕊¨𝕩 ; 1‿1≡•Type¨𝕨‿𝕩 ? (|𝕨-𝕩)≤1e¯12+1e¯9×𝕨⌊○|𝕩 ; 0}";
@@ -39,6 +39,8 @@ pub(crate) struct Printer<'a> {
     taken: FxHashSet<String>,
     /// For explanations, which show the rule language and leave definitions unspoken.
     is_note: bool,
+    /// The function of the call that a note is about.
+    whole_call: Option<Id>,
     computed: FxHashMap<Id, Option<Phrase>>,
     /// Whether an enclosing term is being tried as a literal.
     is_folding: bool,
@@ -55,7 +57,7 @@ impl<'a> Printer<'a> {
             levels,
             scopes,
             taken,
-            is_note: false,
+            is_note: false, whole_call: None,
             computed,
             is_folding: false,
             room: 0,
@@ -65,6 +67,7 @@ impl<'a> Printer<'a> {
     /// A derived function as one block; `None` if that is past the limit on its length.
     pub(crate) fn inverse(&mut self, lambda: Id) -> Option<String> {
         self.start(false, PRINTED_BYTES);
+        self.whole_call = None;
         let text = self.with_definitions(lambda);
         (self.room > 0).then_some(text)
     }
@@ -73,6 +76,7 @@ impl<'a> Printer<'a> {
     pub(crate) fn note(&mut self, id: Id) -> String {
         const LONGEST_NOTE: usize = 200;
         self.start(true, 8 * LONGEST_NOTE);
+        self.whole_call = self.terms[id].as_call().map(|call| call.f);
         let text = self.bodies(id, None).text;
         match text.char_indices().nth(LONGEST_NOTE) {
             Some((end, _)) => format!("{}…", &text[..end]),

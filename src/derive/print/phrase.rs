@@ -12,7 +12,10 @@ pub(crate) enum Class {
     Function,
     /// A modifier with its operands.
     Derived,
+    /// A train of two tines.
     Train,
+    /// One of three, which needs no parentheses as the last tine of another.
+    Fork,
     Modifier,
 }
 
@@ -83,7 +86,7 @@ impl Phrase {
     }
 
     fn left_operand(self) -> String {
-        let needed = matches!(self.class, Class::Expression | Class::Train);
+        let needed = matches!(self.class, Class::Expression | Class::Train | Class::Fork);
         self.enclosed_if(needed)
     }
 
@@ -95,14 +98,14 @@ impl Phrase {
     }
 
     pub(crate) fn combined(self, modifier: &str, right: Phrase) -> Phrase {
-        let needed = matches!(right.class, Class::Expression | Class::Derived | Class::Train);
+        let needed = matches!(right.class, Class::Expression | Class::Derived | Class::Train | Class::Fork);
         Phrase::new(spaced(&[&self.left_operand(), modifier, &right.enclosed_if(needed)]), Class::Derived)
     }
 
     pub(crate) fn call(w: Option<Phrase>, f: Phrase, x: Phrase) -> Phrase {
         let w = w.map(Phrase::into_subject).map_or_else(String::new, Phrase::left_operand);
         let f = f.into_function();
-        let is_train = f.class == Class::Train;
+        let is_train = matches!(f.class, Class::Train | Class::Fork);
         let f = f.enclosed_if(is_train);
         let gap = if f.ends_with(|last: char| last.is_ascii_alphanumeric()) { " " } else { "" };
         Phrase::new(spaced(&[&w, &f, gap, &x.into_subject().text]), Class::Expression)
@@ -110,16 +113,14 @@ impl Phrase {
 
     /// A train of two or three tines, of which only the first of three may be a value.
     pub(crate) fn train(tines: Vec<Phrase>) -> Phrase {
-        let first_function = tines.len() - 2;
-        let texts: Vec<String> = (tines.into_iter().enumerate())
-            .map(
-                |(index, tine)| {
-                    if tine.is_subject() && index >= first_function { tine.modified("˙") } else { tine }
-                },
-            )
-            .map(Phrase::left_operand)
-            .collect();
-        Phrase::new(spaced(&texts.iter().map(String::as_str).collect::<Vec<_>>()), Class::Train)
+        let (last, class) = (tines.len() - 1, if tines.len() == 3 { Class::Fork } else { Class::Train });
+        let text = |(index, tine): (usize, Phrase)| match tine.class {
+            Class::Fork if index == last => tine.text,
+            _ if tine.is_subject() && index + 1 >= last => tine.modified("˙").text,
+            _ => tine.left_operand(),
+        };
+        let texts: Vec<String> = tines.into_iter().enumerate().map(text).collect();
+        Phrase::new(spaced(&texts.iter().map(String::as_str).collect::<Vec<_>>()), class)
     }
 
     pub(crate) fn list(items: Vec<Phrase>) -> Phrase {

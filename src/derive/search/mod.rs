@@ -166,6 +166,11 @@ impl<'a, 'r> Search<'a, 'r> {
         Solution { function: self.graph.add(Op::Lambda(0), &[stuck]), step: None, blame: Some(blame) }
     }
 
+    /// How many goals are being solved.
+    pub(crate) fn depth(&self) -> usize {
+        self.trying.len()
+    }
+
     /// The rules in force, in order.
     pub(crate) fn in_force(&self) -> impl Iterator<Item = &'r Rc<Rule>> + use<'r> {
         let without_user = self.options.without_user;
