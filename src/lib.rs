@@ -30,7 +30,7 @@ mod rules;
 mod syntax;
 
 pub use api::{
-    Condition, Engine, Error, ErrorKind, Explanation, Interrupter, Inverse, Location, Result, Rule, Step, Tier,
-    Valence, Value,
+    Condition, Engine, Error, ErrorKind, Explanation, Interrupter, Inverse, Location, Result, Rule, Step,
+    Tier, Valence, Value,
 };
 pub use eval::inferred::refusal::Reason;

@@ -134,6 +134,7 @@ fn report(search: &Search, function: Id, solution: &Solution, goal: Id) -> Deriv
     let blame = solution.blame.as_ref().filter(|_| search.graph.summary(function).has_stuck);
     let stuck = blame.map(|blame| blame.export(&search.graph, &mut notes));
     let steps = solution.step.map_or_else(Vec::new, |root| search.steps_from(root, &mut notes));
-    let is_exact = stuck.is_none() && solution.step.is_some_and(|step| search.certainty(step) >= Certainty::Exact);
+    let is_exact =
+        stuck.is_none() && solution.step.is_some_and(|step| search.certainty(step) >= Certainty::Exact);
     Derivation { function: search.graph.export(function), is_exact, steps, stuck, notes: notes.terms }
 }

@@ -193,7 +193,10 @@ impl Graph<'_> {
             Op::Prim(And | Or | GradeUp | GradeDown | MemberOf | IndexOf | Occurrence) => Values,
             // An operand that holds the unknown multiplies it up when it runs more than once.
             Op::Mod1(Mod1::Fold | Mod1::Insert | Mod1::Scan) | Op::Mod2(Mod2::Repeat)
-                if self.dependence(node.children[0], known) != constant => Anything,
+                if self.dependence(node.children[0], known) != constant =>
+            {
+                Anything
+            }
             Op::Mod1(Mod1::Each | Mod1::Table | Mod1::Cells)
             | Op::Mod2(Mod2::Rank | Mod2::Depth | Mod2::Repeat) => {
                 let once = self.open_call(node.children[0], w, x);

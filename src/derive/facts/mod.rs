@@ -57,7 +57,8 @@ impl Search<'_, '_> {
             Fact::Part | Fact::Holds => {
                 let Some(expression) = self.small_expression(given[0], goal) else { return Vec::new() };
                 let mut parts = self.graph.unknown_parts(expression);
-                let is_manageable = self.graph.summary(expression).unknowns <= MOST_CASES || fact == Fact::Part;
+                let is_manageable =
+                    self.graph.summary(expression).unknowns <= MOST_CASES || fact == Fact::Part;
                 parts.retain(|&id| is_manageable && matches!(self.graph.op(id), Op::Call | Op::If));
                 parts
             }

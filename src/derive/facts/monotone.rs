@@ -96,7 +96,9 @@ impl Proof {
         self.calls.iter().any(|(_, call)| match (&call.function, call.w) {
             (Scalar::Log | Scalar::Prim(Divide), _) => value(call.x).holds(0.0),
             (Scalar::Prim(Power), Some(base)) => value(base).holds(0.0) && value(call.x).low < 0.0,
-            (Scalar::Math(path), None) if path.starts_with("math.log") => value(call.x).holds(0.0) && &**path != "math.log1p",
+            (Scalar::Math(path), None) if path.starts_with("math.log") => {
+                value(call.x).holds(0.0) && &**path != "math.log1p"
+            }
             _ => false,
         })
     }
@@ -156,14 +158,19 @@ impl Proof {
     fn far_from_overflow(&self, domain: Interval) -> Option<Interval> {
         let is_moderate = |x: f64| {
             let motions = self.motions(Interval::point(x));
-            let mut values = self.calls.iter().filter_map(|(id, _)| motions[id]).map(|motion| motion.value.magnitude().low);
+            let mut values = self
+                .calls
+                .iter()
+                .filter_map(|(id, _)| motions[id])
+                .map(|motion| motion.value.magnitude().low);
             values.all(|size| size < 1e150 && (size > 1e-150 || x.abs() < 16.0))
         };
         let reach = |sign: f64| {
             let steps = std::iter::successors(Some(sign), |x| Some(x * 2.0)).take(500);
             steps.take_while(|&x| !domain.holds(x) || is_moderate(x)).last()
         };
-        Some(domain.meet(Interval::new(reach(-1.0)?, reach(1.0)?))).filter(|near| near.low < near.high && *near != domain)
+        Some(domain.meet(Interval::new(reach(-1.0)?, reach(1.0)?)))
+            .filter(|near| near.low < near.high && *near != domain)
     }
 
     /// An end of the domain, moved inwards if the expression has a pole or no value there.

@@ -60,18 +60,25 @@ impl Graph<'_> {
     pub(crate) fn unrolled(&mut self, u: Id) -> Option<Findings> {
         const LONGEST: f64 = 32.0;
         let is_fold = |call: &Call| *self.op(call.f) == Op::Mod1(Mod1::Fold);
-        let (fold, call) = self.unknown_parts(u).into_iter().find_map(|id| Some((id, self.node(id).as_call().filter(is_fold)?)))?;
+        let (fold, call) = self
+            .unknown_parts(u)
+            .into_iter()
+            .find_map(|id| Some((id, self.node(id).as_call().filter(is_fold)?)))?;
         let calls = self.unknown_parts(call.x).into_iter().filter_map(|id| self.scalar_call(id));
         let mut lists: Vec<Id> = calls.flat_map(|call| call.arguments()).chain([call.x]).collect();
         lists.retain(|&id| !self.has_unknown(id) && !self.is(id, Property::Atom));
         let length = self.monad(Prim::NotEqual, *lists.first()?);
-        let length = self.value(length).filter(|&length| length <= LONGEST && (self.is_scalar(call.x) || lists == [call.x]))?;
+        let length = self
+            .value(length)
+            .filter(|&length| length <= LONGEST && (self.is_scalar(call.x) || lists == [call.x]))?;
         let mut result = call.w;
         for index in (0..length as usize).rev() {
             let index = self.number(index as f64);
-            let picks: Vec<(Id, Id)> = lists.iter().map(|&list| (list, self.dyad(index, Prim::Pick, list))).collect();
+            let picks: Vec<(Id, Id)> =
+                lists.iter().map(|&list| (list, self.dyad(index, Prim::Pick, list))).collect();
             let item = self.replace(call.x, &picks);
-            result = Some(result.map_or(item, |rest| self.open_call(self.child(call.f, 0), Some(item), rest)));
+            result =
+                Some(result.map_or(item, |rest| self.open_call(self.child(call.f, 0), Some(item), rest)));
         }
         let whole = self.replace(u, &[(fold, result?)]);
         let whole = self.with_literals(whole);

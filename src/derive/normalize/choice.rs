@@ -189,17 +189,43 @@ impl Normalizer<'_, '_> {
     /// The candidate without the guards that cannot fail; `None` if one cannot pass.
     fn checked(&mut self, candidate: Candidate, known: &[Id]) -> Option<Candidate> {
         let (mut known, mut guards) = (known.to_vec(), Vec::new());
+        let mut is_atom = false;
         for guard in candidate.guards {
             let condition = self.simplest(guard.condition);
-            match self.verdict(condition, &known) {
+            // One assertion that is scalar makes the candidate an atom, on which the others can be judged.
+            let is_whole = self.graph.scalar_call(condition).is_some();
+            let judged = if is_atom && is_whole { self.graph.add(Op::All, &[condition]) } else { condition };
+            match self.verdict(judged, &known) {
                 Some(false) => return None,
                 None if !known.contains(&condition) => guards.push(Guard { condition, ..guard }),
                 _ => {}
             }
+            is_atom |= is_whole && self.graph.holds(candidate.value, self.compared(condition));
             known.push(condition);
         }
-        let is_error = matches!(self.graph.op(candidate.value), Op::Error(_));
-        (!is_error).then_some(Candidate { guards, value: candidate.value })
+        let value = self.unclamped(candidate.value, &known);
+        (!matches!(self.graph.op(value), Op::Error(_))).then_some(Candidate { guards, value })
+    }
+
+    /// The side of a comparison that varies.
+    fn compared(&self, condition: Id) -> Id {
+        let sides = self.graph.scalar_call(condition).into_iter().flat_map(|call| call.arguments());
+        sides.filter(|&side| !self.graph.summary(side).is_closed()).last().unwrap_or(condition)
+    }
+
+    /// The value without a `k⌈` or a `k⌊` that changes nothing.
+    fn unclamped(&mut self, mut value: Id, known: &[Id]) -> Id {
+        while let Some((prim @ (Prim::Floor | Prim::Ceiling), Some(bound), inner)) =
+            self.graph.prim_call(value)
+            && let Some(bound) = self.graph.literal(bound)
+        {
+            let range = Ranges::given(self.graph, known).of(self.graph, inner);
+            if !(if prim == Prim::Floor { range.high <= bound } else { range.low >= bound }) {
+                break;
+            }
+            value = inner;
+        }
+        value
     }
 
     /// Whether `value` rises or falls with `part`, where its form shows it.
@@ -366,14 +392,19 @@ impl Normalizer<'_, '_> {
             .collect()
     }
 
+    /// The tests make one condition, so that `otherwise` is not written out once for each.
     fn provided(&mut self, tests: &[Id], value: Id, otherwise: Id) -> Id {
-        tests.iter().rev().fold(value, |rest, &test| match self.graph.op(otherwise).clone() {
-            Op::Error(message) => {
-                let message = self.graph.leaf(Op::Text(message));
-                self.graph.add(Op::Guard, &[test, message, rest])
-            }
-            _ => self.graph.add(Op::If, &[test, rest, otherwise]),
-        })
+        if let Op::Error(message) = self.graph.op(otherwise).clone() {
+            let message = self.graph.leaf(Op::Text(message));
+            return tests
+                .iter()
+                .rev()
+                .fold(value, |rest, &test| self.graph.add(Op::Guard, &[test, message, rest]));
+        }
+        let zero = self.graph.number(0.0);
+        let condition =
+            tests.iter().copied().rev().reduce(|rest, test| self.graph.add(Op::If, &[test, rest, zero]));
+        condition.map_or(value, |condition| self.graph.add(Op::If, &[condition, value, otherwise]))
     }
 }
 

@@ -77,14 +77,30 @@ impl Printer<'_> {
         }
     }
 
+    /// The tests of a condition that is `{a ? b ; 0}`, which make a row of predicates.
+    fn conjuncts(&self, mut condition: Id) -> Vec<Id> {
+        let mut tests = Vec::new();
+        while let (Op::If, &[test, rest, otherwise]) =
+            (&self.terms[condition].op, &self.terms[condition].children[..])
+            && self.terms[otherwise].as_number() == Some(0.0)
+        {
+            tests.push(test);
+            condition = rest;
+        }
+        tests.push(condition);
+        tests
+    }
+
     fn body(&mut self, root: Id) -> (Phrase, Option<Id>) {
         let (checks, result, otherwise) = self.spine(root);
         for check in checks {
             if self.terms[check].op == Op::Guard {
                 self.guard(check);
             } else {
-                let predicate = self.value(self.terms[check].children[0]).into_subject();
-                self.write(self.scopes.len() - 1, &predicate.text, " ? ");
+                for test in self.conjuncts(self.terms[check].children[0]) {
+                    let predicate = self.value(test).into_subject();
+                    self.write(self.scopes.len() - 1, &predicate.text, " ? ");
+                }
             }
         }
         (self.value(result), otherwise)
@@ -94,8 +110,11 @@ impl Printer<'_> {
     fn surveyed(&self, root: Id, level: Option<Level>) -> Scope {
         let mut scope = Scope { level, ..Scope::default() };
         let (checks, result, _) = self.spine(root);
-        let mut pending: Vec<Id> =
-            checks.iter().map(|&check| self.terms[check].children[0]).chain([result]).collect();
+        let mut pending: Vec<Id> = checks
+            .iter()
+            .flat_map(|&check| self.conjuncts(self.terms[check].children[0]))
+            .chain([result])
+            .collect();
         // An explanation shows only the start of a large term.
         while let Some(id) = pending.pop().filter(|_| !self.is_note || scope.uses.len() < self.room) {
             let (node, uses) = (&self.terms[id], scope.uses.entry(id).or_default());

@@ -15,6 +15,9 @@ use crate::rules::term::{Builtin, Call, Level, Levels, Op, Preference, Side, Ter
 /// An expression longer than this gets a name, so that a long chain reads as a series of steps.
 const LONGEST_EXPRESSION: usize = 160;
 
+/// An explanation leaves out what lies deeper in a term than this.
+const DEEPEST_NOTE: usize = 20;
+
 /// The same tests as the backend's.
 const NEAR: &str = "{𝕨≡𝕩 ? 1 ; 0<𝕨⌊○≡𝕩 ? 𝕨≡○≢𝕩 ? ∧´⥊𝕨𝕊¨𝕩 ; 1‿1≡•Type¨𝕨‿𝕩 ? (|𝕨-𝕩)≤1e¯12+1e¯9×𝕨⌊○|𝕩 ; 0}";
 const KEEP: &str = "{𝕨 ? 𝕩 ; ¯∞}⚇0";
@@ -45,6 +48,7 @@ pub(crate) struct Printer<'a> {
     /// Whether an enclosing term is being tried as a literal.
     is_folding: bool,
     room: usize,
+    depth: usize,
 }
 
 impl<'a> Printer<'a> {
@@ -57,10 +61,12 @@ impl<'a> Printer<'a> {
             levels,
             scopes,
             taken,
-            is_note: false, whole_call: None,
+            is_note: false,
+            whole_call: None,
             computed,
             is_folding: false,
             room: 0,
+            depth: 0,
         }
     }
 
@@ -102,11 +108,17 @@ impl<'a> Printer<'a> {
         if let Some(name) = self.name_of(id) {
             return name;
         }
-        if self.room == 0 {
-            return Phrase::atom("…");
-        }
-        let phrase = with_stack(|| self.folded(id, dyadic));
         let is_leaf = self.terms[id].children.is_empty();
+        if self.room == 0 || (self.is_note && self.depth > DEEPEST_NOTE && !is_leaf) {
+            return if self.terms[id].op.is_function() {
+                Phrase::function("…")
+            } else {
+                Phrase::atom("…")
+            };
+        }
+        self.depth += 1;
+        let phrase = with_stack(|| self.folded(id, dyadic));
+        self.depth -= 1;
         self.room = self.room.saturating_sub(if is_leaf { phrase.text.len() } else { 1 });
         let is_brief = phrase.text.chars().count() <= if self.levels[usize::from(id)] == 0 { 24 } else { 1 };
         let is_long =

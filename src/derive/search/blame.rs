@@ -153,7 +153,11 @@ impl Search<'_, '_> {
         let span = match (is_body(outer), is_body(inner)) {
             _ if outer == inner => Span::NONE,
             // A goal that rules name is their own means, so only what its guards say is of interest.
-            (true, false) if matches!((&blame.via.head, &blame.stuck.cause), (Head::Named(_), Cause::Guard(_))) => Span::NONE,
+            (true, false)
+                if matches!((&blame.via.head, &blame.stuck.cause), (Head::Named(_), Cause::Guard(_))) =>
+            {
+                Span::NONE
+            }
             (true, true) => self.graph.holds(outer, self.graph.child(inner, 0)).then_some(Span::NONE)?,
             (true, false) => self.place_in_call(self.graph.child(outer, 0), inner)?,
             (false, true) if self.is_just(inner, outer) && matches!(blame.stuck.cause, Cause::NoRule) => {

@@ -270,7 +270,10 @@ impl<'a, 'r> Search<'a, 'r> {
         while *self.graph.op(result) == Op::Guard {
             let condition = self.graph.child(result, 0);
             let summary = self.graph.summary(condition);
-            if summary.is_closed() && (is_resolved || !summary.has_goals) && !self.graph.is(condition, Property::One) {
+            if summary.is_closed()
+                && (is_resolved || !summary.has_goals)
+                && !self.graph.is(condition, Property::One)
+            {
                 return Some(self.graph.child(result, 1));
             }
             result = self.graph.child(result, 2);

@@ -229,7 +229,7 @@ impl<D: Dialect> Translator<D> {
                 self.terms.add(Op::Guard, &[condition, message, rest])
             }
             (&(Step::Predicate(condition) | Step::Fits { condition, .. }), Some(otherwise)) => {
-                self.terms.add(Op::If, &[condition, rest, otherwise])
+                self.conditional(condition, rest, otherwise)
             }
             (Step::Fits { implied: true, .. }, None) => rest,
             (&(Step::Predicate(condition) | Step::Fits { condition, .. }), None) => {
@@ -241,6 +241,18 @@ impl<D: Dialect> Translator<D> {
                 self.terms.add(Op::Guard, &[succeeds, no_message, rest])
             }
         })
+    }
+
+    /// Predicates in a row make one condition, so that the next body is not written out once for each.
+    fn conditional(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
+        match (&self.terms[then].op, &self.terms[then].children[..]) {
+            (Op::If, &[later, result, same]) if same == otherwise => {
+                let zero = self.terms.leaf(Op::number(0.0));
+                let both = self.terms.add(Op::If, &[condition, later, zero]);
+                self.terms.add(Op::If, &[both, result, otherwise])
+            }
+            _ => self.terms.add(Op::If, &[condition, then, otherwise]),
+        }
     }
 
     fn may_fail(&self, id: Id) -> bool {
