@@ -21,6 +21,7 @@
 
 mod api;
 mod array;
+mod check;
 #[doc(hidden)]
 pub mod cli;
 mod derive;

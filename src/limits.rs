@@ -62,3 +62,9 @@ pub(crate) const LAW_NODES: usize = 4_000;
 
 /// The length of a printed inverse.
 pub(crate) const PRINTED_BYTES: usize = 16 << 20;
+
+/// The time that `rules check` gives one function, for its derivation and all of its arguments.
+pub(crate) const CHECK_CASE_SECONDS: u64 = 5;
+
+/// The most elements in an array that a sample of `rules check` makes.
+pub(crate) const CHECK_ELEMENTS: usize = 1 << 15;

@@ -3,6 +3,7 @@
 
 mod arithmetic;
 mod buffer;
+mod ceiling;
 mod compare;
 mod data;
 pub(crate) mod display;
@@ -23,6 +24,7 @@ pub(crate) use arithmetic::fused;
 pub(crate) use arithmetic::pervade::{logarithm, map_numbers, zip_numbers};
 pub(crate) use arithmetic::scalar::{dyad_number, is_scalar_dyad, is_scalar_monad, monad_number};
 pub(crate) use buffer::Buffer;
+pub(crate) use ceiling::with_ceiling;
 pub(crate) use compare::{compare, depth, hash, matches, same};
 pub(crate) use data::{Data, Kind};
 pub(crate) use error::{Error, ErrorKind, Result, bail};

@@ -20,7 +20,7 @@ pub(crate) fn element_count(shape: &[usize]) -> Result<usize> {
     if shape.len() > ARRAY_RANK {
         return Err(Error::rank_too_high());
     }
-    let too_large = count > ARRAY_ELEMENTS || shape.iter().any(|&length| length > ARRAY_ELEMENTS);
+    let too_large = count > super::ceiling::most_elements() || shape.iter().any(|&length| length > ARRAY_ELEMENTS);
     if too_large { Err(Error::array_too_large()) } else { Ok(count) }
 }
 

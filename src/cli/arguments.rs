@@ -146,6 +146,8 @@ pub(super) enum Command {
 pub(super) enum RulesAction {
     /// Show every rule with its file
     List,
+    /// Test every rule on sample functions and arrays
+    Check,
 }
 
 impl Arguments {

@@ -1,6 +1,7 @@
 //! The `obverse` command: arguments, files, the REPL, and the rendering of reports.
 
 mod arguments;
+mod check;
 mod input;
 mod invert;
 mod keymap;
@@ -74,6 +75,7 @@ fn run(engine: &mut Engine, command: Option<Command>) -> Result<()> {
             interpreter.run_file(&words[0], arguments.into(), None).map(drop)
         }),
         Command::Rules { action: RulesAction::List, json, .. } => rules::list(engine, json),
+        Command::Rules { action: RulesAction::Check, json, .. } => check::run(engine, json),
         Command::Completions { shell } => {
             // The generator panics if a write fails, so it gets a buffer and not the output.
             let mut script = Vec::new();

@@ -67,8 +67,17 @@ impl Inversion {
         query: Query,
         options: &Options,
     ) -> Result<Option<Inversion>> {
-        let (entry, slots) = query.derive(interpreter, options)?;
-        Ok(entry.derivation.stuck.is_none().then_some(Inversion { entry, slots }))
+        Ok(Inversion::or_cause(interpreter, query, options)?.ok())
+    }
+
+    /// Like [`Inversion::attempt`], with the cause if it is stuck.
+    pub(crate) fn or_cause(
+        interpreter: &mut Interpreter,
+        query: Query,
+        options: &Options,
+    ) -> Result<Result<Inversion, Cause>> {
+        let (mut entry, slots) = query.derive(interpreter, options)?;
+        Ok(entry.derivation.stuck.take().map_or(Ok(Inversion { entry, slots }), |stuck| Err(stuck.cause)))
     }
 
     pub(crate) fn run(&self, interpreter: &mut Interpreter, w: Option<Value>, x: Value) -> Result<Value> {

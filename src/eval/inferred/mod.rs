@@ -90,6 +90,11 @@ impl<'a> Query<'a> {
         Query { modifier: Some(Mod1::Undo), function, dyadic, left: None }
     }
 
+    /// The dyadic inverse for one left argument, which conditions of rules can then look at.
+    pub(crate) fn undo_given(function: &'a Value, left: &'a Value) -> Self {
+        Query { left: Some(left), ..Query::undo(function, true) }
+    }
+
     pub(crate) fn under(derived: &'a Value, dyadic: bool) -> Self {
         Query { modifier: None, function: derived, dyadic, left: None }
     }

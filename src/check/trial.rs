@@ -1,0 +1,227 @@
+//! Testing one rule: what the laws of the several kinds share.
+
+use std::rc::Rc;
+
+use super::cases::Left;
+use super::random::Random;
+use super::samples::Samples;
+use super::under::is_track;
+use super::watchdog::Watchdog;
+use super::{Counterexample, Tally};
+use crate::array::{Error, ErrorKind, Result, Value, depth};
+use crate::derive::print::phrase::Phrase;
+use crate::derive::{Cause, Options};
+use crate::eval::Interpreter;
+use crate::eval::inferred::Query;
+use crate::eval::inferred::inversion::{Inversion, source_of};
+use crate::limits::CHECK_CASE_SECONDS;
+use crate::rules::rule::{Head, Outcome, Rule, Tier, VariableKind};
+
+/// A value in a counterexample is cut short past this many characters.
+const LONGEST_SHOWN: usize = 200;
+
+/// Left arguments for each filling of a rule that has many.
+const DRAWN_LEFTS: usize = 4;
+
+/// One derivation, run on many arguments.
+pub(super) struct Trial {
+    /// Every rule that it rests on, once.
+    pub(super) rules: Vec<Rc<Rule>>,
+    pub(super) tally: Tally,
+    pub(super) counterexample: Option<Counterexample>,
+    /// Whether the function holds an Undo or Under of its own, and so rests on further rules.
+    pub(super) is_indirect: bool,
+}
+
+impl Trial {
+    pub(super) fn new<'r>(used: impl IntoIterator<Item = &'r Rc<Rule>>, function: &str) -> Trial {
+        let mut rules: Vec<Rc<Rule>> = Vec::new();
+        for rule in used {
+            if !rules.iter().any(|known| Rc::ptr_eq(known, rule)) {
+                rules.push(Rc::clone(rule));
+            }
+        }
+        let is_indirect = ["⁼", "⌾", "⍟¯"].iter().any(|mark| function.contains(mark));
+        Trial { rules, tally: Tally::default(), counterexample: None, is_indirect }
+    }
+
+    pub(super) fn uses(&self, rule: &Rc<Rule>) -> bool {
+        self.rules.iter().any(|used| Rc::ptr_eq(used, rule))
+    }
+
+    /// Keeps the smallest counterexample.
+    pub(super) fn refute(&mut self, call: String, story: Vec<String>) {
+        let found = Counterexample { call, story };
+        if self.counterexample.as_ref().is_none_or(|known| found.size() < known.size()) {
+            self.counterexample = Some(found);
+        }
+    }
+}
+
+/// All that was tried for one rule.
+pub(super) struct Record {
+    pub(super) trials: Vec<Trial>,
+    /// What to say if none of them confirms it.
+    pub(super) obstacle: Option<String>,
+    /// Whether the trials came to an end.
+    pub(super) is_complete: bool,
+}
+
+pub(super) struct Tester<'a> {
+    pub(super) interpreter: &'a mut Interpreter,
+    pub(super) rule: &'a Rc<Rule>,
+    pub(super) samples: &'a Samples,
+    pub(super) random: Random,
+    pub(super) trials: Vec<Trial>,
+    pub(super) obstacle: Option<String>,
+    watchdog: &'a Watchdog,
+    without_user: bool,
+}
+
+impl<'a> Tester<'a> {
+    pub(super) fn new(
+        interpreter: &'a mut Interpreter,
+        rule: &'a Rc<Rule>,
+        samples: &'a Samples,
+        watchdog: &'a Watchdog,
+    ) -> Self {
+        let (random, trials) = (Random::seeded(&rule.name), Vec::new());
+        Tester { interpreter, rule, samples, random, trials, obstacle: None, watchdog, without_user: true }
+    }
+
+    /// Tests the rule apart from the user's others, and among them only if it needs them.
+    pub(super) fn test(mut self) -> Record {
+        let mut outcome = self.run_cases();
+        let is_settled = |trial: &Trial| trial.tally.confirmed > 0 || trial.counterexample.is_some();
+        if outcome.is_ok() && self.rule.tier == Tier::User && !self.trials.iter().any(is_settled) {
+            self.without_user = false;
+            self.trials.clear();
+            outcome = self.run_cases();
+        }
+        let stop = outcome.err().map(|error| match error.kind {
+            ErrorKind::Interrupted => {
+                format!("a sample ran for more than the limit of {CHECK_CASE_SECONDS} seconds")
+            }
+            _ => error.message.clone(),
+        });
+        Record { trials: self.trials, is_complete: stop.is_none(), obstacle: stop.or(self.obstacle) }
+    }
+
+    fn run_cases(&mut self) -> Result<()> {
+        let rule = self.rule;
+        let mut cases = Vec::new();
+        for example in &rule.examples {
+            self.watchdog.restart();
+            cases.extend(self.cases_of_example(example)?);
+        }
+        for form in &rule.forms {
+            self.watchdog.restart();
+            if form.head == Head::Law {
+                self.test_equation(form)?;
+            }
+            cases.extend(self.cases_of_form(form)?);
+        }
+        let Some(form) = rule.forms.first() else { return Ok(()) };
+        for case in &cases {
+            self.watchdog.restart();
+            match &form.head {
+                _ if matches!(form.outcome, Outcome::Refusal { .. }) => self.test_refusal(form, case)?,
+                Head::Fold | Head::Insert => self.test_identity(case)?,
+                head if *head == Head::Under || is_track(head) => self.test_under(case)?,
+                _ => self.test_undo(case)?,
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn options(&self) -> Options {
+        Options { strict: false, favoured: Some(Rc::clone(self.rule)), without_user: self.without_user }
+    }
+
+    /// A derivation that uses the rule, if the query has one.
+    pub(super) fn derive(&mut self, query: Query) -> Result<Option<Inversion>> {
+        let options = self.options();
+        match unless_stopped(Inversion::or_cause(self.interpreter, query, &options))? {
+            Some(Ok(inversion)) => {
+                let is_used = inversion.rules().any(|used| Rc::ptr_eq(used, self.rule));
+                Ok(is_used.then_some(inversion))
+            }
+            Some(Err(Cause::Loop(rule))) if Rc::ptr_eq(&rule, self.rule) => {
+                self.obstacle = Some("it leads back to its own left side".to_owned());
+                Ok(None)
+            }
+            // Every further case would be as slow.
+            Some(Err(Cause::Budget(..))) => Err(Error::limit("a derivation with it ran out of budget")),
+            _ => Ok(None),
+        }
+    }
+
+    /// The result, or `None` for a BQN error.
+    pub(super) fn call(&mut self, f: &Value, w: Option<&Value>, x: &Value) -> Result<Option<Value>> {
+        unless_stopped(self.interpreter.call(f, w.cloned(), x.clone()))
+    }
+
+    pub(super) fn value(&mut self, text: Option<&Phrase>) -> Result<Option<Value>> {
+        text.map_or(Ok(None), |text| unless_stopped(self.interpreter.evaluate(&text.text)))
+    }
+
+    /// Runs a derivation. An error is counted, and remembered in case nothing else comes of the rule.
+    pub(super) fn run(
+        &mut self,
+        inversion: &Inversion,
+        w: Option<&Value>,
+        x: &Value,
+        trial: &mut Trial,
+    ) -> Result<Option<Value>> {
+        let result = inversion.run(self.interpreter, w.cloned(), x.clone());
+        if let Err(error) = &result {
+            trial.tally.errors += 1;
+            self.obstacle.get_or_insert_with(|| format!("it gave only errors, such as: {}", error.message));
+        }
+        unless_stopped(result)
+    }
+
+    pub(super) fn lefts(&mut self, left: &Left) -> Vec<Option<Value>> {
+        let mut variables = self.rule.forms.iter().flat_map(|form| &form.variables);
+        let has_operands = variables.any(|variable| variable.kind == VariableKind::Function);
+        match left {
+            Left::Absent => vec![None],
+            // Arithmetic with a nested 𝕨 has preimages that are deeper than 𝕩 was, and the
+            // specification passes those to the next operand's inverse unchecked.
+            Left::Any(own) if has_operands => {
+                let flat = self.samples.lefts.iter().filter(|w| depth(w) <= 1).cloned().collect();
+                let drawn = self.random.shuffled(flat).into_iter().take(DRAWN_LEFTS);
+                own.iter().cloned().chain(drawn).map(Some).collect()
+            }
+            Left::Any(own) => own.iter().chain(&self.samples.lefts).cloned().map(Some).collect(),
+            Left::Fixed(w) => vec![Some(w.clone())],
+        }
+    }
+
+    pub(super) fn phrase(&mut self, value: &Value) -> Phrase {
+        let mut phrase = source_of(self.interpreter, value).unwrap_or_else(|_| Phrase::atom("…"));
+        if let Some((end, _)) = phrase.text.char_indices().nth(LONGEST_SHOWN) {
+            phrase.text.replace_range(end.., "…");
+        }
+        phrase
+    }
+
+    pub(super) fn shown(&mut self, value: Option<&Value>) -> String {
+        value.map_or_else(|| "an error".to_owned(), |value| self.phrase(value).text)
+    }
+
+    /// `w F x` as source, spaced so that its three parts stand out.
+    pub(super) fn shown_call(&mut self, w: Option<&Value>, f: &Phrase, x: &Value) -> String {
+        let f = Phrase::call(None, f.clone(), Phrase::atom("")).text;
+        let w = w.map(|w| Phrase::call(Some(self.phrase(w)), Phrase::function(" "), Phrase::atom("")).text);
+        format!("{}{} {}", w.unwrap_or_default(), f.trim_end(), self.phrase(x).text)
+    }
+}
+
+/// An error is a result like any other, unless it says to stop.
+pub(super) fn unless_stopped<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.kind == ErrorKind::Interrupted => Err(error),
+        result => Ok(result.ok()),
+    }
+}

@@ -1,0 +1,119 @@
+//! The law of Undo: if `y` is `w F x`, then `w F w F⁼ y` is `y`.
+
+use super::cases::{Case, Left};
+use super::samples::{atoms, is_finite, map_atoms};
+use super::trial::{Tester, Trial};
+use crate::array::{Result, Value};
+use crate::eval::inferred::inversion::Inversion;
+use crate::eval::inferred::{Query, is_near};
+use crate::rules::rule::{Outcome, Rule, Tier};
+use crate::rules::term::Op;
+use crate::syntax::glyph::Prim;
+
+/// How far rounding may have moved a result, as a share of its size.
+const ROUNDING: f64 = 1e-13;
+
+impl Tester<'_> {
+    pub(super) fn test_undo(&mut self, case: &Case) -> Result<()> {
+        let mut lefts = self.lefts(&case.left);
+        if !matches!(case.left, Left::Fixed(_)) {
+            let query = Query::undo(&case.function, !matches!(case.left, Left::Absent));
+            if let Some(inversion) = self.derive(query)? {
+                return self.try_inverse(case, &inversion, &lefts);
+            }
+        }
+        // The rule may ask something of 𝕨. One that fills variables gets enough tries from those.
+        match &case.left {
+            Left::Any(own) if !own.is_empty() => lefts.truncate(own.len()),
+            Left::Any(_) if self.rule.forms.iter().any(|form| !form.variables.is_empty()) => {
+                lefts = vec![lefts.swap_remove(self.random.below(lefts.len()))];
+            }
+            _ => {}
+        }
+        for w in lefts.into_iter().flatten() {
+            if let Some(inversion) = self.derive(Query::undo_given(&case.function, &w))? {
+                self.try_inverse(case, &inversion, &[Some(w)])?;
+            }
+        }
+        Ok(())
+    }
+
+    fn try_inverse(&mut self, case: &Case, inversion: &Inversion, lefts: &[Option<Value>]) -> Result<()> {
+        let mut trial = Trial::new(inversion.rules(), &case.text.text);
+        let has_fixed_formula = trial.rules.iter().any(|rule| is_fixed_formula(rule))
+            || trial.rules.iter().all(|rule| rule.tier == Tier::Spec);
+        let f = &case.function;
+        // With no cells, the shape of a result is a guess from fills; and no cell is ever an atom.
+        let has_cells = case.text.text.contains(['˘', '⎉']);
+        let is_degenerate = |x: &Value, y: &Value| has_cells && (y.shape().contains(&0) || x.is_atom());
+        for w in lefts.iter().map(Option::as_ref) {
+            for x in &case.arguments {
+                let Some(y) = self.call(f, w, x)?.filter(|y| is_finite(y) && !is_degenerate(x, y)) else {
+                    continue;
+                };
+                let Some(undone) = self.run(inversion, w, &y, &mut trial)? else { continue };
+                let back = self.call(f, w, &undone)?;
+                if back.as_ref().is_some_and(|back| is_near(back, &y)) {
+                    trial.tally.confirmed += 1;
+                } else if has_fixed_formula && !(is_finite(&undone) && back.as_ref().is_none_or(is_finite)) {
+                    trial.tally.non_finite += 1;
+                } else if is_near(&undone, x) || self.magnifies_rounding(f, w, &undone, back.as_ref(), &y)? {
+                    trial.tally.ill_conditioned += 1;
+                } else {
+                    let (call, again) =
+                        (self.shown_call(w, &case.text, x), self.shown_call(w, &case.text, &undone));
+                    let story = vec![
+                        format!("{call} is {}", self.shown(Some(&y))),
+                        format!("the rule undoes that to {}", self.shown(Some(&undone))),
+                        format!("but {again} is {}", self.shown(back.as_ref())),
+                    ];
+                    trial.refute(call, story);
+                    break;
+                }
+            }
+        }
+        self.trials.push(trial);
+        Ok(())
+    }
+
+    /// Whether a rounding error in `undone`, in either direction, moves its image by as much as that misses `y`.
+    fn magnifies_rounding(
+        &mut self,
+        f: &Value,
+        w: Option<&Value>,
+        undone: &Value,
+        back: Option<&Value>,
+        y: &Value,
+    ) -> Result<bool> {
+        let Some((back, miss)) = back.and_then(|back| Some((back, distance(back, y)?))) else {
+            return Ok(false);
+        };
+        for factor in [1.0 - ROUNDING, 1.0 + ROUNDING] {
+            let mut nudge =
+                |atom: &Value| atom.as_number().map_or_else(|| atom.clone(), |n| (n * factor).into());
+            let moved = self.call(f, w, &map_atoms(undone, &mut nudge)?)?;
+            if moved.and_then(|moved| distance(&moved, back)).is_none_or(|shift| shift < miss) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// The greatest difference between numbers in the same place, if nothing else differs and none is NaN.
+fn distance(a: &Value, b: &Value) -> Option<f64> {
+    let outline =
+        |value| map_atoms(value, &mut |atom| atom.as_number().map_or_else(|| atom.clone(), |_| Value::ZERO));
+    let pairs = atoms(a).zip(atoms(b)).filter_map(|(a, b)| a.as_number().zip(b.as_number()));
+    let mut gaps = pairs.map(|(a, b)| if a == b { 0.0 } else { (a - b).abs() });
+    let greatest = gaps.try_fold(0.0f64, |greatest, gap| (!gap.is_nan()).then(|| greatest.max(gap)));
+    greatest.filter(|_| outline(a).ok() == outline(b).ok())
+}
+
+/// Whether the specification prescribes the rule's arithmetic, even where that has no finite value.
+fn is_fixed_formula(rule: &Rule) -> bool {
+    let may_overflow =
+        |op: &Op| matches!(op, Op::Prim(Prim::Divide | Prim::Power | Prim::Root | Prim::Multiply));
+    let is_formula = |form: &crate::rules::rule::Form| matches!(form.outcome, Outcome::Result(result) if form.terms.any(result, may_overflow));
+    rule.tier == Tier::Spec && rule.forms.iter().any(is_formula)
+}

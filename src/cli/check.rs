@@ -1,0 +1,114 @@
+//! `obverse rules check`: its progress bar and its report.
+
+use std::io::{self, IsTerminal, Write};
+
+use serde::Serialize;
+
+use super::output::{failure, print, print_json};
+use crate::api::{Engine, Result, Rule, Style, Tier, padded};
+use crate::check::{Finding, Tally, Verdict, check};
+
+const BAR_WIDTH: usize = 30;
+
+#[derive(Serialize)]
+struct Entry {
+    #[serde(flatten)]
+    rule: Rule,
+    #[serde(flatten)]
+    finding: Finding,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    passed: bool,
+    rules: &'a [Entry],
+}
+
+pub(super) fn run(engine: &mut Engine, json: bool) -> Result<()> {
+    let entries = entries(engine)?;
+    let named = |verdict| -> Vec<&str> {
+        entries
+            .iter()
+            .filter(|entry| entry.finding.verdict == verdict)
+            .map(|entry| entry.rule.name())
+            .collect()
+    };
+    let (wrong, unconfirmed) = (named(Verdict::Wrong), named(Verdict::Unconfirmed));
+    if json {
+        print_json(engine, &Report { passed: wrong.is_empty() && unconfirmed.is_empty(), rules: &entries })?;
+    } else {
+        let mut lines = table(&entries);
+        lines.extend(entries.iter().flat_map(|entry| problem(entry, Style::of(&io::stdout()))));
+        let (count, confirmed) = (entries.len(), named(Verdict::Confirmed).len());
+        lines.push(format!(
+            "\n{count} {}: {confirmed} confirmed, {} wrong, {} unconfirmed",
+            if count == 1 { "rule" } else { "rules" },
+            wrong.len(),
+            unconfirmed.len(),
+        ));
+        print(engine, &lines.join("\n"))?;
+    }
+    match (&wrong[..], &unconfirmed[..]) {
+        ([], []) => Ok(()),
+        ([], names) => Err(failure(format!("no sample confirmed {}", names.join(", ")))
+            .with_help("give such a rule a forward call that needs it:   example (1+⊢) 2‿3")),
+        (names, _) => Err(failure(format!("a counterexample refutes {}", names.join(", ")))),
+    }
+}
+
+fn entries(engine: &mut Engine) -> Result<Vec<Entry>> {
+    let has_bar = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+    let draw = |text: &str| {
+        if has_bar {
+            // The report matters, and the bar does not.
+            let _ = io::stderr().write_all(format!("\r{text}").as_bytes());
+        }
+    };
+    let progress = |done: usize, total: usize| {
+        let bar = padded(&"=".repeat(BAR_WIDTH * done / total), BAR_WIDTH);
+        draw(&format!("Checking [{bar}] {done}/{total}"));
+    };
+    // What an example prints is no part of the report.
+    let output = engine.replace_output(Box::new(io::sink()));
+    let entries = engine.enter(|interpreter, _| {
+        let findings = check(interpreter, progress)?.into_iter();
+        Ok(findings
+            .map(|finding| Entry { rule: Rule::of(&finding.rule, &interpreter.sources), finding })
+            .collect())
+    });
+    engine.replace_output(output);
+    draw(&format!("{}\r", " ".repeat(2 * BAR_WIDTH)));
+    entries
+}
+
+/// The samples of each built-in file, and of each of the user's rules.
+fn table(entries: &[Entry]) -> Vec<String> {
+    let label = |rule: &Rule| match rule.tier() {
+        Tier::User => format!("{} {}", rule.place(), rule.name()),
+        _ => rule.file().to_owned(),
+    };
+    let mut groups: Vec<&[Entry]> = entries.chunk_by(|a, b| label(&a.rule) == label(&b.rule)).collect();
+    groups.sort_by_key(|group| group[0].rule.tier() == Tier::User);
+    let width = groups.iter().map(|group| label(&group[0].rule).chars().count()).max().unwrap_or(0);
+    let row = |label: &str, [a, b, c, d]: [String; 4]| {
+        format!("{}  {a:>8}  {b:>7}  {c:>8}  {d:>15}", padded(label, width))
+    };
+    let headings = ["agreed", "errors", "NaN or ∞", "ill-conditioned"].map(String::from);
+    let rows = groups.iter().map(|group| {
+        let mut tally = Tally::default();
+        group.iter().for_each(|entry| tally += entry.finding.tally);
+        let counts = [tally.confirmed, tally.errors, tally.non_finite, tally.ill_conditioned];
+        row(&label(&group[0].rule), counts.map(|count| count.to_string()))
+    });
+    [row("Samples", headings)].into_iter().chain(rows).collect()
+}
+
+fn problem(Entry { rule, finding }: &Entry, style: Style) -> Vec<String> {
+    let (word, lines) = match (&finding.counterexample, &finding.obstacle) {
+        (Some(counterexample), _) => ("wrong:", counterexample.story.clone()),
+        (None, Some(obstacle)) => ("unconfirmed:", vec![obstacle.clone()]),
+        (None, None) => return Vec::new(),
+    };
+    let heading = format!("\n{} {} ({})", style.paint(Style::RED, word), rule.name(), rule.place());
+    [heading].into_iter().chain(lines.iter().map(|line| format!("  {line}"))).collect()
+}
