@@ -94,6 +94,7 @@ pub(crate) fn check(
     let rules: Vec<Rc<Rule>> = State::rules(interpreter).all().cloned().collect();
     let samples = Samples::new(interpreter)?;
     let watchdog = Watchdog::start(interpreter)?;
+    let options = interpreter.inferred.options().clone();
     let mut records = Vec::new();
     for (done, rule) in rules.iter().enumerate() {
         progress(done, rules.len());
@@ -101,5 +102,6 @@ pub(crate) fn check(
             Tester::new(interpreter, rule, &samples, &watchdog).test()
         }));
     }
+    interpreter.inferred.set_options(options);
     Ok(blame::findings(&rules, records))
 }

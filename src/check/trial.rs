@@ -75,7 +75,6 @@ pub(super) struct Tester<'a> {
     pub(super) trials: Vec<Trial>,
     pub(super) obstacle: Option<String>,
     watchdog: &'a Watchdog,
-    without_user: bool,
 }
 
 impl<'a> Tester<'a> {
@@ -86,15 +85,16 @@ impl<'a> Tester<'a> {
         watchdog: &'a Watchdog,
     ) -> Self {
         let (random, trials) = (Random::seeded(&rule.name), Vec::new());
-        Tester { interpreter, rule, samples, random, trials, obstacle: None, watchdog, without_user: true }
+        Tester { interpreter, rule, samples, random, trials, obstacle: None, watchdog }
     }
 
     /// Tests the rule apart from the user's others, and among them only if it needs them.
     pub(super) fn test(mut self) -> Record {
+        self.leave_out_user(true);
         let mut outcome = self.run_cases();
         let is_settled = |trial: &Trial| trial.tally.confirmed > 0 || trial.counterexample.is_some();
         if outcome.is_ok() && self.rule.tier == Tier::User && !self.trials.iter().any(is_settled) {
-            self.without_user = false;
+            self.leave_out_user(false);
             self.trials.clear();
             outcome = self.run_cases();
         }
@@ -105,6 +105,14 @@ impl<'a> Tester<'a> {
             _ => error.message.clone(),
         });
         Record { trials: self.trials, is_complete: stop.is_none(), obstacle: stop.or(self.obstacle) }
+    }
+
+    /// This holds for functions that are run forwards too, since one with an Under in it needs rules.
+    fn leave_out_user(&mut self, without_user: bool) {
+        let options = self.interpreter.inferred.options();
+        if options.strict || options.without_user != without_user {
+            self.interpreter.inferred.set_options(Options { without_user, ..Options::default() });
+        }
     }
 
     fn run_cases(&mut self) -> Result<()> {
@@ -135,7 +143,7 @@ impl<'a> Tester<'a> {
     }
 
     pub(super) fn options(&self) -> Options {
-        Options { strict: false, favoured: Some(Rc::clone(self.rule)), without_user: self.without_user }
+        Options { favoured: Some(Rc::clone(self.rule)), ..self.interpreter.inferred.options().clone() }
     }
 
     /// A derivation that uses the rule, if the query has one.
