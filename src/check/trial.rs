@@ -88,12 +88,13 @@ impl<'a> Tester<'a> {
         Tester { interpreter, rule, samples, random, trials, obstacle: None, watchdog }
     }
 
-    /// Tests the rule apart from the user's others, and among them only if it needs them.
+    /// Tests the rule among as few others as it can: without the user's, and one of the specification
+    /// without the extended ones too. Only if that settles nothing does it get them all.
     pub(super) fn test(mut self) -> Record {
         self.leave_out_user(true);
         let mut outcome = self.run_cases();
         let is_settled = |trial: &Trial| trial.tally.confirmed > 0 || trial.counterexample.is_some();
-        if outcome.is_ok() && self.rule.tier == Tier::User && !self.trials.iter().any(is_settled) {
+        if outcome.is_ok() && self.rule.tier != Tier::Extended && !self.trials.iter().any(is_settled) {
             self.leave_out_user(false);
             self.trials.clear();
             outcome = self.run_cases();
@@ -143,7 +144,9 @@ impl<'a> Tester<'a> {
     }
 
     pub(super) fn options(&self) -> Options {
-        Options { favoured: Some(Rc::clone(self.rule)), ..self.interpreter.inferred.options().clone() }
+        let without_user = self.interpreter.inferred.options().without_user;
+        let strict = without_user && self.rule.tier == Tier::Spec;
+        Options { strict, favoured: Some(Rc::clone(self.rule)), without_user }
     }
 
     /// A derivation that uses the rule, if the query has one.
