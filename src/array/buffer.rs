@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use std::mem::{MaybeUninit, needs_drop};
 use std::ops::{Deref, DerefMut};
 use std::ptr::{self, NonNull};
+use std::rc::Rc;
 
 use super::error::{Error, Result};
 use crate::limits::{ARRAY_BYTES, ARRAY_ELEMENTS};
@@ -14,6 +15,8 @@ use crate::limits::{ARRAY_BYTES, ARRAY_ELEMENTS};
 const INLINE_BYTES: usize = 48;
 /// One alignment for every element type lets a recycled block change type.
 const ALIGN: usize = 8;
+/// Up to this size a block is a power of two, which an allocator finds aligned without searching.
+const ROUNDED_BYTES: usize = 256;
 /// Smaller blocks are cheap to get from the allocator; larger ones arrive as unmapped pages.
 const POOL_FROM_BYTES: usize = 32 << 10;
 const POOL_BYTES: usize = 256 << 20;
@@ -144,7 +147,9 @@ impl<T> Buffer<T> {
         if capacity > ARRAY_ELEMENTS {
             return Err(Error::array_too_large());
         }
-        let heap = Block::new(capacity * size_of::<T>(), initialised)?;
+        let bytes = capacity * size_of::<T>();
+        let heap =
+            Block::new(if bytes <= ROUNDED_BYTES { bytes.next_power_of_two() } else { bytes }, initialised)?;
         let capacity = (heap.bytes / size_of::<T>()).min(ARRAY_ELEMENTS);
         Ok(Buffer { len: 0, capacity, store: Store { heap }, owns: PhantomData })
     }
@@ -191,8 +196,10 @@ impl<T> Buffer<T> {
         let needed = self.len.saturating_add(extra);
         let mut grown =
             Self::with_capacity(needed.max(self.len * 2)).or_else(|_| Self::with_capacity(needed))?;
-        // SAFETY: `grown` has room for them all, and `self` forgets the elements that moved.
-        unsafe { ptr::copy_nonoverlapping(self.start(), grown.start_mut(), self.len) };
+        if self.len > 0 {
+            // SAFETY: `grown` has room for them all, and `self` forgets the elements that moved.
+            unsafe { ptr::copy_nonoverlapping(self.start(), grown.start_mut(), self.len) };
+        }
         grown.len = std::mem::take(&mut self.len);
         *self = grown;
         Ok(())
@@ -208,14 +215,14 @@ impl<T> Buffer<T> {
     }
 
     /// Appends into room that was reserved.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn extend(&mut self, items: impl ExactSizeIterator<Item = T>) {
         let room = self.capacity - self.len;
         assert!(items.len() <= room, "room was reserved");
         // SAFETY: these slots are within the capacity and hold no element.
         let spare: &mut [MaybeUninit<T>] =
             unsafe { std::slice::from_raw_parts_mut(self.start_mut().add(self.len).cast(), room) };
-        let mut written = 0;
+        let (spare, mut written) = (&mut spare[..items.len()], 0);
         for (slot, item) in spare.iter_mut().zip(items) {
             slot.write(item);
             written += 1;
@@ -258,6 +265,17 @@ impl<T> Buffer<T> {
 }
 
 impl<T: Plain> Buffer<T> {
+    /// A copy, if the elements are inline: a few whole words, where a loop would take each element.
+    #[inline(always)]
+    pub(super) fn inline_copy(&self) -> Option<Self> {
+        if self.capacity > Self::INLINE {
+            return None;
+        }
+        // SAFETY: the capacity tells that this field is in use, and plain elements may be copied.
+        let store = Store { inline: unsafe { self.store.inline } };
+        Some(Buffer { len: self.len, capacity: Self::INLINE, store, owns: PhantomData })
+    }
+
     /// `len` elements of arbitrary value, for a kernel to overwrite.
     #[inline]
     pub(crate) fn scratch(len: usize) -> Result<Self> {
@@ -305,5 +323,17 @@ impl<T> Drop for Buffer<T> {
                 self.store.heap.recycle();
             }
         }
+    }
+}
+
+/// Like `Rc::new`, but the value is made where it will stay. Copying a small structure that was
+/// just written field by field stalls the processor.
+#[inline(always)]
+pub(super) fn new_rc<T>(make: impl FnOnce() -> T) -> Rc<T> {
+    let place = Rc::new(MaybeUninit::<T>::uninit());
+    // SAFETY: nothing else refers to the new allocation, and the write initialises it.
+    unsafe {
+        Rc::as_ptr(&place).cast::<T>().cast_mut().write(make());
+        place.assume_init()
     }
 }

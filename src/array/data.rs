@@ -1,7 +1,7 @@
 //! The elements of an array, stored flat by type.
 
-use super::arithmetic::lanes::Flat;
 use super::buffer::Buffer;
+use super::kernel::run::{LONG_RUN, copy_run};
 use super::kernel::simd::wrap_to_i32;
 use super::{Result, Value, check_headroom};
 
@@ -303,13 +303,13 @@ impl Data {
         with_buffer!(self, buffer => buffer.len())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Value {
         with_buffer!(self, buffer => buffer[index].to_value())
     }
 
     /// Overwrites one element with a value that the storage can hold.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set(&mut self, index: usize, value: Value) {
         match self {
             Data::Boxed(buffer) => buffer[index] = value,
@@ -323,22 +323,26 @@ impl Data {
         with_buffer!(self, target => append(target, source, range))
     }
 
-    /// A copy in storage that can hold every element.
-    pub(crate) fn to_kind(&self, kind: Kind) -> Result<Data> {
-        if let Some(flat) = Flat::of(self).filter(|_| kind != Kind::Boxed && self.len() > 64) {
-            let mut copy = Data::blank(kind, self.len())?;
-            with_buffer!(&mut copy, target => flat.load(target));
+    /// A copy of some elements, in storage that can hold them.
+    pub(crate) fn slice_as(&self, kind: Kind, range: std::ops::Range<usize>) -> Result<Data> {
+        check_headroom()?;
+        if range.len() >= LONG_RUN && kind != Kind::Boxed {
+            let mut copy = Data::blank(kind, range.len())?;
+            copy_run(&mut copy, 0, self, range);
             return Ok(copy);
         }
-        let mut copy = Data::with_capacity(kind, self.len())?;
-        copy.append(self, 0..self.len());
+        let mut copy = Data::with_capacity(kind, range.len())?;
+        copy.append(self, range);
         Ok(copy)
     }
 
-    #[inline]
+    /// A copy in storage that can hold every element.
+    pub(crate) fn to_kind(&self, kind: Kind) -> Result<Data> {
+        self.slice_as(kind, 0..self.len())
+    }
+
     pub(crate) fn slice(&self, range: std::ops::Range<usize>) -> Result<Data> {
-        check_headroom()?;
-        with_buffer!(self, buffer => Ok(Buffer::collect(buffer[range].iter().map(Clone::clone))?.into()))
+        self.slice_as(self.kind(), range)
     }
 }
 

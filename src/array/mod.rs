@@ -1,5 +1,4 @@
 //! Values, storage, primitives, kernels and display. Functions are opaque here: nothing calls one.
-#![allow(unused_imports)]
 
 mod arithmetic;
 mod buffer;

@@ -12,15 +12,19 @@ thread_local! {
     static POSTPONED: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Drops the contents of a container, or leaves them to the outermost drop when far inside it.
-#[inline]
-pub(crate) fn release<T: 'static>(contents: T) {
+/// Empties a container with `clear`, or leaves its contents to the outermost drop when far inside it.
+#[inline(always)]
+pub(crate) fn release<C, T: 'static>(
+    container: &mut C,
+    clear: impl FnOnce(&mut C),
+    take: impl FnOnce(&mut C) -> T,
+) {
     let depth = DEPTH.get();
     if depth >= NESTED_DROPS {
-        return postpone(Box::new(contents));
+        return postpone(Box::new(take(container)));
     }
     DEPTH.set(depth + 1);
-    drop(contents);
+    clear(container);
     if depth == 0 && ANY_POSTPONED.get() {
         drop_postponed();
     }

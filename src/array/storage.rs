@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::buffer::Buffer;
-use super::data::{Element, common_kind, with_type};
-use super::kernel::gather::duplicate;
+use super::buffer::{Buffer, new_rc};
+use super::data::{Element, common_kind, with_buffer, with_type};
+use super::kernel::run::LONG_RUN;
+use super::kernel::simd::wrap_to_i32;
 use super::release::release;
-use super::{Data, Error, Kind, Result, Value};
+use super::{Data, Error, Kind, Result, Value, check_headroom};
 use crate::limits::{ARRAY_ELEMENTS, ARRAY_RANK};
 
 pub(crate) type Shape = SmallVec<[usize; 2]>;
@@ -20,7 +21,8 @@ pub(crate) fn element_count(shape: &[usize]) -> Result<usize> {
     if shape.len() > ARRAY_RANK {
         return Err(Error::rank_too_high());
     }
-    let too_large = count > super::ceiling::most_elements() || shape.iter().any(|&length| length > ARRAY_ELEMENTS);
+    let too_large =
+        count > super::ceiling::most_elements() || shape.iter().any(|&length| length > ARRAY_ELEMENTS);
     if too_large { Err(Error::array_too_large()) } else { Ok(count) }
 }
 
@@ -28,6 +30,21 @@ pub(crate) fn element_count(shape: &[usize]) -> Result<usize> {
 #[inline]
 pub(crate) fn product(axes: &[usize]) -> usize {
     axes.iter().fold(1, |count, &length| count.saturating_mul(length))
+}
+
+#[inline(always)]
+pub(crate) fn to_shape(shape: &[usize]) -> Shape {
+    match *shape {
+        [length] => Shape::from_buf_and_len([length, 0], 1),
+        [rows, columns] => Shape::from_buf([rows, columns]),
+        _ => Shape::from_slice(shape),
+    }
+}
+
+/// Unlike `==`, this makes no call, which would cost more than a few axes do.
+#[inline(always)]
+pub(crate) fn same_shape(a: &[usize], b: &[usize]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a == b)
 }
 
 /// An array. Cloning shares it.
@@ -48,7 +65,13 @@ impl Drop for Parts {
     #[inline]
     fn drop(&mut self) {
         if let Data::Boxed(items) = &mut self.data {
-            release((std::mem::take(items), self.prototype.take()));
+            let clear = |(items, prototype): &mut (&mut Buffer<Value>, &mut Option<Value>)| {
+                items.truncate(0);
+                **prototype = None;
+            };
+            release(&mut (items, &mut self.prototype), clear, |(items, prototype)| {
+                (std::mem::take(*items), prototype.take())
+            });
         }
     }
 }
@@ -65,11 +88,57 @@ impl Array {
     pub(crate) fn with_prototype(shape: &[usize], data: Data, prototype: Option<Value>) -> Array {
         debug_assert_eq!(product(shape), data.len());
         let prototype = prototype.filter(|_| data.kind() == Kind::Boxed);
-        let shape = match *shape {
-            [length] => Shape::from_buf_and_len([length, 0], 1),
-            _ => Shape::from_slice(shape),
-        };
-        Array(Rc::new(Parts { shape, data, prototype }))
+        Array(new_rc(|| Parts { shape: to_shape(shape), data, prototype }))
+    }
+
+    /// An array of as many `items` as the shape holds, written straight into their place.
+    #[inline(always)]
+    pub(crate) fn collect<T: Element>(
+        shape: &[usize],
+        items: impl ExactSizeIterator<Item = T>,
+        prototype: Option<&Value>,
+    ) -> Result<Array> {
+        let mut array = Array(new_rc(|| Parts {
+            shape: to_shape(shape),
+            data: T::wrap(Buffer::new()),
+            prototype: prototype.filter(|_| T::KIND == Kind::Boxed).cloned(),
+        }));
+        if let Some(buffer) = array.unique_data().and_then(T::buffer_mut) {
+            buffer.reserve(items.len())?;
+            buffer.extend(items);
+        }
+        Ok(array)
+    }
+
+    /// An array of `items` taken from this one, and so with the same fill.
+    #[inline(always)]
+    pub(crate) fn collect_like<T: Element>(
+        &self,
+        shape: &[usize],
+        items: impl ExactSizeIterator<Item = T>,
+    ) -> Result<Array> {
+        Array::collect(shape, items, self.0.prototype.as_ref())
+    }
+
+    /// A copy of the `len` elements from `start` on, in a shape that holds as many.
+    pub(crate) fn part(&self, shape: &[usize], start: usize, len: usize) -> Result<Array> {
+        if len >= LONG_RUN {
+            return Ok(self.like(shape, self.data().slice(start..start + len)?));
+        }
+        check_headroom()?;
+        with_buffer!(self.data(), buffer => self.collect_like(shape, buffer[start..start + len].iter().map(Clone::clone)))
+    }
+
+    /// An array of as many numbers as the shape holds, in the narrowest storage.
+    pub(crate) fn from_numbers(shape: &[usize], numbers: &[f64]) -> Result<Array> {
+        let (mut size, mut is_whole) = (0, true);
+        for &number in numbers {
+            let integer = wrap_to_i32(number);
+            is_whole &= f64::from(integer) == number;
+            size |= integer ^ integer >> 31;
+        }
+        let kind = if is_whole { Kind::of_range(0, size.into()) } else { Kind::F64 };
+        super::arithmetic::lanes::with_lane!(kind, T => Array::collect(shape, numbers.iter().map(T::convert), None))
     }
 
     /// An array of data taken from this one, and so with the same fill.
@@ -89,10 +158,10 @@ impl Array {
         };
         // Without the memory to narrow them, the items are as good boxed.
         if kind != Kind::Boxed
-            && let Ok(data) =
-                with_type!(kind, T => Buffer::collect(items.iter().map(T::from_value)).map(Data::from))
+            && let Ok(array) =
+                with_type!(kind, T => Array::collect(shape, items.iter().map(T::from_value), None))
         {
-            return Array::new(shape, data);
+            return array;
         }
         Array::with_prototype(shape, Data::Boxed(items), prototype)
     }
@@ -120,8 +189,7 @@ impl Array {
 
     /// A list of numbers already in memory, in the narrowest storage.
     pub(crate) fn numbers(numbers: &[f64]) -> Array {
-        let kind = numbers.iter().map(|&n| Kind::of(&Value::Number(n))).max().unwrap_or(Kind::I8);
-        with_type!(kind, T => Array::new(&[numbers.len()], in_memory(Buffer::collect(numbers.iter().map(T::convert)))))
+        in_memory(Array::from_numbers(&[numbers.len()], numbers))
     }
 
     /// A list of natural numbers, in the narrowest storage.
@@ -237,7 +305,7 @@ impl Array {
     pub(crate) fn cell_in_frame(&self, frame_rank: usize, index: usize) -> Result<Array> {
         let shape = &self.shape()[frame_rank..];
         let size = product(shape);
-        Ok(self.like(shape, self.data().slice(index * size..(index + 1) * size)?))
+        self.part(shape, index * size, size)
     }
 
     /// A value whose zeroed form is the fill.
@@ -283,9 +351,41 @@ impl Array {
         Ok(self.unique_data().expect("a fresh copy has one owner"))
     }
 
+    fn inline_copy(&self) -> Option<Array> {
+        macro_rules! copy {
+            ($buffer:expr) => {{
+                let buffer = $buffer.inline_copy()?;
+                Some(Array(new_rc(|| Parts {
+                    shape: to_shape(self.shape()),
+                    data: buffer.into(),
+                    prototype: None,
+                })))
+            }};
+        }
+        match self.data() {
+            Data::I8(buffer) => copy!(buffer),
+            Data::I16(buffer) => copy!(buffer),
+            Data::I32(buffer) => copy!(buffer),
+            Data::F64(buffer) => copy!(buffer),
+            Data::C8(buffer) => copy!(buffer),
+            Data::C32(_) | Data::Boxed(_) => None,
+        }
+    }
+
     fn copy_as(&self, kind: Kind) -> Result<Array> {
-        let data = if kind == self.kind() { duplicate(self.data())? } else { self.data().to_kind(kind)? };
-        Ok(Array::with_prototype(self.shape(), data, self.prototype()))
+        if kind == self.kind() {
+            if let Some(copy) = self.inline_copy() {
+                return Ok(copy);
+            }
+            return self.part(self.shape(), 0, self.len());
+        }
+        if self.len() <= 64 {
+            let prototype = self.prototype();
+            return with_buffer!(self.data(), items => {
+                with_type!(kind, T => Array::collect(self.shape(), items.iter().map(T::convert), prototype.as_ref()))
+            });
+        }
+        Ok(Array::with_prototype(self.shape(), self.data().to_kind(kind)?, self.prototype()))
     }
 
     /// The same array in storage that can hold its elements.
@@ -304,15 +404,15 @@ impl Array {
 
     /// The same elements in a shape that holds as many.
     pub(crate) fn reshaped(mut self, shape: &[usize]) -> Result<Array> {
-        if self.shape() == shape {
+        if same_shape(self.shape(), shape) {
             return Ok(self);
         }
         match Rc::get_mut(&mut self.0) {
             Some(parts) => {
-                parts.shape = Shape::from_slice(shape);
+                parts.shape = to_shape(shape);
                 Ok(self)
             }
-            None => Ok(self.like(shape, duplicate(self.data())?)),
+            None => self.part(shape, 0, self.len()),
         }
     }
 

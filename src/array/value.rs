@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use std::fmt;
 use std::rc::Rc;
 
+use super::buffer::new_rc;
 use super::release::release;
 use super::{Array, Result};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
@@ -50,6 +51,8 @@ pub(crate) struct Derived {
     pub(crate) spans: [Span; 3],
     /// What the evaluator has worked out about this function.
     pub(crate) cache: OnceCell<Rc<dyn Any>>,
+    /// Brings the allocation to a power of two, which an allocator finds aligned without searching.
+    _padding: [usize; 2],
 }
 
 impl Derived {
@@ -66,7 +69,11 @@ impl Derived {
 impl Drop for Derived {
     #[inline]
     fn drop(&mut self) {
-        release((std::mem::take(&mut self.parts), self.cache.take()));
+        let clear = |this: &mut Derived| {
+            this.parts.iter_mut().for_each(Value::clear);
+            this.cache.take();
+        };
+        release(self, clear, |this| (std::mem::take(&mut this.parts), this.cache.take()));
     }
 }
 
@@ -106,7 +113,8 @@ impl Opaque for Freed {
 
 impl Drop for ObjectBox {
     fn drop(&mut self) {
-        release(std::mem::replace(&mut self.0, Box::new(Freed)));
+        let take = |this: &mut ObjectBox| std::mem::replace(&mut this.0, Box::new(Freed));
+        release(self, |this| drop(take(this)), take);
     }
 }
 
@@ -147,7 +155,7 @@ impl Value {
 
     #[inline]
     pub(crate) fn derived(kind: DerivedKind, parts: [Value; 3], spans: [Span; 3]) -> Value {
-        Value::Derived(Rc::new(Derived { kind, parts, spans, cache: OnceCell::new() }))
+        Value::Derived(new_rc(|| Derived { kind, parts, spans, cache: OnceCell::new(), _padding: [0; 2] }))
     }
 
     #[inline]
@@ -155,7 +163,16 @@ impl Value {
         Value::Object(Object::new(object))
     }
 
+    /// Lets go of whatever the value refers to.
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        if matches!(self, Value::Array(_) | Value::Derived(_) | Value::Object(_)) {
+            *self = Value::ZERO;
+        }
+    }
+
     /// As `•Type` gives it.
+    #[inline]
     pub(crate) fn type_number(&self) -> u8 {
         match self {
             Value::Array(_) => 0,
@@ -234,7 +251,9 @@ impl Value {
     /// Empty for an atom.
     #[inline]
     pub(crate) fn shape(&self) -> &[usize] {
-        self.as_array().map_or(&[], Array::shape)
+        // Comparing an empty slice that points at no memory takes some processors a slow path.
+        static SOMEWHERE: [usize; 8] = [0; 8];
+        self.as_array().map_or(&SOMEWHERE[..0], Array::shape)
     }
 
     #[inline]

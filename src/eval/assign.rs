@@ -134,6 +134,21 @@ impl Interpreter {
     #[inline(never)]
     pub(super) fn modify(&mut self, modify: &Modify, frame: &mut Frame) -> Result<Value> {
         let Modify { target, span, .. } = modify;
+        if let (
+            Node::Derive(under),
+            Node::Nothing,
+            &TargetKind::Change(place @ (Place::Own(_) | Place::Outer(_))),
+        ) = (&modify.f, &modify.x, &target.kind)
+            && under.is_under()
+        {
+            let g = self.value(&under.parts[2], frame)?;
+            let (f, variable) = (self.value(&under.parts[0], frame)?, frame.shared(place));
+            let current = variable.get().ok_or_else(|| unset(target.span))?;
+            let result =
+                self.call_under((&f, &g, &under.spans), *span, None, current, Holder(Some(variable)))?;
+            variable.set(result.clone());
+            return Ok(result);
+        }
         let given = self.optional(&modify.x, frame)?;
         let f = self.value(&modify.f, frame)?;
         let result = match target.kind {

@@ -7,7 +7,7 @@ use symbol_table::GlobalSymbol;
 use super::Script;
 use crate::array::{DerivedKind, Value};
 use crate::limits::with_stack;
-use crate::syntax::glyph::Prim;
+use crate::syntax::glyph::{Mod2, Prim};
 use crate::syntax::span::Span;
 use crate::syntax::tree::{Block, Direction, Name, Special, Valence};
 
@@ -123,6 +123,13 @@ pub(super) struct Derive {
     pub(super) kind: DerivedKind,
     pub(super) parts: [Node; 3],
     pub(super) spans: [Span; 3],
+}
+
+impl Derive {
+    #[inline]
+    pub(super) fn is_under(&self) -> bool {
+        self.kind == DerivedKind::Mod2 && matches!(self.parts[1], Node::Constant(Value::Mod2(Mod2::Under)))
+    }
 }
 
 pub(super) struct Modify {

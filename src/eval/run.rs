@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::block::{Captured, Closure};
 use super::code::{BlockCode, Call, Derive, Node, Place};
-use super::{Interpreter, Namespace, Variable};
+use super::{Holder, Interpreter, Namespace, Variable, inferred};
 use crate::array::{self, Array, Buffer, DerivedKind, Error, Result, Value, check_headroom};
 use crate::syntax::span::Span;
 use crate::syntax::tree::{BlockKind, Name};
@@ -120,6 +120,12 @@ impl Interpreter {
         let computed;
         let f = match &call.f {
             Node::Constant(f) => f,
+            Node::Derive(under) if under.is_under() => {
+                let g = self.value(&under.parts[2], frame)?;
+                let f = self.value(&under.parts[0], frame)?;
+                let w = self.optional(&call.w, frame)?;
+                return self.call_under((&f, &g, &under.spans), call.span, w, x, Holder::NONE);
+            }
             f => {
                 computed = self.value(f, frame)?;
                 &computed
@@ -127,6 +133,21 @@ impl Interpreter {
         };
         let w = self.optional(&call.w, frame)?;
         self.call_at(f, call.span, w, x)
+    }
+
+    /// Calls `F⌾G` given its operands and the spans of its parts.
+    #[inline(never)]
+    pub(super) fn call_under(
+        &mut self,
+        under: (&Value, &Value, &[Span; 3]),
+        span: Span,
+        w: Option<Value>,
+        x: Value,
+        holder: Holder,
+    ) -> Result<Value> {
+        check_headroom()?;
+        self.nested(|this| inferred::under_of_operands(this, under, w, x, holder))
+            .map_err(|error| error.at(span))
     }
 
     #[inline(never)]

@@ -1,10 +1,13 @@
 //! Scalar functions on chunks of one number type. Integer lanes report a result that they cannot
 //! hold, and the caller starts again in wider ones.
 
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+
 use super::elementary::log;
 use super::scalar::{Binary, Unary, dyad_number, monad_number};
 use crate::array::buffer::Plain;
 use crate::array::data::Element;
+use crate::array::kernel::parallel::{all_jobs, threads_for};
 use crate::array::kernel::simd::{simd, wrap_to_i32};
 use crate::array::{Array, Data, Kind, Result};
 use crate::syntax::glyph::Prim;
@@ -113,6 +116,21 @@ impl<'a> Flat<'a> {
 
     /// The least and greatest element, if there is one and all are integers that fit an `i32`.
     pub(crate) fn integer_range(self) -> Option<(i32, i32)> {
+        const STRETCH: usize = if cfg!(test) { 1 << 10 } else { 1 << 16 };
+        let (len, bytes) = with_flat!(self, slice => (slice.len(), size_of_val(slice)));
+        let threads = threads_for(bytes);
+        if threads == 1 {
+            return self.own_range();
+        }
+        let (low, high) = (AtomicI32::new(i32::MAX), AtomicI32::new(i32::MIN));
+        let is_whole = all_jobs(threads, &mut (0..len).step_by(STRETCH), &|start| {
+            let range = self.range(start, len.min(start + STRETCH)).own_range();
+            range.map(|range| (low.fetch_min(range.0, Relaxed), high.fetch_max(range.1, Relaxed))).is_some()
+        });
+        is_whole.then(|| (low.into_inner(), high.into_inner()))
+    }
+
+    fn own_range(self) -> Option<(i32, i32)> {
         fn range<T: Copy + Ord + Element>(slice: &[T]) -> Option<(i32, i32)> {
             let first = *slice.first()?;
             let (low, high) = simd!({
@@ -153,6 +171,24 @@ pub(crate) fn convert_slice<S: Element, T: Element>(target: &mut [T], source: &[
     simd!(for (slot, element) in target.iter_mut().zip(source) {
         *slot = T::convert(element);
     });
+}
+
+/// Stores lanes as integers or characters, and says whether that storage holds them all.
+pub(crate) fn store<T: Lane, U: Element>(lanes: &[T], out: &mut [U]) -> bool {
+    simd!({
+        let mut fits = true;
+        for (slot, lane) in out.iter_mut().zip(lanes) {
+            *slot = U::convert(lane);
+            fits &= match U::KIND {
+                Kind::C8 if T::KIND == Kind::I8 => *lane >= T::default(),
+                Kind::C32 => {
+                    T::convert(slot) == *lane && lane.to_i32() as u32 <= crate::array::value::MAX_CHAR
+                }
+                _ => T::convert(slot) == *lane,
+            };
+        }
+        fits
+    })
 }
 
 /// The same numbers in the narrowest storage.
@@ -251,7 +287,13 @@ macro_rules! integer_lane {
                         let difference = w.wrapping_sub(x);
                         (difference, (w ^ x) & (w ^ difference) < 0)
                     })),
-                    Prim::Multiply | Prim::And => simd!(zip(w, x, out, |w, x| fit(wide(w) * wide(x)))),
+                    Prim::Multiply | Prim::And => {
+                        // Factors of half the width need no wider product to tell that theirs fits.
+                        let is_large = |n: $type| (n ^ n >> ($type::BITS - 1)) >> ($type::BITS / 2 - 1) != 0;
+                        (w.iter().zip(x).take(4).all(|(&w, &x)| !is_large(w) && !is_large(x))
+                            && simd!(zip(w, x, out, |w, x| (w.wrapping_mul(x), is_large(w) | is_large(x)))))
+                            || simd!(zip(w, x, out, |w, x| fit(wide(w) * wide(x))))
+                    }
                     Prim::Or => simd!(zip(w, x, out, |w, x| fit(wide(w) + wide(x) - wide(w) * wide(x)))),
                     Prim::Not => simd!(zip(w, x, out, |w, x| fit(1 + wide(w) - wide(x)))),
                     Prim::Floor => simd!(zip(w, x, out, |w, x| (w.min(x), false))),

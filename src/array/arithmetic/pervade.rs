@@ -3,10 +3,11 @@
 use super::fused::Builder;
 use super::lanes::Flat;
 use super::scalar::{Binary, Unary, is_comparison};
+use super::short;
 use super::stream::{self, Source};
 use crate::array::data::Element;
 use crate::array::fill::zeroed;
-use crate::array::value::MAX_CHAR;
+use crate::array::storage::same_shape;
 use crate::array::walk::{Identity, Walk};
 use crate::array::{Array, Buffer, Kind, Result, Value, bail, display};
 use crate::syntax::glyph::Prim;
@@ -34,22 +35,23 @@ pub(crate) fn logarithm(w: Option<Value>, x: Value) -> Result<Value> {
 }
 
 pub(crate) fn unary(op: Unary, x: &Value) -> Result<Value> {
-    pervade_one(op, x, &mut Walk::new())
+    short::unary(op, x).map_or_else(|| pervade_one(op, x, &mut Walk::new()), Ok)
 }
 
 pub(crate) fn binary(op: Binary, w: &Value, x: &Value) -> Result<Value> {
-    match in_batches(op, w, x) {
+    match short::binary(op, w, x).or_else(|| in_batches(op, w, x)) {
         Some(result) => Ok(result),
         None => pervade_two(op, w, x, &mut Walk::new()),
     }
 }
 
-/// A number with many small arrays: a program takes those in batches, where calls go one by one.
+/// Numbers with many small arrays: a program takes those in batches, where calls go one by one.
 fn in_batches(op: Binary, w: &Value, x: &Value) -> Option<Value> {
-    let (
-        Binary::Prim(prim),
-        (Value::Number(_), Value::Array(array)) | (Value::Array(array), Value::Number(_)),
-    ) = (op, (w, x))
+    let are_numbers = |value: &Value| {
+        value.as_array().map_or(value.as_number().is_some(), |array| array.kind().is_number())
+    };
+    let (Binary::Prim(prim), Value::Array(array)) =
+        (op, if are_numbers(w) { x } else { Some(w).filter(|_| are_numbers(x))? })
     else {
         return None;
     };
@@ -63,6 +65,9 @@ fn in_batches(op: Binary, w: &Value, x: &Value) -> Option<Value> {
 
 fn pervade_one(op: Unary, x: &Value, walk: &mut Walk<Identity, Value>) -> Result<Value> {
     let Value::Array(array) = x else { return op.atom(x) };
+    if let Some(result) = short::unary(op, x) {
+        return Ok(result);
+    }
     walk.visit(x.is_worth_remembering().then(|| x.identity()), |walk| {
         if let Some(flat) = Flat::of(array.data()).filter(|_| array.kind().is_number()) {
             return Ok(stream::unary(op, Source::Each(flat), array.shape())?.into());
@@ -79,6 +84,9 @@ fn pervade_one(op: Unary, x: &Value, walk: &mut Walk<Identity, Value>) -> Result
 fn pervade_two(op: Binary, w: &Value, x: &Value, walk: &mut Walk<[Identity; 2], Value>) -> Result<Value> {
     if w.is_atom() && x.is_atom() {
         return op.atoms(w, x);
+    }
+    if let Some(result) = short::binary(op, w, x) {
+        return Ok(result);
     }
     let remember = w.is_worth_remembering() || x.is_worth_remembering();
     walk.visit(remember.then(|| [w.identity(), x.identity()]), |walk| {
@@ -123,7 +131,7 @@ fn result_prototype(
 /// The longer shape, if the shorter is a prefix of it.
 fn agree<'a>(op: Binary, w: &'a [usize], x: &'a [usize]) -> Result<&'a [usize]> {
     let (short, long) = if w.len() <= x.len() { (w, x) } else { (x, w) };
-    if !long.starts_with(short) {
+    if !same_shape(&long[..short.len()], short) {
         let call =
             if let Binary::Prim(prim) = op { format!("𝕨{}𝕩: ", prim.glyph()) } else { String::new() };
         bail!("{call}the shapes {} and {} do not agree", display::shape(w), display::shape(x));
@@ -169,13 +177,8 @@ pub(crate) fn flat_binary(op: Binary, w: Operand, x: Operand, shape: &[usize]) -
         }
         _ => return Ok(None),
     };
-    let numbers = stream::binary(op, w.source, x.source, shape)?;
-    if !gives_chars {
-        return Ok(Some(numbers));
+    if gives_chars {
+        return stream::characters(op, w.source, x.source, shape);
     }
-    match Flat::of(numbers.data()).and_then(Flat::integer_range) {
-        Some((0.., ..=255)) => numbers.to_kind(Kind::C8).map(Some),
-        Some((0.., high)) if high as u32 <= MAX_CHAR => numbers.to_kind(Kind::C32).map(Some),
-        _ => Ok(None),
-    }
+    stream::binary(op, w.source, x.source, shape).map(Some)
 }

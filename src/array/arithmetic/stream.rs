@@ -2,15 +2,20 @@
 
 use smallvec::SmallVec;
 
-use super::lanes::{Flat, Lane, compare, narrowed, with_flat, with_lane};
+use super::lanes::{Flat, Lane, compare, narrowed, store, with_flat, with_lane};
 use super::scalar::{Binary, Unary, is_comparison};
+use crate::array::buffer::Plain;
+use crate::array::data::Element;
 use crate::array::kernel::parallel::all_parts;
+use crate::array::kernel::run::{UNCACHED_BYTES, Uncached};
 use crate::array::kernel::simd::simd;
 use crate::array::{Array, Buffer, Data, Kind, Result, Value, element_count};
 use crate::syntax::glyph::Prim;
 
 /// The size of one register. Several fit in the nearest cache.
 const CHUNK_BYTES: usize = 4096;
+/// How many results are computed ahead to guess the storage of all.
+const SAMPLE: usize = 256;
 
 /// One operation. Operands and results are slots: first the sources, then the temporaries.
 #[derive(Clone, Copy, Debug)]
@@ -38,8 +43,8 @@ pub(crate) enum Source<'a> {
     Stretched(Flat<'a>, usize),
     /// This many elements over and over, as the right argument of a table.
     Cycled(Flat<'a>, usize),
-    /// The number, and then each element one place late.
-    Shifted(f64, Flat<'a>),
+    /// Each element this many places late. The places before those have their own elements.
+    Late(Flat<'a>, usize),
 }
 
 impl Source<'_> {
@@ -47,31 +52,41 @@ impl Source<'_> {
     fn lane(&self) -> Kind {
         match *self {
             Source::Constant(number) => Kind::of(&Value::Number(number)),
-            Source::Each(flat) | Source::Stretched(flat, _) | Source::Cycled(flat, _) => flat.lane(),
-            Source::Shifted(first, flat) => flat.lane().max(Source::Constant(first).lane()),
+            Source::Each(flat)
+            | Source::Stretched(flat, _)
+            | Source::Cycled(flat, _)
+            | Source::Late(flat, _) => flat.lane(),
+        }
+    }
+
+    /// The elements from `start` on, if they can be read where they are.
+    #[inline(always)]
+    fn in_place<T: Lane>(&self, start: usize) -> Option<&[T]> {
+        match *self {
+            Source::Each(flat) => Some(&T::borrow(flat)?[start..]),
+            Source::Late(flat, delay) => Some(&T::borrow(flat)?[start.checked_sub(delay)?..]),
+            _ => None,
         }
     }
 
     /// Puts the elements from `start` on into a register, unless they can be read where they are.
     #[inline]
-    fn load<T: Lane>(&self, start: usize, mut register: &mut [T]) {
+    fn load<T: Lane>(&self, start: usize, register: &mut [T]) {
         match *self {
             Source::Constant(_) => {}
-            Source::Each(flat) if T::borrow(flat).is_some() => {}
+            _ if self.in_place::<T>(start).is_some() => {}
             Source::Each(flat) => flat.skip(start).load(register),
-            Source::Shifted(first, flat) if start == 0 => {
-                register[0] = T::convert(&first);
-                flat.load(&mut register[1..]);
+            Source::Late(flat, delay) => {
+                let (own, late) = register.split_at_mut(delay.saturating_sub(start).min(register.len()));
+                flat.skip(start).load(own);
+                flat.skip(start.saturating_sub(delay)).load(late);
             }
-            Source::Shifted(_, flat) => flat.skip(start - 1).load(register),
             Source::Stretched(flat, times) => {
-                let (mut index, mut run) = (start / times, times - start % times);
-                while let Some(piece) =
-                    register.split_off_mut(..run.min(register.len())).filter(|p| !p.is_empty())
-                {
-                    piece.fill(with_flat!(flat, slice => T::convert(&slice[index])));
-                    (index, run) = (index + 1, times);
-                }
+                let (first, rest) = register.split_at_mut((times - start % times).min(register.len()));
+                with_flat!(flat.skip(start / times), slice => {
+                    first.fill(T::convert(&slice[0]));
+                    rest.chunks_mut(times).zip(&slice[1..]).for_each(|(run, element)| run.fill(T::convert(element)));
+                });
             }
             Source::Cycled(flat, period) => {
                 let (phase, len) = (start % period, register.len());
@@ -89,6 +104,25 @@ impl Source<'_> {
 }
 
 impl Step {
+    /// The same operation on other slots.
+    pub(super) fn renamed(self, read: impl Fn(usize) -> usize, write: impl Fn(usize) -> usize) -> Step {
+        match self {
+            Step::Unary { op, x, to } => Step::Unary { op, x: read(x), to: write(to) },
+            Step::Binary { op, w, x, to } => Step::Binary { op, w: read(w), x: read(x), to: write(to) },
+            Step::Require { condition } => Step::Require { condition: read(condition) },
+        }
+    }
+
+    /// About how many copies of its elements take as long as the step.
+    fn weight(&self) -> usize {
+        match *self {
+            Step::Unary { op: Unary::Log | Unary::Prim(Prim::Power), .. } => 8,
+            Step::Unary { op: Unary::Map(_), .. }
+            | Step::Binary { op: Binary::Map(_) | Binary::Prim(Prim::Power | Prim::Root), .. } => 32,
+            _ => 1,
+        }
+    }
+
     fn keeps_integers(&self) -> bool {
         match *self {
             Step::Unary { op: Unary::Prim(prim), .. } | Step::Binary { op: Binary::Prim(prim), .. } => {
@@ -100,22 +134,86 @@ impl Step {
     }
 }
 
+/// Writes one chunk of the result, after the steps have run on it.
+type Finish<'a, T, U> = &'a (dyn Fn(&Slots<T>, &mut [U]) -> bool + Sync);
+
 impl Code<'_> {
     /// The result for sources that cover `shape`, or `None` if a requirement fails.
     pub(super) fn run(self, sources: &[Source], shape: &[usize]) -> Result<Option<Array>> {
         let len = element_count(shape)?;
+        if len > SAMPLE
+            && let Some((steps, sources, slots)) = self.hoisted(sources)
+        {
+            return Code { steps: &steps, slots }.run(&sources, shape);
+        }
+        for lane in self.lanes(sources) {
+            let narrows = self.often_narrows(lane);
+            if narrows && len > 8 * SAMPLE {
+                let Some(sample) = self.run_as(lane, lane, sources, SAMPLE)? else { continue };
+                let range = Flat::of(&sample).and_then(Flat::integer_range);
+                let kind = range.map_or(lane, |(low, high)| Kind::of_range(low.into(), high.into()));
+                if kind < lane
+                    && let Some(data) = self.run_as(lane, kind, sources, len)?
+                {
+                    return Ok(Some(Array::new(shape, data)));
+                }
+            }
+            if let Some(data) = self.run_as(lane, lane, sources, len)? {
+                let result = Array::new(shape, data);
+                return Ok(Some(if narrows { narrowed(result)? } else { result }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The lanes to try, narrowest first.
+    fn lanes(self, sources: &[Source]) -> impl Iterator<Item = Kind> + use<> {
         let narrowest = match self.steps.iter().all(Step::keeps_integers) {
             true => sources.iter().map(Source::lane).max().unwrap_or(Kind::I8),
             false => Kind::F64,
         };
-        for lane in [Kind::I8, Kind::I16, Kind::I32, Kind::F64].into_iter().filter(|&lane| lane >= narrowest)
-        {
-            if let Some(data) = with_lane!(lane, T => self.run_in::<T>(sources, len)?) {
-                let result = Array::new(shape, data);
-                return Ok(Some(if self.often_narrows(lane) { narrowed(result)? } else { result }));
+        [Kind::I8, Kind::I16, Kind::I32, Kind::F64].into_iter().filter(move |&lane| lane >= narrowest)
+    }
+
+    /// Steps, sources and the number of slots, where each step on constants alone has become a
+    /// source. `None` if there is no such step before the last.
+    fn hoisted<'s>(self, sources: &[Source<'s>]) -> Option<(Vec<Step>, Vec<Source<'s>>, usize)> {
+        // Until the new sources are counted, they are numbered after the temporaries.
+        let (&last, earlier) = self.steps.split_last().filter(|(_, earlier)| !earlier.is_empty())?;
+        let (mut steps, mut all) = (Vec::new(), sources.to_vec());
+        let mut names: Vec<usize> = (0..self.slots).collect();
+        let temporaries = self.slots - sources.len();
+        for step in earlier.iter() {
+            let step = step.renamed(|slot| names[slot], |slot| slot);
+            let known = |slot: usize| match sources
+                .get(slot)
+                .or_else(|| all.get(slot.checked_sub(temporaries).filter(|_| slot >= self.slots)?))
+            {
+                Some(&Source::Constant(number)) => Some(number),
+                _ => None,
+            };
+            let (to, number) = match step {
+                Step::Unary { op, x, to } => (to, known(x).map(|x| op.number(x))),
+                Step::Binary { op, w, x, to } => (to, known(w).zip(known(x)).map(|(w, x)| op.number(w, x))),
+                Step::Require { condition } => {
+                    steps.extend((known(condition) != Some(1.0)).then_some(step));
+                    continue;
+                }
+            };
+            names[to] = number.map_or(to, |_| all.len() + temporaries);
+            match number {
+                Some(number) => all.push(Source::Constant(number)),
+                None => steps.push(step),
             }
         }
-        Ok(None)
+        steps.push(last.renamed(|slot| names[slot], |slot| slot));
+        let added = Some(all.len() - sources.len()).filter(|&added| added > 0)?;
+        let place = |slot: usize| match slot {
+            _ if slot < sources.len() => slot,
+            _ if slot < self.slots => slot + added,
+            _ => slot - temporaries,
+        };
+        Some((steps.iter().map(|step| step.renamed(place, place)).collect(), all, self.slots + added))
     }
 
     fn often_narrows(self, lane: Kind) -> bool {
@@ -127,43 +225,68 @@ impl Code<'_> {
         }
     }
 
-    fn run_in<T: Lane>(self, sources: &[Source], len: usize) -> Result<Option<Data>> {
-        let Some((&last, steps)) = self.steps.split_last() else { return Ok(None) };
-        match last {
-            Step::Binary { op: Binary::Prim(prim), w, x, .. } if is_comparison(prim) => {
-                self.fill::<T, i8>(steps, sources, len, |slots, out| {
+    /// Computes in one `lane`, and stores as that or a narrower `kind`; comparisons give bytes anyway.
+    fn run_as(self, lane: Kind, kind: Kind, sources: &[Source], len: usize) -> Result<Option<Data>> {
+        with_lane!(lane, T => self.run_in::<T>(kind, sources, len))
+    }
+
+    fn run_in<T: Lane>(self, kind: Kind, sources: &[Source], len: usize) -> Result<Option<Data>> {
+        let Some((&last @ (Step::Unary { to, .. } | Step::Binary { to, .. }), steps)) =
+            self.steps.split_last()
+        else {
+            return Ok(None);
+        };
+        macro_rules! stored {
+            ($type:ty) => {
+                self.fill::<T, $type>(self.steps, sources, len, &|slots, out| store(slots.get(to), out))
+            };
+        }
+        match (last, kind) {
+            (Step::Binary { op: Binary::Prim(prim), w, x, .. }, _) if is_comparison(prim) => self
+                .fill::<T, i8>(steps, sources, len, &|slots, out| {
                     compare(prim, slots.get(w), slots.get(x), out)
-                })
+                }),
+            _ if kind == T::KIND => {
+                self.fill::<T, T>(steps, sources, len, &|slots, out| slots.apply(last, out))
             }
-            _ => self.fill::<T, T>(steps, sources, len, |slots, out| slots.apply(last, out)),
+            (_, Kind::I8) => stored!(i8),
+            (_, Kind::I16) => stored!(i16),
+            (_, Kind::C8) => stored!(u8),
+            (_, Kind::C32) => stored!(u32),
+            _ => stored!(i32),
         }
     }
 
-    /// Runs `steps` on each chunk, and then `finish` to write that chunk of the result.
-    #[inline]
-    fn fill<T: Lane, U: Lane>(
+    /// Runs `steps` on each chunk, and then `finish`.
+    fn fill<T: Lane, U: Element + Plain>(
         self,
         steps: &[Step],
         sources: &[Source],
         len: usize,
-        finish: impl Fn(&Slots<T>, &mut [U]) -> bool + Sync,
+        finish: Finish<T, U>,
     ) -> Result<Option<Data>> {
         let mut result = Buffer::<U>::scratch(len)?;
-        let chunk = CHUNK_BYTES / size_of::<T>();
-        let bytes = len * size_of::<T>() * (1 + self.steps.len());
+        let is_uncached = len * size_of::<U>() >= UNCACHED_BYTES;
+        // Shorter chunks keep more reads from memory under way while the steps compute.
+        let chunk = CHUNK_BYTES / size_of::<T>() / if is_uncached { 2 } else { 1 };
+        let bytes = len * size_of::<T>() * (1 + self.steps.iter().map(Step::weight).sum::<usize>());
         let succeeded = all_parts(&mut result, chunk, bytes, &|start, part| {
             let width = chunk.min(part.len()).max(1);
             let mut memory: SmallVec<[T; 128]> = SmallVec::from_elem(T::default(), self.slots * width + 64);
-            // Aligned registers keep a vector from straddling two cache lines.
-            let aligned = memory.as_ptr().align_offset(64).min(64);
-            let registers = memory[aligned..].chunks_exact_mut(width).take(self.slots).collect();
-            let mut slots = Slots { sources, registers, start, len: 0 };
-            for (source, register) in sources.iter().zip(&mut slots.registers) {
-                if let Source::Constant(number) = source {
-                    register.fill(T::convert(number));
-                }
+            let mut slots = Slots::new(sources, &mut memory, width, start);
+            if !is_uncached {
+                return part
+                    .chunks_mut(width)
+                    .all(|out| slots.advance(out.len(), steps) && finish(&slots, out));
             }
-            part.chunks_mut(width).all(|out| slots.advance(out.len(), steps) && finish(&slots, out))
+            let (mut staged, uncached) = (vec![U::default(); width + 64], Uncached);
+            let aligned = staged.as_ptr().align_offset(64).min(64);
+            part.chunks_mut(width).all(|out| {
+                let staged = &mut staged[aligned..aligned + out.len()];
+                let succeeded = slots.advance(out.len(), steps) && finish(&slots, staged);
+                uncached.copy(out, staged);
+                succeeded
+            })
         });
         Ok(succeeded.then(|| result.into()))
     }
@@ -177,15 +300,25 @@ struct Slots<'a, T> {
     len: usize,
 }
 
-impl<T: Lane> Slots<'_, T> {
+impl<'a, T: Lane> Slots<'a, T> {
+    fn new(sources: &'a [Source<'a>], memory: &'a mut [T], width: usize, start: usize) -> Self {
+        // Aligned registers keep a vector from straddling two cache lines.
+        let aligned = memory.as_ptr().align_offset(64).min(64);
+        let count = (memory.len() - 64) / width;
+        let registers = memory[aligned..].chunks_exact_mut(width).take(count).collect();
+        let mut slots = Slots { sources, registers, start, len: 0 };
+        for (source, register) in sources.iter().zip(&mut slots.registers) {
+            if let Source::Constant(number) = source {
+                register.fill(T::convert(number));
+            }
+        }
+        slots
+    }
+
     #[inline]
     fn get(&self, slot: usize) -> &[T] {
-        if let Some(&Source::Each(flat)) = self.sources.get(slot)
-            && let Some(elements) = T::borrow(flat)
-        {
-            return &elements[self.start..self.start + self.len];
-        }
-        &self.registers[slot][..self.len]
+        let in_place = self.sources.get(slot).and_then(|source| source.in_place(self.start));
+        &in_place.unwrap_or(self.registers[slot])[..self.len]
     }
 
     /// Moves on to the next `len` elements and runs the steps on them.
@@ -220,12 +353,25 @@ impl<T: Lane> Slots<'_, T> {
 
 /// One function of one flat source.
 pub(crate) fn unary(op: Unary, x: Source, shape: &[usize]) -> Result<Array> {
-    let result = Code { steps: &[Step::Unary { op, x: 0, to: 1 }], slots: 1 }.run(&[x], shape)?;
+    let result = Code { steps: &[Step::Unary { op, x: 0, to: 1 }], slots: 2 }.run(&[x], shape)?;
     Ok(result.expect("floating-point lanes hold any result"))
 }
 
 /// One function of two flat sources.
 pub(crate) fn binary(op: Binary, w: Source, x: Source, shape: &[usize]) -> Result<Array> {
-    let result = Code { steps: &[Step::Binary { op, w: 0, x: 1, to: 2 }], slots: 2 }.run(&[w, x], shape)?;
+    let result = Code { steps: &[Step::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }.run(&[w, x], shape)?;
     Ok(result.expect("floating-point lanes hold any result"))
+}
+
+/// The same as characters, unless some result is no code point.
+pub(crate) fn characters(op: Binary, w: Source, x: Source, shape: &[usize]) -> Result<Option<Array>> {
+    let (code, len) =
+        (Code { steps: &[Step::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }, element_count(shape)?);
+    let narrowest = w.lane().max(x.lane());
+    for (lane, kind) in [(narrowest, Kind::C8), (narrowest.max(Kind::I32), Kind::C32)] {
+        if let Some(data) = code.run_as(lane, kind, &[w, x], len)? {
+            return Ok(Some(Array::new(shape, data)));
+        }
+    }
+    Ok(None)
 }

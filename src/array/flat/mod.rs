@@ -9,9 +9,10 @@
 //! | [`insert`] | `w F˝ x`, on the whole or on cells |
 //! | [`scan`] | ``w F` x``, on the whole or on cells |
 //! | [`table`] | `w F⌜ x` |
-//! | [`each`] | `w F¨ x`, `≠¨ x`, `⊑¨ x` |
+//! | [`each`] | `w F¨ x`, `≠¨ x`, `⌽¨ x`, `⊑¨ x` |
+//! | [`each_list`] | `F¨ x` by way of `F˘` |
 //! | [`cells`] | `F` or `w⊸F` on cells |
-//! | [`adjacent`] | `x F k»x` and `(1↓x) F ¯1↓x` |
+//! | [`untranspose`] | `⍉⁼` or `w⊸⍉⁼` on cells |
 //!
 //! A `frame` is the number of leading axes that lie outside the cells: 0 for the whole array.
 
@@ -94,6 +95,15 @@ pub(crate) fn each(prim: Prim, w: Option<&Value>, x: &Value) -> Option<Value> {
             let lengths = Buffer::collect(array.as_slice::<Value>()?.iter().map(length)).ok()?;
             super::arithmetic::lanes::narrowed(Array::new(array.shape(), lengths)).ok().map(Value::Array)
         }
+        Prim::Reverse => {
+            let items = array.as_slice::<Value>()?;
+            let mut reversed = Buffer::<Value>::with_capacity(items.len()).ok()?;
+            for item in items {
+                super::check_headroom().ok()?;
+                reversed.push(axes::reverse(item, 0).ok()?.into());
+            }
+            Some(Array::with_prototype(array.shape(), reversed.into(), None).into())
+        }
         Prim::Pick => {
             let mut firsts = Buffer::with_capacity(array.len()).ok()?;
             for item in array.as_slice::<Value>()? {
@@ -164,20 +174,38 @@ fn enclose_cells(x: &Array, frame: usize) -> Result<Array> {
     Ok(Array::from_boxed(&x.shape()[..frame], cells, prototype))
 }
 
-/// `x F first»x`, or without `first`, `(1↓x) F ¯1↓x`; `swapped` puts `F˜` for `F`.
-pub(crate) fn adjacent(prim: Prim, swapped: bool, first: Option<&Value>, x: &Value) -> Option<Value> {
-    let runs = Runs::along(x, 0).filter(|_| is_scalar_dyad(prim))?;
-    let mut shape = Shape::from_slice(x.shape());
-    let (later, earlier) = match first {
-        Some(first) if x.rank() == 1 => {
-            (Source::Each(runs.flat), Source::Shifted(first.as_number()?, runs.flat))
+/// `⍉⁼` or `w⊸⍉⁼` on each cell below the first `frame` axes.
+pub(crate) fn untranspose(frame: usize, w: Option<&Value>, x: &Value) -> Option<Value> {
+    let array = x.as_array().filter(|array| !array.is_empty() && array.rank() >= frame)?;
+    axes::untranspose(w, array, frame).ok().map(Value::Array)
+}
+
+/// `F¨ x` for many short flat lists, where `on_rows` computes `F˘` of a table.
+pub(crate) fn each_list(x: &Array, on_rows: &mut dyn FnMut(Array) -> Option<Array>) -> Option<Value> {
+    const BATCH: usize = if cfg!(test) { 64 } else { 4096 };
+    const LONGEST: usize = 128;
+    let items = x.as_slice::<Value>().filter(|items| items.len() >= 64)?;
+    let mut results = Buffer::with_capacity(items.len()).ok()?;
+    let mut by_length: Vec<Vec<(usize, &Array)>> = vec![Vec::new(); LONGEST + 1];
+    for batch in items.chunks(BATCH) {
+        for (index, item) in (results.len()..).zip(batch) {
+            let list = item.as_array().filter(|list| list.rank() == 1 && !list.is_empty())?;
+            by_length.get_mut(list.len())?.push((index, list));
         }
-        Some(_) => return None,
-        None => {
-            shape[0] -= 1;
-            (Source::Each(runs.flat.skip(runs.size)), Source::Each(runs.flat))
+        results.extend(batch.iter().map(|_| Value::ZERO));
+        for (length, lists) in by_length.iter_mut().enumerate().filter(|(_, lists)| !lists.is_empty()) {
+            let kind = lists
+                .iter()
+                .map(|(_, list)| list.kind())
+                .reduce(Kind::join)
+                .filter(|&kind| kind != Kind::Boxed)?;
+            let mut table = super::Data::with_capacity(kind, lists.len() * length).ok()?;
+            lists.iter().for_each(|(_, list)| table.append(list.data(), 0..length));
+            let rows = on_rows(Array::new(&[lists.len(), length], table))?;
+            for (row, (index, _)) in lists.drain(..).enumerate() {
+                results[index] = rows.cell(row).ok()?.into();
+            }
         }
-    };
-    let (w, x) = if swapped { (earlier, later) } else { (later, earlier) };
-    super::arithmetic::stream::binary(Binary::Prim(prim), w, x, &shape).ok().map(Value::Array)
+    }
+    Some(Array::from_boxed(x.shape(), results, None).into())
 }

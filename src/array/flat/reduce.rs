@@ -1,13 +1,16 @@
 //! Fold and Insert. They go from the last element to the first, as specified, except where no
 //! order can change the result.
 
+use std::iter::Sum;
+use std::ops::AddAssign;
+
 use super::{Runs, with_dyad};
 use crate::array::arithmetic::lanes::{Flat, Lane, narrowed, with_flat};
 use crate::array::arithmetic::scalar::{Binary, dyad_number, is_scalar_dyad};
 use crate::array::data::Element;
 use crate::array::kernel::mask::count_ones;
 use crate::array::kernel::simd::simd;
-use crate::array::{Array, Buffer, Shape, Value};
+use crate::array::{Array, Buffer, Data, Shape, Value};
 use crate::syntax::glyph::Prim;
 
 /// Shorter runs are not worth a vector loop.
@@ -99,12 +102,13 @@ pub(crate) fn insert(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> 
     shape.remove(frame);
     if prim == Prim::Add && initial.is_none() && length <= SHORT_SUM && (size > 1 || length < VECTOR_FROM) {
         let sums = match flat {
-            Flat::I8(slice) => sum_cells(slice, length, size),
-            Flat::I16(slice) => sum_cells(slice, length, size),
+            Flat::I8(slice) => sum_cells::<_, i32>(slice, length, size),
+            Flat::I16(slice) => sum_cells::<_, i32>(slice, length, size),
+            Flat::I32(slice) => sum_cells::<_, f64>(slice, length, size),
             _ => None,
         };
         if let Some(sums) = sums {
-            return Some(Array::new(&shape, sums).into());
+            return narrowed(Array::new(&shape, sums)).ok().map(Value::Array);
         }
     }
     let mut results = Buffer::<f64>::scratch(array.len() / length).ok()?;
@@ -124,20 +128,35 @@ pub(crate) fn insert(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> 
     narrowed(Array::new(&shape, results)).ok().map(Value::Array)
 }
 
-/// Adds up runs of `length` cells of short integers, few enough that no sum overflows.
-fn sum_cells<T: Element>(elements: &[T], length: usize, size: usize) -> Option<Buffer<i32>> {
-    let runs = elements.chunks_exact(length * size);
-    if size == 1 {
-        return Buffer::collect(runs.map(|run| run.iter().map(T::to_i32).sum())).ok();
+/// Adds up runs of `length` cells of integers, few enough that every sum is exact.
+fn sum_cells<T: Element, S: Lane + AddAssign + Sum>(
+    elements: &[T],
+    length: usize,
+    size: usize,
+) -> Option<Data> {
+    #[inline(always)]
+    fn sum_runs<T: Element, S: Lane + Sum>(sums: &mut [S], elements: &[T], length: usize) {
+        sums.iter_mut()
+            .zip(elements.chunks_exact(length))
+            .for_each(|(sum, run)| *sum = run.iter().map(S::convert).sum());
     }
-    let mut sums = Buffer::scratch(elements.len() / length).ok()?;
-    sums.fill(0);
-    simd!(for (run, sums) in runs.zip(sums.chunks_exact_mut(size)) {
-        for cell in run.chunks_exact(size) {
-            sums.iter_mut().zip(cell).for_each(|(sum, element)| *sum += element.to_i32());
-        }
+    let mut result = Buffer::<S>::scratch(elements.len() / length).ok()?;
+    let sums = &mut result[..];
+    simd!(match (size, length) {
+        // A constant length lets the loop run across the runs.
+        (1, 2) => sum_runs(sums, elements, 2),
+        (1, 3) => sum_runs(sums, elements, 3),
+        (1, 4) => sum_runs(sums, elements, 4),
+        (1, _) => sum_runs(sums, elements, length),
+        _ =>
+            for (run, sums) in elements.chunks_exact(length * size).zip(sums.chunks_exact_mut(size)) {
+                sums.fill(S::default());
+                for cell in run.chunks_exact(size) {
+                    sums.iter_mut().zip(cell).for_each(|(sum, element)| *sum += S::convert(element));
+                }
+            },
     });
-    Some(sums)
+    Some(result.into())
 }
 
 fn fold_narrow<T: Element>(

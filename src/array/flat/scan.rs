@@ -2,7 +2,7 @@
 
 use super::reduce::EXACT_INTEGERS;
 use super::{Runs, with_dyad};
-use crate::array::arithmetic::lanes::{Flat, Lane, narrowed, with_lane};
+use crate::array::arithmetic::lanes::{Flat, Lane, narrowed, with_flat, with_lane};
 use crate::array::arithmetic::scalar::{is_comparison, is_scalar_dyad};
 use crate::array::data::Element;
 use crate::array::kernel::mask::count_ones;
@@ -13,6 +13,8 @@ use crate::syntax::glyph::Prim;
 
 /// A running sum is worked out in blocks of this length, each from the total before it.
 const BLOCK: usize = 1 << 12;
+/// Too few elements for a vector loop.
+const FEW: usize = 24;
 
 /// ``w F` x`` on each cell below the first `frame` axes.
 pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Option<Value> {
@@ -23,6 +25,12 @@ pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Op
         .is_some_and(|cell| !cell.kind().is_number() || cell.shape() != &x.shape()[frame + 1..])
     {
         return None;
+    }
+    if prim == Prim::Add
+        && w.is_none()
+        && let Some(sums) = small_sums(&runs)
+    {
+        return Some(sums.into());
     }
     if runs.length == runs.array.len() {
         let start = initial.as_ref().map(|cell| cell.get(0).to_f64());
@@ -39,8 +47,19 @@ pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Op
 
     let initial = initial.and_then(|cell| cell.to_numbers());
     let mut results = Buffer::<f64>::scratch(runs.array.len()).ok()?;
-    runs.flat.load(&mut results);
     let (run, size) = (runs.length * runs.size, runs.size);
+    if let (Flat::F64(numbers), None, true) =
+        (runs.flat, &initial, runs.length == results.len() && !is_comparison(prim))
+    {
+        let mut total = numbers[0];
+        results[0] = total;
+        with_dyad!(prim, function => for (slot, &number) in results[1..].iter_mut().zip(&numbers[1..]) {
+            total = function(total, number);
+            *slot = total;
+        });
+        return Some(Array::new(x.shape(), results).into());
+    }
+    runs.flat.load(&mut results);
     with_dyad!(prim, function => for run in results.chunks_exact_mut(run) {
         for (slot, &start) in run.iter_mut().zip(initial.iter().flatten()) {
             *slot = function(start, *slot);
@@ -50,6 +69,44 @@ pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Op
     let result = Array::new(x.shape(), results);
     if runs.array.kind() == Kind::F64 && !is_comparison(prim) { Some(result) } else { narrowed(result).ok() }
         .map(Value::Array)
+}
+
+/// Running sums of integers along an axis that is too short for them to leave 32 bits.
+fn small_sums(runs: &Runs) -> Option<Array> {
+    let (run, size, len) = (runs.length * runs.size, runs.size, runs.array.len());
+    if !runs.array.kind().is_integer() || (runs.length == len && len > FEW) {
+        return None;
+    }
+    if runs.length == len {
+        let (sums, mut total) = (&mut [0.0; FEW][..len], 0.0);
+        with_flat!(runs.flat, slice => for (sum, element) in sums.iter_mut().zip(slice) {
+            total += element.to_f64();
+            *sum = total;
+        });
+        return Array::from_numbers(runs.array.shape(), sums).ok();
+    }
+    let (low, high) = runs.flat.integer_range()?;
+    i32::try_from(i64::from(high).max(-i64::from(low)) * runs.length as i64).ok()?;
+    let (mut sums, flat) = (Buffer::<i32>::scratch(len).ok()?, runs.flat);
+    all_parts(&mut sums, run, len * 8, &|start, part| {
+        if size < FEW {
+            flat.skip(start).load(part);
+            for run in part.chunks_exact_mut(run) {
+                (size..run.len()).for_each(|index| run[index] += run[index - size]);
+            }
+            return true;
+        }
+        let mut previous: &[i32] = &[];
+        for (row, cell) in part.chunks_exact_mut(size).enumerate() {
+            flat.skip(start + row * size).load(cell);
+            if !(row * size).is_multiple_of(run) {
+                simd!(cell.iter_mut().zip(previous).for_each(|(slot, total)| *slot += total));
+            }
+            previous = cell;
+        }
+        true
+    });
+    Some(Array::new(runs.array.shape(), sums))
 }
 
 #[inline]
@@ -113,20 +170,32 @@ fn scan_integers<T: Lane + Ord>(prim: Prim, start: Option<f64>, elements: &[T]) 
             elements,
         );
     }
-    let mut total = match start {
+    let start = match start {
         Some(start) => (Kind::of(&start.into()) <= T::KIND).then(|| T::convert(&start))?,
         None => elements[0],
     };
-    let mut keep = |next: fn(T, T) -> T, element: T| {
-        total = next(total, element);
-        total
-    };
-    let scanned = match prim {
-        Prim::Floor => Buffer::collect(elements.iter().map(|&element| keep(T::min, element))),
-        Prim::Ceiling => Buffer::collect(elements.iter().map(|&element| keep(T::max, element))),
-        _ => return None,
-    };
-    scanned.ok().map(Data::from)
+    match prim {
+        Prim::Floor => running_extreme(T::min, start, elements),
+        Prim::Ceiling => running_extreme(T::max, start, elements),
+        _ => None,
+    }
+}
+
+/// Most blocks set no new record, and a vector loop finds that out.
+#[inline(always)]
+fn running_extreme<T: Lane>(better: impl Fn(T, T) -> T, mut record: T, elements: &[T]) -> Option<Data> {
+    let mut scanned = Buffer::<T>::scratch(elements.len()).ok()?;
+    simd!(for (target, block) in scanned.chunks_mut(256).zip(elements.chunks(256)) {
+        if block.iter().fold(record, |best, &element| better(best, element)) == record {
+            target.fill(record);
+            continue;
+        }
+        for (slot, &element) in target.iter_mut().zip(block) {
+            record = better(record, element);
+            *slot = record;
+        }
+    });
+    Some(scanned.into())
 }
 
 /// A running sum of integers, which is exact and so can be split between cores.

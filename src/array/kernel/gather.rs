@@ -3,7 +3,7 @@
 use super::parallel::Movable;
 use crate::array::data::{Element, with_buffer};
 use crate::array::storage::product;
-use crate::array::{Array, Buffer, Data, Result, Shape, element_count};
+use crate::array::{Array, Data, Result, Shape, element_count};
 
 /// Selects along `axis` of `x`, replacing that axis with `index_shape`. Indices are in range.
 pub(crate) fn gather(x: &Array, axis: usize, indices: &[i32], index_shape: &[usize]) -> Result<Array> {
@@ -71,19 +71,4 @@ pub(crate) fn scatter(target: &mut Data, length: usize, cell: usize, indices: &[
     if source.len() > 0 {
         with_buffer!(target, target => scatter_rows(target, length, cell, indices, source));
     }
-}
-
-/// A copy of the data, made by every core if it is large.
-pub(crate) fn duplicate(source: &Data) -> Result<Data> {
-    fn duplicate_slice<T: Movable>(source: &[T]) -> Result<Data> {
-        if T::KIND == crate::array::Kind::Boxed || source.len() < 1 << 16 {
-            return Ok(Buffer::collect(source.iter().cloned())?.into());
-        }
-        let mut target = T::blank(source.len())?;
-        T::move_parts(source, &mut target, 4096, 2 * size_of_val(source), &|source, start, part| {
-            part.clone_from_slice(&source[start..start + part.len()]);
-        });
-        Ok(target.into())
-    }
-    with_buffer!(source, source => duplicate_slice(source))
 }

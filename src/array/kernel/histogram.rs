@@ -9,6 +9,8 @@ use crate::array::{Buffer, Result};
 
 /// With at most this many bins, several sets of them still fit the nearest cache.
 const FEW_BINS: usize = 2048;
+/// Past this many, counters of full width are slow to reach.
+const CACHED_BINS: usize = if cfg!(test) { 2 * FEW_BINS } else { 1 << 16 };
 /// Neighbours count into different sets, so that equal ones do not wait on each other.
 const SETS: usize = 4;
 
@@ -17,13 +19,16 @@ pub(crate) fn histogram<T: Element + Plain>(keys: &[T], low: i32, bins: usize) -
     let mut counts = Buffer::scratch(bins)?;
     counts.fill(0);
     let bin = |key: &T| key.to_i32().wrapping_sub(low) as usize;
+    if bins > CACHED_BINS && keys.len() >= bins && !keys.iter().take(256).map(T::to_i32).is_sorted() {
+        count_in_bytes(keys, &mut counts, bin)?;
+        return Ok(counts);
+    }
     if bins > FEW_BINS || keys.len() < 16 * FEW_BINS {
-        let slots = &mut counts[..];
-        keys.iter().for_each(|key| slots[bin(key)] += 1);
+        count_in_words(keys, &mut counts, bin);
         return Ok(counts);
     }
     let totals = Mutex::new(&mut counts[..]);
-    all_jobs(threads_for(keys.len() * 4), &mut keys.chunks(1 << 18), &|keys: &[T]| {
+    all_jobs(threads_for(keys.len() * 4), &mut keys.chunks(1 << 17), &|keys: &[T]| {
         let mut sets = [[0; SETS]; FEW_BINS];
         let (groups, rest) = keys.as_chunks::<SETS>();
         for group in groups {
@@ -35,4 +40,43 @@ pub(crate) fn histogram<T: Element + Plain>(keys: &[T], low: i32, bins: usize) -
         true
     });
     Ok(counts)
+}
+
+/// Each thread counts in a byte for each bin, and goes to the full counter only when that wraps.
+fn count_in_bytes<T: Plain>(keys: &[T], counts: &mut [i32], bin: impl Fn(&T) -> usize + Sync) -> Result<()> {
+    let (bins, threads) = (counts.len(), threads_for(keys.len() * 4));
+    let mut bytes = Buffer::<u8>::scratch(bins.saturating_mul(threads))?;
+    let totals = Mutex::new(counts);
+    let mut jobs = keys.chunks(keys.len().div_ceil(threads)).zip(bytes.chunks_mut(bins));
+    all_jobs(threads, &mut jobs, &|(keys, bytes): (&[T], &mut [u8])| {
+        bytes.fill(0);
+        for bin in keys.iter().map(&bin) {
+            bytes[bin] = bytes[bin].wrapping_add(1);
+            if bytes[bin] == 0
+                && let Ok(mut totals) = totals.lock()
+            {
+                totals[bin] += 256;
+            }
+        }
+        let Ok(mut totals) = totals.lock() else { return false };
+        totals.iter_mut().zip(bytes).for_each(|(total, byte)| *total += i32::from(*byte));
+        true
+    });
+    Ok(())
+}
+
+/// With many keys for each bin, it pays to give every thread counters of its own.
+fn count_in_words<T: Plain>(keys: &[T], counts: &mut [i32], bin: impl Fn(&T) -> usize + Sync) {
+    let (bins, threads) = (counts.len(), threads_for(keys.len() * 4));
+    if threads == 1 || bins > CACHED_BINS {
+        return keys.iter().for_each(|key| counts[bin(key)] += 1);
+    }
+    let totals = Mutex::new(counts);
+    all_jobs(threads, &mut keys.chunks(keys.len().div_ceil(2 * threads)), &|keys: &[T]| {
+        let mut own = vec![0; bins];
+        keys.iter().for_each(|key| own[bin(key)] += 1);
+        let Ok(mut totals) = totals.lock() else { return false };
+        totals.iter_mut().zip(own).for_each(|(total, count)| *total += count);
+        true
+    });
 }

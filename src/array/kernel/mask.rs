@@ -2,19 +2,45 @@
 
 use super::parallel::{all_jobs, threads_for};
 use super::simd::simd;
+#[cfg(target_arch = "x86_64")]
+use super::wide;
 use crate::array::buffer::Plain;
 use crate::array::{Buffer, Result};
 
 /// The length of the stretches of a mask that threads share out.
 const STRETCH: usize = if cfg!(test) { 1 << 9 } else { 1 << 16 };
 
+/// Other processors leave every element to the plain loops.
+#[cfg(not(target_arch = "x86_64"))]
+mod wide {
+    pub(super) fn compress<T>(_: &mut [T], _: &[T], _: &[i8]) -> (usize, usize) {
+        (0, 0)
+    }
+
+    pub(super) fn expand<T>(_: &mut [T], _: Option<&[T]>, _: &[i8], _: &[T]) -> (usize, usize) {
+        (0, 0)
+    }
+}
+
 /// The number of ones, if there are only zeros and ones.
 pub(crate) fn count_ones(mask: &[i8]) -> Option<usize> {
     simd!({
         let (mut ones, mut bits) = (0, 0);
-        for block in mask.chunks(1 << 14) {
-            ones += usize::from(block.iter().fold(0u16, |sum, &bit| sum + (bit & 1) as u16));
-            bits |= block.iter().fold(0, |bits, &bit| bits | bit);
+        for block in mask.chunks(64 * 255) {
+            // A byte for each column counts its ones, since a block has fewer than 256 rows.
+            let ((rows, tail), mut sums, mut seen) = (block.as_chunks::<64>(), [0u8; 64], [0i8; 64]);
+            for row in rows {
+                for column in 0..64 {
+                    sums[column] = sums[column].wrapping_add(row[column] as u8);
+                    seen[column] |= row[column];
+                }
+            }
+            if !rows.is_empty() {
+                ones += usize::from(sums.iter().map(|&sum| u16::from(sum)).sum::<u16>());
+                bits |= seen.iter().fold(0, |bits, &bit| bits | bit);
+            }
+            ones += tail.iter().filter(|&&bit| bit != 0).count();
+            bits |= tail.iter().fold(0, |bits, &bit| bits | bit);
         }
         (bits & !1 == 0).then_some(ones)
     })
@@ -48,14 +74,14 @@ pub(crate) fn compress<T: Plain>(source: &[T], mask: &[i8], ones: usize) -> Resu
         .chunks(STRETCH)
         .zip(mask.chunks(STRETCH))
         .map_while(|(source, mask)| Some((source, mask, rest.split_off_mut(..count_ones(mask)?)?)));
-    all_jobs(threads_for(size_of_val(source)), &mut jobs, &|(source, mask, target): (
+    all_jobs(threads_for(2 * size_of_val(source)), &mut jobs, &|(source, mask, target): (
         &[T],
         &[i8],
         &mut [T],
     )| {
-        let mut next = 0;
-        for_each_one(mask, |index| {
-            target[next] = source[index];
+        let (passed, mut next) = wide::compress(target, source, mask);
+        for_each_one(&mask[passed..], |index| {
+            target[next] = source[passed + index];
             next += 1;
         });
         true
@@ -65,14 +91,15 @@ pub(crate) fn compress<T: Plain>(source: &[T], mask: &[i8], ones: usize) -> Resu
 
 /// Writes `new` into `target` where `mask` is 1, and `old`, if there is one, elsewhere.
 pub(crate) fn expand<T: Plain>(target: &mut [T], old: Option<&[T]>, mask: &[i8], mut new: &[T]) {
-    let threads = threads_for(size_of_val(target));
+    let threads = threads_for(2 * size_of_val(target));
     let mut jobs = target.chunks_mut(STRETCH).zip(mask.chunks(STRETCH)).enumerate().map_while(
         |(stretch, (target, mask))| {
             Some((stretch * STRETCH, target, mask, new.split_off(..count_ones(mask)?)?))
         },
     );
     all_jobs(threads, &mut jobs, &|(start, target, mask, new): (usize, &mut [T], &[i8], &[T])| {
-        let mut next = 0;
+        let (passed, mut next) = wide::expand(target, old.map(|old| &old[start..]), mask, new);
+        let (start, target, mask) = (start + passed, &mut target[passed..], &mask[passed..]);
         // Small pieces are still in the nearest cache when the new elements land on them.
         for (piece, (target, mask)) in target.chunks_mut(1024).zip(mask.chunks(1024)).enumerate() {
             if let Some(old) = old {

@@ -1,9 +1,14 @@
 //! Loops over flat memory that the primitives share.
 
+mod crew;
 pub(crate) mod gather;
 pub(crate) mod histogram;
 pub(crate) mod mask;
 pub(crate) mod parallel;
+pub(crate) mod run;
 mod shuffle;
 pub(crate) mod simd;
 pub(crate) mod strided;
+mod transpose;
+#[cfg(target_arch = "x86_64")]
+mod wide;

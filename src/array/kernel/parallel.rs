@@ -1,25 +1,20 @@
 //! Sharing a large loop between cores. Parts are independent, so results never depend on how
 //! many there are.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
-use std::thread;
 
+use super::crew;
 use crate::array::data::Element;
 
-/// Below this, starting a thread costs more than it saves.
-const PARALLEL_FROM_BYTES: usize = if cfg!(test) { 16 << 10 } else { 10 << 20 };
-/// These loops wait on memory, which a few cores saturate.
-const MOST_THREADS: usize = 4;
+/// Below this, waking a thread costs more than it saves.
+const PARALLEL_FROM_BYTES: usize = if cfg!(test) { 16 << 10 } else { 3 << 20 };
 const PARTS_PER_THREAD: usize = 8;
 
 /// How many threads to use for a loop that moves this many bytes.
+#[inline]
 pub(crate) fn threads_for(bytes: usize) -> usize {
-    static THREADS: OnceLock<usize> = OnceLock::new();
-    if bytes < PARALLEL_FROM_BYTES {
-        return 1;
-    }
-    *THREADS.get_or_init(|| thread::available_parallelism().map_or(1, |n| n.get().min(MOST_THREADS)))
+    if bytes < PARALLEL_FROM_BYTES { 1 } else { crew::size() }
 }
 
 /// Calls `work` on every job, from up to `threads` threads, until one call returns false.
@@ -28,27 +23,17 @@ pub(crate) fn all_jobs<J>(
     jobs: &mut (dyn Iterator<Item = J> + Send),
     work: &(dyn Fn(J) -> bool + Sync),
 ) -> bool {
+    if threads == 1 {
+        return Iterator::all(&mut &mut *jobs, work);
+    }
     let (jobs, succeeded) = (Mutex::new(jobs), AtomicBool::new(true));
     let next = || jobs.lock().ok()?.next().filter(|_| succeeded.load(Relaxed));
-    on_threads(threads, &|| {
+    crew::share(&|| {
         while let Some(job) = next() {
             succeeded.fetch_and(work(job), Relaxed);
         }
     });
     succeeded.into_inner()
-}
-
-fn on_threads(threads: usize, worker: &(dyn Fn() + Sync)) {
-    if threads <= 1 {
-        return worker();
-    }
-    thread::scope(|scope| {
-        for _ in 1..threads {
-            // A thread that cannot start leaves its share to the others.
-            let _ = thread::Builder::new().stack_size(256 << 10).spawn_scoped(scope, worker);
-        }
-        worker();
-    });
 }
 
 /// Calls `work(start, part)` on parts of `out` that begin at multiples of `unit`, until one call

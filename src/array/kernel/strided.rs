@@ -4,8 +4,9 @@
 use smallvec::SmallVec;
 
 use super::parallel::Movable;
-use super::shuffle::{every_nth, repeat_each, reverse_rows, square_side, transpose_square};
+use super::shuffle::{every_nth, interleave, repeat_each, reverse_rows};
 use super::simd::simd;
+use super::transpose::{BAND, transpose};
 use crate::array::data::{Element, with_buffer};
 use crate::array::{Array, Data, Result, Shape, element_count};
 
@@ -123,7 +124,9 @@ fn copy_in_parts<T: Movable>(target: &mut [T], source: &Data, from: isize, axes:
         return copy_axes(target, source, from, axes);
     }
     let bytes = 2 * size_of::<T>() * axes.iter().map(|axis| axis.length).product::<usize>();
-    let unit = if outer.length >= 8 * TILE { step * TILE } else { step };
+    let is_transposing = outer.source == 1 && axes.len() == 2 && outer.length > 4;
+    let unit =
+        step * if is_transposing { BAND.min(outer.length.div_ceil(2).next_multiple_of(16)) } else { 1 };
     T::move_parts(source, target, unit, bytes, &|source, start, part| {
         let mut axes: SmallVec<[Axis; 4]> = axes.into();
         axes[0].length = part.len().div_ceil(step);
@@ -135,12 +138,21 @@ fn copy_axes<T: Element>(target: &mut [T], source: &[T], from: isize, axes: &[Ax
     match *axes {
         [] => target[0] = source[from as usize].clone(),
         [row] => copy_row(target, source, from, row),
+        [rows, row] if (row.target, rows.source) == (1, 1) && row.source <= 4 && rows.length <= 4 => {
+            for index in 0..rows.length as isize {
+                copy_row(&mut target[(index * rows.target) as usize..], source, from + index, row);
+            }
+        }
         [rows, row] if copy_short_rows(target, source, from as usize, rows, row) => {}
         [rows, row]
-            if (rows.source, row.target) == (1, 1) && row.source > 1 && rows.length.min(row.length) >= 16 =>
-        {
-            transpose(target, &source[from as usize..], rows, row);
-        }
+            if (rows.source, row.target) == (1, 1)
+                && row.source > 1
+                && transpose(
+                    target,
+                    &source[from as usize..],
+                    [rows.length, row.length],
+                    [rows.target as usize, row.source as usize],
+                ) => {}
         // A short row is all overhead, so run down the columns instead.
         [rows, row] if row.length < 8 && rows.length > row.length => {
             copy_tiles(target, source, from, row, rows, 256)
@@ -182,25 +194,9 @@ fn copy_short_rows<T: Element>(target: &mut [T], source: &[T], from: usize, rows
         -1 if rows.source == rows.target => {
             reverse_rows(target, &source[from + 1 - row.length..], row.length)
         }
+        2.. if rows.source == 1 => interleave(target, &source[from..], row.length, row.source as usize),
         0 if rows.source == 1 => repeat_each(target, &source[from..], row.length),
         _ => false,
-    }
-}
-
-/// Copies contiguous columns to contiguous rows. Both are at least as long as a square's side.
-fn transpose<T: Element>(target: &mut [T], source: &[T], rows: Axis, row: Axis) {
-    let side = square_side::<T>();
-    let (target_row, source_row) = (rows.target as usize, row.source as usize);
-    for band in (0..rows.length).step_by(TILE) {
-        for left in (0..row.length).step_by(side) {
-            for top in (band..rows.length.min(band + TILE)).step_by(side) {
-                // The last square along an axis overlaps its neighbour, to end at the edge.
-                let (top, left) = (top.min(rows.length - side), left.min(row.length - side));
-                let (target, source) =
-                    (&mut target[top * target_row + left..], &source[left * source_row + top..]);
-                transpose_square(target, target_row, source, source_row);
-            }
-        }
     }
 }
 

@@ -10,7 +10,7 @@ mod step;
 use super::{Array, Buffer, Value};
 use crate::syntax::glyph::Prim;
 pub(crate) use path::Path;
-use step::Selection;
+pub(crate) use step::Selection;
 
 /// A structural function.
 #[derive(Clone, Debug)]
@@ -61,8 +61,11 @@ impl Lens {
             Lens::Step(Prim::Right, _) | Lens::Step(Prim::Left, None) if frame == 0 => {
                 Some((x.clone(), Trace::Whole))
             }
-            Lens::Step(Prim::Pick, w) if frame == 0 => {
-                Path::get([w.as_ref()], x).map(|(selected, path)| (selected, Trace::Path(path)))
+            Lens::Step(Prim::Pick, w)
+                if frame == 0
+                    && let Some((selected, path)) = Path::get([w.as_ref()], x) =>
+            {
+                Some((selected, Trace::Path(path)))
             }
             Lens::Step(prim, w) => {
                 let (selected, selection) = Selection::get(*prim, w.as_ref(), frame, x)?;
@@ -112,7 +115,7 @@ impl Lens {
 impl State {
     /// `x`, the value that `get` saw, with `new` in place of the selected values; or else `x` back.
     pub(crate) fn put(self, mut x: Value, new: &Value) -> Result<Value, Value> {
-        match self.0.put(&mut x, new) {
+        match self.0.put(&mut x, new.clone()) {
             Some(()) => Ok(x),
             None => Err(x),
         }
@@ -121,25 +124,25 @@ impl State {
 
 impl Trace {
     /// Leaves `x` as it was on failure.
-    fn put(self, x: &mut Value, new: &Value) -> Option<()> {
+    fn put(self, x: &mut Value, mut new: Value) -> Option<()> {
         match self {
-            Trace::Whole => *x = new.clone(),
-            Trace::Path(path) => path.put(x, new.clone()).ok()?,
-            Trace::Step(selection) => selection.put(x, new.as_array()?)?,
+            Trace::Whole => *x = new,
+            Trace::Path(path) => path.put(x, new).ok()?,
+            Trace::Step(selection) => selection.put(x, &mut new)?,
             Trace::Compose(parts) => {
                 // If the inner step made copies, it checks that they still agree.
                 let (outer, mut between, inner) = *parts;
                 outer.put(&mut between, new)?;
-                inner.put(x, &between)?;
+                inner.put(x, between)?;
             }
             Trace::Each(traces) => {
                 let mut traces = traces.into_iter();
-                put_each(x, new, |item, new| {
+                put_each(x, &new, |item, new| {
                     let mut item = item.clone();
-                    traces.next()?.put(&mut item, &new).map(|()| item)
+                    traces.next()?.put(&mut item, new).map(|()| item)
                 })?;
             }
-            Trace::PickEach(w) => put_each(x, new, |item, new| {
+            Trace::PickEach(w) => put_each(x, &new, |item, new| {
                 let mut item = item.as_array()?.clone();
                 let position = path::position(w.as_ref(), &item)?;
                 path::replace(&mut item, position, new).ok().map(|()| item.into())

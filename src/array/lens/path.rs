@@ -1,15 +1,18 @@
 //! Under a chain of picks, which allocates nothing when the arrays on the way have one owner.
 
-use smallvec::SmallVec;
-
 use crate::array::primitives::select::{flat_position, is_one_index};
+use crate::array::storage::same_shape;
 use crate::array::{Array, Data, Kind, Result, Value};
 
 /// The position of an element in each of several nested arrays, from the outermost in.
-pub(crate) struct Path(SmallVec<[u32; 4]>);
+pub(crate) struct Path {
+    /// 32 bits for each array, the outermost lowest.
+    positions: u128,
+    length: u32,
+}
 
 /// The element of `x` that `w⊑` picks, or `⊑` without `w`, if it picks just one.
-#[inline]
+#[inline(always)]
 pub(super) fn position(w: Option<&Value>, x: &Array) -> Option<usize> {
     match (w, x.shape()) {
         (None, _) => (!x.is_empty()).then_some(0),
@@ -18,12 +21,34 @@ pub(super) fn position(w: Option<&Value>, x: &Array) -> Option<usize> {
             let position = if whole < 0 { whole + length as i64 } else { whole } as usize;
             (whole as f64 == index && position < length).then_some(position)
         }
+        (Some(Value::Array(index)), shape)
+            if index.kind().is_integer() && same_shape(index.shape(), &[shape.len()]) =>
+        {
+            integer_position(index.data(), shape)
+        }
         (Some(w), shape) => is_one_index(w).then(|| flat_position(w, shape).ok())?,
     }
 }
 
+fn integer_position(index: &Data, shape: &[usize]) -> Option<usize> {
+    #[inline(always)]
+    fn along<T: Copy + Into<i64>>(index: &[T], shape: &[usize]) -> Option<usize> {
+        index.iter().zip(shape).try_fold(0usize, |flat, (&index, &length)| {
+            let index = index.into();
+            let position = if index < 0 { index + length as i64 } else { index } as usize;
+            (position < length).then(|| flat.wrapping_mul(length).wrapping_add(position))
+        })
+    }
+    match index {
+        Data::I8(index) => along(index, shape),
+        Data::I16(index) => along(index, shape),
+        Data::I32(index) => along(index, shape),
+        _ => None,
+    }
+}
+
 /// Overwrites one element, copying the array only if it must.
-#[inline]
+#[inline(always)]
 pub(super) fn replace(array: &mut Array, position: usize, new: Value) -> Result<()> {
     // The only element can change type and leave the array flat.
     if array.len() == 1 && array.kind() != Kind::Boxed && Kind::of(&new) != Kind::Boxed {
@@ -36,29 +61,32 @@ pub(super) fn replace(array: &mut Array, position: usize, new: Value) -> Result<
 
 impl Path {
     /// Picks with each left argument in turn, `None` standing for monadic `⊑`. Declines unless
-    /// every step takes one element of an array.
-    #[inline]
+    /// every step takes one element of an array, and there are at most four.
+    #[inline(always)]
     pub(crate) fn get<'a>(
         picks: impl IntoIterator<Item = Option<&'a Value>>,
         x: &Value,
     ) -> Option<(Value, Path)> {
-        let (mut picks, mut positions) = (picks.into_iter(), SmallVec::new());
+        let (mut picks, mut path) = (picks.into_iter(), Path { positions: 0, length: 0 });
         let (mut array, mut pick) = (x.as_array()?, picks.next()?);
         loop {
             let position = position(pick, array)?;
-            positions.push(position as u32);
-            let Some(next) = picks.next() else { return Some((array.get(position), Path(positions))) };
+            path.positions |= (position as u128).checked_shl(32 * path.length)?;
+            path.length += 1;
+            let Some(next) = picks.next() else { return Some((array.get(position), path)) };
             (array, pick) = (array.as_slice::<Value>()?[position].as_array()?, next);
         }
     }
 
     /// Puts `new` into `x`, the value that `get` saw. Only an allocation can fail, and `x` then
     /// has the value that it had.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put(&self, mut x: &mut Value, new: Value) -> Result<()> {
-        let mut positions = self.0.iter().map(|&position| position as usize).peekable();
-        while let (Value::Array(array), Some(position)) = (x, positions.next()) {
-            if positions.peek().is_none() {
+        let (mut positions, mut left) = (self.positions, self.length);
+        while let Value::Array(array) = x {
+            let position = positions as u32 as usize;
+            (positions, left) = (positions >> 32, left - 1);
+            if left == 0 {
                 return replace(array, position, new);
             }
             let Data::Boxed(items) = array.data_mut(Kind::Boxed)? else { break };

@@ -6,17 +6,19 @@ use crate::array::data::{Element, with_buffer};
 use crate::array::flat::{cells, pick_view};
 use crate::array::kernel::gather::{gather, scatter};
 use crate::array::kernel::mask::expand;
+use crate::array::kernel::run::{LONG_RUN, copy_run};
 use crate::array::kernel::strided::{View, copy};
 use crate::array::primitives::arguments::{Positions, position};
 use crate::array::primitives::group::Grouping;
 use crate::array::primitives::replicate::{as_mask, repeated_indices, replicate};
+use crate::array::primitives::select::Places;
 use crate::array::primitives::{axes, join, reshape, select, slice};
-use crate::array::storage::product;
+use crate::array::storage::{product, same_shape, to_shape};
 use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, monad, same};
 use crate::syntax::glyph::Prim;
 
 /// Where the elements of a result came from, and the shape that a replacement must have.
-pub(super) struct Selection {
+pub(crate) struct Selection {
     shape: Shape,
     origin: Origin,
 }
@@ -25,6 +27,12 @@ enum Origin {
     /// Every element, in order.
     Reshaped,
     Enclosed,
+    /// Neighbouring elements, from this one on.
+    Run(usize),
+    /// The major cells of each cell below this many axes, last first.
+    Reversed(usize),
+    /// Elements, none of them twice.
+    Elements(Places),
     View(View),
     Rotated {
         amounts: Value,
@@ -43,18 +51,31 @@ enum Origin {
 }
 
 impl Selection {
-    pub(super) fn get(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Array, Selection)> {
+    /// `prim` or `w⊸prim` on each cell below the first `frame` axes, where that is no single pick.
+    #[inline]
+    pub(crate) fn get(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Array, Selection)> {
         let (selected, origin) = match (prim, w) {
             (Prim::Less, None) if frame == 0 => (Array::unit(x.clone()), Origin::Enclosed),
             _ => select(prim, w, frame, x)?,
         };
-        let selection = Selection { shape: selected.shape().into(), origin };
+        let selection = Selection { shape: to_shape(selected.shape()), origin };
         Some((selected, selection))
     }
 
-    /// Leaves `x` as it was on failure.
-    pub(super) fn put(&self, x: &mut Value, new: &Array) -> Option<()> {
-        if new.shape() != &self.shape[..] {
+    /// Leaves both values as they were on failure. On success `new` may have been used up.
+    pub(crate) fn put(&self, x: &mut Value, new: &mut Value) -> Option<()> {
+        if let (Origin::Reshaped, Value::Array(old), Value::Array(unique)) = (&self.origin, &mut *x, &*new)
+            && same_shape(unique.shape(), &self.shape)
+            && unique.kind() != Kind::Boxed
+            && !unique.is_shared()
+        {
+            // With one owner, reshaping allocates nothing and so cannot fail.
+            *old = std::mem::take(new).into_array().reshaped(old.shape()).ok()?;
+            return Some(());
+        }
+        let whole = &*new;
+        let new = whole.as_array()?;
+        if !same_shape(new.shape(), &self.shape) {
             return None;
         }
         let old = match (&self.origin, x) {
@@ -75,13 +96,22 @@ impl Selection {
             Origin::Rotated { amounts, frame } => {
                 replace_all(old, axes::rotate(amounts, new.clone(), *frame, true)).ok()?
             }
+            &Origin::Run(start) => put_run(old, start, new).ok()?,
+            &Origin::Reversed(frame) => replace_all(old, axes::reverse(whole, frame)).ok()?,
+            Origin::Elements(places) => {
+                let data = old.data_mut(new.kind()).ok()?;
+                places.iter().zip(new.iter()).for_each(|(&place, element)| data.set(place as usize, element));
+            }
             Origin::View(view) => put_view(old, view, new).ok()?,
             Origin::Indices { axis, positions } => put_indices(old, *axis, positions.as_slice(), new)?,
             Origin::Mask(mask) => put_mask(old, mask, new)?,
             Origin::Groups(grouping) => put_groups(old, grouping, new)?,
             Origin::Concatenated => *old = split_like(old, new).ok()?,
         }
-        if !was_boxed && let Ok(flat) = old.clone().unboxed() {
+        if !was_boxed
+            && old.kind() == Kind::Boxed
+            && let Ok(flat) = old.clone().unboxed()
+        {
             *old = flat;
         }
         Some(())
@@ -98,6 +128,11 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
             Origin::Indices { axis: frame, positions },
         ))
     };
+    if frame == 0
+        && let Some(found) = select_directly(prim, w, array)
+    {
+        return Some(found);
+    }
     let view = match (prim, w) {
         (Prim::Right, _) | (Prim::Left | Prim::Reshape | Prim::Couple, None) => {
             return Some((cells(prim, frame, w, x)?.into_array(), Origin::Reshaped));
@@ -135,6 +170,9 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
         (Prim::Reshape, Some(w)) => {
             let size = product(&shape[frame..]);
             let (cell, _) = reshape::target_shape(w, size).ok()?;
+            if frame == 0 && product(&cell) == size {
+                return Some((reshape::reshape(w, array.clone()).ok()?, Origin::Reshaped));
+            }
             (crate::array::element_count(&cell).ok()? <= size).then_some(())?;
             let (mut view, within) = (whole(), View::whole(&cell));
             view.shape = shape[..frame].iter().chain(&cell).copied().collect();
@@ -143,7 +181,7 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
         }
         (Prim::Select, _) => whole().at(frame, position(w.unwrap_or(&Value::ZERO), *shape.get(frame)?).ok()?),
         (Prim::Pick, _) => pick_view(w, array, frame)?,
-        (Prim::Reverse, None) if array.rank() > frame => whole().reverse(frame),
+        (Prim::Reverse, None) => return Some((axes::reverse(x, frame).ok()?, Origin::Reversed(frame))),
         (Prim::Transpose, _) => axes::reorder_view(w, shape, frame).ok()?,
         (Prim::Drop, Some(w)) => slice::drop_view(w, shape, frame).ok()?,
         (Prim::Take, Some(w)) => {
@@ -152,6 +190,63 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
         _ => return None,
     };
     Some((view.read(array).ok()?, Origin::View(view)))
+}
+
+/// The selections that need neither a view nor an array of indices.
+#[inline]
+fn select_directly(prim: Prim, w: Option<&Value>, x: &Array) -> Option<(Array, Origin)> {
+    let (&length, cell) = x.shape().split_first()?;
+    let size = product(cell);
+    match (prim, w) {
+        (Prim::Take | Prim::Drop, Some(w)) => {
+            let count = w.as_integer()?;
+            let (amount, is_take) = (count.unsigned_abs() as usize, prim == Prim::Take);
+            let rest = length.checked_sub(amount)?;
+            let kept = if is_take { amount } else { rest };
+            let start = if (count < 0) == is_take { length - kept } else { 0 };
+            let mut shape = to_shape(x.shape());
+            shape[0] = kept;
+            Some((x.part(&shape, start * size, kept * size).ok()?, Origin::Run(start * size)))
+        }
+        (Prim::Select, Some(Value::Array(indices))) => {
+            let places = select::few_positions(indices, x)?;
+            (1..places.len())
+                .all(|index| places[..index].iter().all(|&place| place != places[index]))
+                .then_some(())?;
+            Some((select::elements_at(x, indices.shape(), &places).ok()?, Origin::Elements(places)))
+        }
+        (Prim::Select, _) => {
+            let start = position(w.unwrap_or(&Value::ZERO), length).ok()? * size;
+            Some((x.part(cell, start, size).ok()?, Origin::Run(start)))
+        }
+        (Prim::Pick, Some(Value::Array(indices))) if !indices.is_empty() => {
+            let place = |index: &Value| {
+                (!index.is_atom() && select::is_one_index(index)).then_some(())?;
+                select::flat_position(index, x.shape()).ok().map(|place| place as i32)
+            };
+            let places: Places = indices.as_slice::<Value>()?.iter().map(place).collect::<Option<_>>()?;
+            are_distinct(&places, x.len())?.then_some(())?;
+            Some((select::elements_at(x, indices.shape(), &places).ok()?, Origin::Elements(places)))
+        }
+        _ => None,
+    }
+}
+
+fn put_run(old: &mut Array, start: usize, new: &Array) -> Result<()> {
+    let (kind, end) = (old.kind().join(new.kind()), start + new.len());
+    if new.len() == old.len() {
+        return replace_all(old, new.clone().reshaped(old.shape()));
+    }
+    if new.len() < LONG_RUN || (kind == old.kind() && !old.is_shared()) {
+        copy_run(old.data_mut(kind)?, start, new.data(), 0..new.len());
+        return Ok(());
+    }
+    let mut data = Data::blank(kind, old.len())?;
+    copy_run(&mut data, 0, old.data(), 0..start);
+    copy_run(&mut data, start, new.data(), 0..new.len());
+    copy_run(&mut data, end, old.data(), end..old.len());
+    *old = Array::with_prototype(old.shape(), data, old.prototype());
+    Ok(())
 }
 
 fn replace_all(old: &mut Array, new: Result<Array>) -> Result<()> {
@@ -259,7 +354,7 @@ fn split_like(old: &Array, new: &Array) -> Result<Array> {
                 Array::with_prototype(part.shape(), new.data().slice(start..start + len)?, part.prototype())
                     .unboxed()?
             }
-            len => Array::new(part.shape(), new.data().slice(start..start + len)?),
+            len => new.part(part.shape(), start, len)?,
         };
         pieces.push(piece.into());
         start += part.len();

@@ -3,16 +3,30 @@
 use smallvec::SmallVec;
 
 use super::arguments::{check_axis_count, integer, natural, per_axis, with_axis};
+use crate::array::data::with_buffer;
 use crate::array::kernel::strided::{View, copy};
 use crate::array::{Array, Data, Result, Value, bail};
 
+/// Below this length a list is moved element by element, since describing a view costs more.
+const SHORT_LIST: usize = 128;
+
 pub(crate) fn reverse(x: &Value, frame: usize) -> Result<Array> {
     let x = with_axis(x, frame, "𝕩")?;
+    if x.rank() == 1 && x.len() < SHORT_LIST {
+        return with_buffer!(x.data(), items => x.collect_like(x.shape(), items.iter().rev().map(Clone::clone)));
+    }
     View::whole(x.shape()).reverse(frame).read(x)
 }
 
 /// `w⌽x`, or `w⌽⁼x` if `backwards`.
 pub(crate) fn rotate(w: &Value, mut x: Array, frame: usize, backwards: bool) -> Result<Array> {
+    if let (0, &[length @ 1..SHORT_LIST], Some(amount @ -0x7FFF_FFFF..=0x7FFF_FFFF)) =
+        (frame, x.shape(), w.as_integer())
+    {
+        let cut = (if backwards { -amount } else { amount } as i32).rem_euclid(length as i32) as usize;
+        let from = (cut..cut + length).map(|index| if index < length { index } else { index - length });
+        return with_buffer!(x.data(), items => x.collect_like(x.shape(), from.map(|index| Clone::clone(&items[index]))));
+    }
     let amounts = per_axis(w, |amount| integer(amount).map(|_| amount.as_number().unwrap_or(0.0)))?;
     check_axis_count(amounts.len(), x.rank() - frame)?;
     for (axis, amount) in (frame..).zip(amounts) {

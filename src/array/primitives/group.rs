@@ -75,14 +75,15 @@ impl Grouping {
         let size = product(cell).min(x.len());
         let arranged = with_buffer!(x.data(), source => arrange(self, source, size))?;
         let mut shape: Shape = [0].iter().chain(cell).copied().collect();
-        let nothing = x.like(&shape, arranged.slice(0..0)?);
+        let arranged = x.like(&[arranged.len()], arranged);
+        let nothing = arranged.part(&shape, 0, 0)?;
         let mut groups = Buffer::with_capacity(self.sizes().len())?;
         let mut start = self.counts[0] as usize * size;
         for &count in self.sizes() {
             shape[0] = count as usize;
             let end = start + shape[0] * size;
             groups.push(
-                if count == 0 { nothing.clone() } else { x.like(&shape, arranged.slice(start..end)?) }.into(),
+                if count == 0 { nothing.clone() } else { arranged.part(&shape, start, end - start)? }.into(),
             );
             start = end;
         }

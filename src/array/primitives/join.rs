@@ -4,6 +4,7 @@ use super::arguments::array;
 use super::reshape::advance;
 use crate::array::data::{append, with_buffer, with_type};
 use crate::array::fill::common_prototype;
+use crate::array::kernel::run::{LONG_RUN, copy_run};
 use crate::array::kernel::strided::{View, copy};
 use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, display, element_count};
 
@@ -22,6 +23,14 @@ fn concatenate(shape: &[usize], parts: &[Value]) -> Result<Array> {
     let len = element_count(shape)?;
     let prototype = || common_prototype(parts.iter().map(Value::prototype));
     let Some(kind) = kind_of_parts(parts) else { return Ok(Array::empty(shape, prototype())) };
+    if kind != Kind::Boxed && len >= parts.len() * LONG_RUN {
+        let (mut data, mut at) = (Data::blank(kind, len)?, 0);
+        for part in parts.iter().map(|part| part.clone().into_array()) {
+            copy_run(&mut data, at, part.data(), 0..part.len());
+            at += part.len();
+        }
+        return Ok(Array::new(shape, data));
+    }
     let data = with_type!(kind, T => {
         let mut buffer = Buffer::<T>::with_capacity(len)?;
         for part in parts {

@@ -47,6 +47,12 @@ pub(crate) fn repeated_indices<T: Element>(counts: &Array) -> Result<Buffer<T>> 
 
 pub(crate) fn indices(x: &Value) -> Result<Array> {
     let counts = list(x, "𝕩")?;
+    if let Some((mask, ones)) =
+        as_mask(counts).filter(|&(mask, ones)| mask.len() > 1 << 15 && ones > mask.len() / 8)
+    {
+        let all = super::reshape::iota(mask.len())?;
+        return Ok(Array::new(&[ones], compress::<i32>(all.as_slice().unwrap_or(&[]), mask, ones)?));
+    }
     let data: Data =
         with_lane!(Kind::of_range(0, counts.len() as i64 - 1), T => repeated_indices::<T>(counts)?.into());
     Ok(Array::new(&[data.len()], data))
@@ -60,6 +66,9 @@ pub(crate) fn count_indices(x: &Value) -> Result<Array> {
 }
 
 pub(crate) fn replicate(w: &Value, mut x: Array, frame: usize) -> Result<Array> {
+    if let Some(counts) = w.as_array().filter(|w| w.kind().is_number() && !w.is_empty() && x.rank() > frame) {
+        return replicate_along(&x, frame, counts);
+    }
     let per_axis = match array_per_axis(w)? {
         Some(per_axis) => per_axis,
         None if w.shape() == [0] => return Ok(x),

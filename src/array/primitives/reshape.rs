@@ -61,7 +61,7 @@ pub(crate) fn reshape(w: &Value, x: Array) -> Result<Array> {
         return x.reshaped(&shape);
     }
     if len < x.len() {
-        return Ok(x.like(&shape, x.data().slice(0..len)?));
+        return x.part(&shape, 0, len);
     }
     if x.is_empty() {
         bail!("𝕩 is empty, so it cannot fill a shape that is not");

@@ -193,7 +193,55 @@ fn own_first_matches(x: &Value) -> Result<Buffer<i32>> {
     first_matches(&Cells::major(with_axis(x, 0, "𝕩")?)?, None)
 }
 
+/// `∊` of a list of integers or characters in a narrow range. It stops once it has met them all.
+fn mark_firsts_by_table(x: &Value) -> Option<Array> {
+    let list = x.as_array().filter(|list| list.rank() == 1 && list.len() > 64)?;
+    let flat = Flat::of(list.data())?;
+    let (low, high) =
+        flat.integer_range().filter(|&(low, high)| (high.abs_diff(low) as usize) < 8 * list.len())?;
+    let (mut unseen, mut marks) =
+        (filled(1i8, high.abs_diff(low) as usize + 1).ok()?, filled(0i8, list.len()).ok()?);
+    let (mut left, unseen) = (unseen.len(), &mut unseen[..]);
+    with_flat!(flat, keys => for (marks, keys) in marks.chunks_mut(1024).zip(keys.chunks(1024)) {
+        for (mark, key) in marks.iter_mut().zip(keys) {
+            *mark = std::mem::take(&mut unseen[key.to_i32().abs_diff(low) as usize]);
+            left -= *mark as usize;
+        }
+        if left == 0 {
+            break;
+        }
+    });
+    Some(Array::new(list.shape(), marks))
+}
+
+/// `w∊x` for a flat `w` and a short flat list `x`: a vector comparison for each element of that.
+fn member_of_few(w: &Array, x: &Value) -> Option<Array> {
+    fn compare<T: Element + Copy + PartialEq>(elements: &[T], few: &Array, found: &mut [i8]) {
+        let storable = few
+            .iter()
+            .map(|item| (T::from_value(&item), item))
+            .filter(|(stored, item)| stored.to_value() == *item);
+        let few: Vec<T> = storable.map(|(stored, _)| stored).collect();
+        simd!(for (found, elements) in found.chunks_mut(2048).zip(elements.chunks(2048)) {
+            found.fill(0);
+            for &wanted in &few {
+                found
+                    .iter_mut()
+                    .zip(elements)
+                    .for_each(|(slot, &element)| *slot |= i8::from(element == wanted));
+            }
+        });
+    }
+    let few = x.as_array().filter(|list| list.rank() == 1 && list.len() <= 16 && w.len() > 64)?;
+    let (flat, mut found) = (Flat::of(w.data())?, Buffer::<i8>::scratch(w.len()).ok()?);
+    with_flat!(flat, elements => compare(elements, few, &mut found));
+    Some(Array::new(w.shape(), found))
+}
+
 pub(super) fn mark_firsts(x: &Value) -> Result<Array> {
+    if let Some(marks) = mark_firsts_by_table(x) {
+        return Ok(marks);
+    }
     let firsts = own_first_matches(x)?;
     let marks = firsts.iter().zip(0..firsts.len() as i32).map(|(&first, index)| i8::from(first == index));
     Ok(Array::new(&[firsts.len()], simd!(Buffer::collect(marks))?))
@@ -234,6 +282,9 @@ pub(super) fn index_of(w: &Value, x: &Array) -> Result<Array> {
 }
 
 pub(super) fn member_of(w: &Array, x: &Value) -> Result<Array> {
+    if let Some(found) = member_of_few(w, x) {
+        return Ok(found);
+    }
     let haystack = Cells::major(with_axis(x, 0, "𝕩")?)?;
     let needles = haystack.alike(w)?;
     let (firsts, missing) = (first_matches(&haystack, Some(&needles))?, haystack.count as i32);

@@ -1,10 +1,13 @@
 //! Select and Pick.
 
+use smallvec::SmallVec;
+
 use super::arguments::{Positions, array_per_axis, check_axis_count, position, with_axis};
+use crate::array::data::with_buffer;
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::strided::View;
 use crate::array::walk::{Identity, Walk};
-use crate::array::{Array, Buffer, Result, Value, bail};
+use crate::array::{Array, Buffer, Data, Result, Value, bail};
 
 pub(crate) fn first(x: Value) -> Result<Value> {
     match x {
@@ -28,6 +31,9 @@ pub(crate) fn select(w: &Value, x: &Value, frame: usize) -> Result<Array> {
         let index = position(w, x.shape()[frame])?;
         return if frame == 0 { x.cell(index) } else { View::whole(x.shape()).at(frame, index).read(x) };
     };
+    if let Some(positions) = few_positions(indices, x) {
+        return elements_at(x, indices.shape(), &positions);
+    }
     let Some(per_axis) = array_per_axis(w)? else {
         return select_along(x, frame, &Positions::read(indices, x.shape()[frame])?);
     };
@@ -41,6 +47,34 @@ pub(crate) fn select(w: &Value, x: &Value, frame: usize) -> Result<Array> {
         axis += indices.rank();
     }
     Ok(result)
+}
+
+/// Places among the elements of an array.
+pub(crate) type Places = SmallVec<[i32; 16]>;
+
+/// Where a few integers point in a list, if they are all in range.
+#[inline]
+pub(crate) fn few_positions(indices: &Array, x: &Array) -> Option<Places> {
+    let mut places = Places::new();
+    if x.rank() != 1 || !(1..=places.inline_size()).contains(&indices.len()) {
+        return None;
+    }
+    let length = x.len() as i32;
+    let mut push = |index: i32| {
+        places.push(if index < 0 { index + length } else { index });
+        (-length..length).contains(&index)
+    };
+    let in_range = match indices.data() {
+        Data::I8(indices) => indices.iter().all(|&index| push(index.into())),
+        Data::I16(indices) => indices.iter().all(|&index| push(index.into())),
+        Data::I32(indices) => indices.iter().all(|&index| push(index)),
+        _ => false,
+    };
+    in_range.then_some(places)
+}
+
+pub(crate) fn elements_at(x: &Array, shape: &[usize], places: &[i32]) -> Result<Array> {
+    with_buffer!(x.data(), items => x.collect_like(shape, places.iter().map(|&place| Clone::clone(&items[place as usize]))))
 }
 
 pub(crate) fn select_along(x: &Array, axis: usize, positions: &Positions) -> Result<Array> {

@@ -3,7 +3,7 @@
 use super::arguments::{integer, per_axis, with_axis};
 use crate::array::fill::common_prototype;
 use crate::array::kernel::strided::{View, copy};
-use crate::array::storage::product;
+use crate::array::storage::{product, to_shape};
 use crate::array::{Array, Buffer, Data, Result, Shape, Value, bail, display, element_count};
 
 /// The whole of an array, with axes of length 1 added after the frame until there are `count`.
@@ -39,7 +39,7 @@ pub(crate) fn drop_view(w: &Value, shape: &[usize], frame: usize) -> Result<View
 
 /// `count` major cells from `start` on.
 pub(crate) fn major_cells(mut x: Array, start: usize, count: usize) -> Result<Array> {
-    let mut shape = Shape::from_slice(x.shape());
+    let mut shape = to_shape(x.shape());
     shape[0] = count;
     let (offset, len) = (start * product(&shape[1..]).min(x.len()), product(&shape));
     // Cutting off a short end in place makes popping from a stack cheap.
@@ -50,7 +50,7 @@ pub(crate) fn major_cells(mut x: Array, start: usize, count: usize) -> Result<Ar
         crate::array::data::with_buffer!(data, buffer => buffer.truncate(len));
         return x.reshaped(&shape);
     }
-    Ok(x.like(&shape, x.data().slice(offset..offset + len)?))
+    x.part(&shape, offset, len)
 }
 
 pub(crate) fn take(w: &Value, x: Array, frame: usize) -> Result<Array> {

@@ -15,6 +15,8 @@ use crate::array::{Array, Buffer, Data, Result, Value, bail};
 /// Below this length the tables of a radix sort cost more than comparing.
 const RADIX_FROM: usize = 256;
 const RADIX_BITS: u32 = 11;
+/// With fewer different keys than this, one counting pass grades them.
+const COUNTED_KEYS: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
@@ -115,6 +117,9 @@ fn permutation(cells: &Cells, direction: Direction) -> Result<Buffer<i32>> {
     };
     let mut items;
     if let Some((low, high)) = flat.integer_range() {
+        if cells.count >= RADIX_FROM && (high.abs_diff(low) as usize) < COUNTED_KEYS.min(cells.count) {
+            return with_flat!(flat, slice => grade_by_counting(slice, (low, high), direction));
+        }
         let first = if direction == Direction::Up { low } else { high };
         items = with_flat!(flat, slice => Buffer::collect(slice.iter().map(|e| e.to_i32().abs_diff(first)).enumerate().map(item)))?;
         sort(&mut items, high.abs_diff(low))?;
@@ -134,6 +139,27 @@ fn permutation(cells: &Cells, direction: Direction) -> Result<Buffer<i32>> {
         }
     }
     Buffer::collect(items.iter().map(|&item| item as i32))
+}
+
+fn grade_by_counting<T: Element + Plain>(
+    keys: &[T],
+    (low, high): (i32, i32),
+    direction: Direction,
+) -> Result<Buffer<i32>> {
+    let (mut next, mut order) =
+        (histogram(keys, low, high.abs_diff(low) as usize + 1)?, Buffer::scratch(keys.len())?);
+    let (next, places) = (&mut next[..], &mut order[..]);
+    let start = |start, slot: &mut i32| start + std::mem::replace(slot, start);
+    match direction {
+        Direction::Up => next.iter_mut().fold(0, start),
+        Direction::Down => next.iter_mut().rfold(0, start),
+    };
+    for (index, key) in keys.iter().enumerate() {
+        let place = &mut next[(key.to_i32() - low) as usize];
+        places[*place as usize] = index as i32;
+        *place += 1;
+    }
+    Ok(order)
 }
 
 /// The stable order of `count` things, under a comparison that may fail.

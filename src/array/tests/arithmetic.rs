@@ -120,3 +120,17 @@ fn logarithm_and_exponential_are_exact_at_landmarks() {
     (0..100).map(f64::from).for_each(|n| assert_eq!(log(exp(n)), n));
     assert_eq!(logarithm(Some(2.into()), 8.into()).unwrap(), 3.into());
 }
+
+#[test]
+fn shifted_characters_match_one_at_a_time() {
+    let mut random = Random(13);
+    for _ in 0..400 {
+        let (shape, top) = (random.shape(1), random.choose(&['z', 'ÿ', '𝕩', char::MAX]));
+        let text = random.array_of(&shape, |random| random.choose(&['a', 'b', top]).into());
+        let shift = Value::from(random.choose(&[1.0, -1.0, -98.0, 200.0, 40_000.0, 0.5, 4_294_967_296.0]));
+        let each =
+            elements(&text).into_iter().map(|character| dyad(Prim::Add, character, shift.clone()).ok());
+        let expected = each.collect::<Option<Vec<_>>>().map(Value::from);
+        assert_eq!(dyad(Prim::Add, text, shift.clone()).ok(), expected, "{top} {shift:?}");
+    }
+}

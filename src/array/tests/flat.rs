@@ -48,21 +48,14 @@ fn reductions_and_scans_match_one_call_at_a_time() {
 }
 
 #[test]
-fn tables_and_adjacent_pairs_match_their_definitions() {
+fn tables_match_their_definition() {
     let mut random = Random(5);
     for _ in 0..1000 {
-        let (prim, shape, first) = (random.choose(&scalar_dyads()), random.shape(2), random.atom());
+        let (prim, shape) = (random.choose(&scalar_dyads()), random.shape(2));
         let (w, x) = (random.numbers(&shape[..1]), random.numbers(&shape[1..]));
         let rows: Vec<Value> = elements(&w).iter().map(|w| call(prim, Some(w), &x).unwrap()).collect();
         let table = flat::table(prim, &w, &x).unwrap();
         assert_same(&table, &merge(&shape[..1], &rows).unwrap(), (prim, &w, &x));
-
-        let shifted = call(Prim::ShiftBefore, Some(&first), &x).unwrap();
-        let expected = call(prim, Some(&x), &shifted).unwrap();
-        assert_same(&flat::adjacent(prim, false, Some(&first), &x).unwrap(), &expected, (prim, &first, &x));
-        let [later, earlier] = [1, -1].map(|count| call(Prim::Drop, Some(&count.into()), &table).unwrap());
-        let expected = dyad(prim, earlier, later).unwrap();
-        assert_same(&flat::adjacent(prim, true, None, &table).unwrap(), &expected, (prim, &table));
     }
 }
 
@@ -115,5 +108,27 @@ fn transposing_and_repeating_put_every_element_in_its_place() {
             &expected,
             (rows, columns, times),
         );
+    }
+}
+
+#[test]
+fn masks_and_counts_match_one_element_at_a_time() {
+    let mut random = Random(12);
+    for _ in 0..200 {
+        let (length, rarity) = (random.choose(&[5, 64, 700, 40_000]), 1 + random.below(12));
+        let mask = random.array_of(&[length], |random| (random.below(rarity) == 0).into());
+        let (x, bits) = (random.array(&[length]), elements(&mask));
+        let ones: Vec<usize> = (0..length).filter(|&index| bits[index] == 1.into()).collect();
+        assert_same(&call(Prim::Replicate, None, &mask).unwrap(), &Array::naturals(&ones).into(), length);
+        let items = elements(&x);
+        let kept = Array::list(ones.iter().map(|&index| items[index].clone())).into();
+        assert_same(&call(Prim::Replicate, Some(&mask), &x).unwrap(), &kept, (length, rarity));
+
+        let bins = random.choose(&[3, 900, 3000, 5000]);
+        let keys: Vec<usize> = (0..length).map(|_| random.below(bins) * random.below(2)).collect();
+        let mut counts = vec![0; keys.iter().max().unwrap() + 1];
+        keys.iter().for_each(|&key| counts[key] += 1);
+        let found = crate::array::count_indices(Array::naturals(&keys).into()).unwrap();
+        assert_same(&found, &Array::naturals(&counts).into(), (length, bins));
     }
 }

@@ -9,6 +9,7 @@ use super::lower::shape::{Shape, Token};
 use super::lower::{Opacity, lower};
 use super::oracle::{Asked, Constants};
 use super::plan::Plan;
+use super::sketch::Sketch;
 use super::{Query, State};
 use crate::array::{Result, Value};
 use crate::derive::{Budget, Cause, Derivation, Left, Options, Request, Stuck, derive};
@@ -32,6 +33,8 @@ pub(super) struct Entry {
 #[derive(Default)]
 pub(super) struct Cache {
     entries: FxHashMap<Box<[Token]>, Vec<Rc<Entry>>>,
+    /// The entry that last served each sketch.
+    recent: FxHashMap<u128, Rc<Entry>>,
     /// Shapes not in use, kept for their buffers.
     spare: Vec<Shape>,
     /// Identifies these rules and options to the function values that remember an entry.
@@ -43,7 +46,19 @@ struct Remembered {
     era: Rc<()>,
     question: (Option<Mod1>, bool),
     entry: Rc<Entry>,
-    slots: Rc<[Value]>,
+    slots: Box<[Value]>,
+}
+
+type Memory = RefCell<Option<Rc<Remembered>>>;
+
+impl Sketch {
+    /// The entry that last served this shape, if it serves these slots too.
+    #[inline(always)]
+    pub(super) fn recent_entry(&self, interpreter: &mut Interpreter) -> Result<Option<Rc<Entry>>> {
+        let Some(entry) = interpreter.inferred.cache.recent.get(&self.key).cloned() else { return Ok(None) };
+        Ok((entry.asked.is_empty() || Asked::all_hold(&entry.asked, self.slots(), interpreter)?)
+            .then_some(entry))
+    }
 }
 
 impl Query<'_> {
@@ -120,32 +135,56 @@ impl Query<'_> {
         interpreter: &mut Interpreter,
         work: impl FnOnce(&mut Interpreter, &Entry, &[Value]) -> Result<T>,
     ) -> Result<T> {
-        let memory = match self.function {
-            Value::Derived(derived) if self.left.is_none() => Some(derived),
-            _ => None,
-        };
-        let question = (self.modifier, self.dyadic);
-        let recalled = memory.and_then(|derived| derived.cache.get()?.downcast_ref::<RefCell<Remembered>>());
-        if let Some(known) = recalled.map(RefCell::borrow)
-            && known.question == question
+        if let Some(known) = self.remembered().and_then(|cell| cell.borrow().clone())
+            && known.question == (self.modifier, self.dyadic)
             && Rc::ptr_eq(&known.era, &interpreter.inferred.cache.era)
         {
-            let (entry, slots) = (Rc::clone(&known.entry), Rc::clone(&known.slots));
-            drop(known);
-            return work(interpreter, &entry, &slots);
+            return work(interpreter, &known.entry, &known.slots);
         }
+        let mut sketch = Sketch::new();
+        let is_small = sketch.draw(self).is_some();
+        if is_small && let Some(entry) = sketch.recent_entry(interpreter)? {
+            return work(interpreter, &entry, sketch.slots());
+        }
+        self.with_entry_by_shape(interpreter, is_small.then_some(&sketch), work)
+    }
+
+    #[inline(always)]
+    fn remembered(&self) -> Option<&Memory> {
+        match self.function {
+            Value::Derived(derived) if self.left.is_none() => derived.cache.get()?.downcast_ref(),
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
+    fn with_entry_by_shape<T>(
+        &self,
+        interpreter: &mut Interpreter,
+        sketch: Option<&Sketch>,
+        work: impl FnOnce(&mut Interpreter, &Entry, &[Value]) -> Result<T>,
+    ) -> Result<T> {
         let mut shape = interpreter.inferred.cache.spare.pop().unwrap_or_default();
         shape.clear();
         self.shape(&mut shape, interpreter);
         let entry = self.entry(&shape, interpreter)?;
-        // A function that nothing else holds is usually gone after this call.
-        if let Some(derived) = memory.filter(|derived| shape.is_stable && Rc::strong_count(derived) > 1) {
-            let era = Rc::clone(&interpreter.inferred.cache.era);
-            let known = Remembered { era, question, entry: Rc::clone(&entry), slots: shape.slots[..].into() };
-            match recalled {
-                Some(cell) => drop(cell.replace(known)),
-                None => drop(derived.cache.set(Rc::new(RefCell::new(known)))),
+        if let Some(sketch) = sketch.filter(|sketch| sketch.slots().len() == shape.slots.len()) {
+            let recent = &mut interpreter.inferred.cache.recent;
+            if recent.len() >= MOST_SHAPES {
+                recent.clear();
             }
+            recent.insert(sketch.key, Rc::clone(&entry));
+        }
+        // A function that nothing else holds is usually gone after this call.
+        if let Value::Derived(derived) = self.function
+            && self.left.is_none()
+            && shape.is_stable
+            && Rc::strong_count(derived) > 1
+        {
+            let (era, question) = (Rc::clone(&interpreter.inferred.cache.era), (self.modifier, self.dyadic));
+            let known = Remembered { era, question, entry: Rc::clone(&entry), slots: shape.slots[..].into() };
+            derived.cache.get_or_init(|| Rc::new(Memory::default()));
+            self.remembered().inspect(|cell| drop(cell.replace(Some(Rc::new(known)))));
         }
         let result = work(interpreter, &entry, &shape.slots);
         shape.slots.clear();

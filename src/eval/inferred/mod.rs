@@ -8,6 +8,7 @@ mod lower;
 mod oracle;
 mod plan;
 pub(crate) mod refusal;
+mod sketch;
 mod spelling;
 
 use std::rc::Rc;
@@ -17,12 +18,14 @@ use rustc_hash::FxHashMap;
 use self::cache::{Cache, Entry};
 use self::lower::captures::Captures;
 pub(crate) use self::plan::is_near;
+use self::sketch::Sketch;
 use super::{Holder, Interpreter};
 use crate::array::places::Tracker;
-use crate::array::{ErrorKind, Result, Value};
+use crate::array::{DerivedKind, ErrorKind, Result, Value};
 use crate::derive::Options;
 use crate::rules::set::RuleSet;
-use crate::syntax::glyph::Mod1;
+use crate::syntax::glyph::{Mod1, Mod2};
+use crate::syntax::span::Span;
 
 #[derive(Default)]
 pub(crate) struct State {
@@ -104,7 +107,7 @@ impl<'a> Query<'a> {
         Query { modifier: Some(modifier), function, dyadic: false, left: None }
     }
 
-    #[inline]
+    #[inline(always)]
     fn run(
         &self,
         interpreter: &mut Interpreter,
@@ -129,7 +132,7 @@ impl<'a> Query<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_entry(
         &self,
         interpreter: &mut Interpreter,
@@ -158,6 +161,11 @@ pub(super) fn undo_repeated(
     w: Option<Value>,
     x: Value,
 ) -> Result<Value> {
+    let (mut x, mut count) = (x, count);
+    Query::undo(f, w.is_some()).with_entry(interpreter, |interpreter, entry, slots| {
+        entry.plan.repeat(slots, w.as_ref(), &mut x, &mut count, interpreter);
+        Ok(())
+    })?;
     (0..count).try_fold(x, |x, _| {
         interpreter.check_interrupt()?;
         undo(interpreter, f, w.clone(), x)
@@ -185,6 +193,27 @@ pub(super) fn under(
     Query::under(derived, w.is_some()).run(interpreter, w, x, holder)
 }
 
+/// The same for an `F⌾G` that is called where it is written, and so seldom needs to be a value.
+/// `spans` are those of its three parts.
+#[inline(always)]
+pub(super) fn under_of_operands(
+    interpreter: &mut Interpreter,
+    (f, g, spans): (&Value, &Value, &[Span; 3]),
+    w: Option<Value>,
+    x: Value,
+    holder: Holder,
+) -> Result<Value> {
+    let mut sketch = Sketch::new();
+    if sketch.draw_under(f, g, w.is_some()).is_some()
+        && let Some(entry) = sketch.recent_entry(interpreter)?
+        && entry.derivation.stuck.is_none()
+    {
+        return entry.plan.run(interpreter, sketch.slots(), w, x, holder);
+    }
+    let derived = Value::derived(DerivedKind::Mod2, [f.clone(), Mod2::Under.into(), g.clone()], *spans);
+    under(interpreter, &derived, w, x, holder)
+}
+
 /// `F´ x` or `F˝ x`, where `x` has length 0.
 pub(super) fn identity(interpreter: &mut Interpreter, f: &Value, modifier: Mod1, x: Value) -> Result<Value> {
     Query::identity(f, modifier).run(interpreter, None, x, Holder::NONE)
@@ -197,13 +226,8 @@ pub(super) fn each(
     w: Option<&Value>,
     x: &Value,
 ) -> Option<Result<Value>> {
-    x.as_array().filter(|array| w.is_none() && array.len() > 1)?;
-    let whole = Query::undo(f, false).with_entry(interpreter, |interpreter, entry, slots| {
-        entry
-            .plan
-            .is_scalar(slots)
-            .then(|| entry.plan.run(interpreter, slots, None, x.clone(), Holder::NONE))
-            .transpose()
-    });
+    x.as_array().filter(|array| array.len() > 1)?;
+    let whole = Query::undo(f, w.is_some())
+        .with_entry(interpreter, |_, entry, slots| Ok(entry.plan.each(slots, w, x)));
     whole.transpose()
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::captures::Captures;
-use crate::array::{Derived, DerivedKind, Kind, Object, Value};
+use crate::array::{Array, Derived, DerivedKind, Object, Value};
 use crate::eval::system::SystemFunction;
 use crate::eval::{Closure, Interpreter};
 use crate::limits::with_stack;
@@ -66,6 +66,12 @@ pub(in crate::eval::inferred) struct Shape {
     inside: Vec<usize>,
 }
 
+#[inline]
+pub(in crate::eval::inferred) fn is_list_of_functions(array: &Array) -> bool {
+    let items = array.as_slice::<Value>().filter(|items| array.rank() == 1 && items.len() <= LONGEST_LIST);
+    items.is_some_and(|items| items.iter().any(|item| item.type_number() == 3))
+}
+
 impl Shape {
     pub(in crate::eval::inferred) fn clear(&mut self) {
         self.tokens.clear();
@@ -103,9 +109,7 @@ impl Shape {
             Value::Mod1(modifier) => self.tokens.push(Token::Bare1(*modifier)),
             Value::Mod2(modifier) => self.tokens.push(Token::Bare2(*modifier)),
             Value::Array(array) => {
-                let may_hold_functions =
-                    array.kind() == Kind::Boxed && array.rank() == 1 && array.len() <= LONGEST_LIST;
-                if !(may_hold_functions && array.iter().any(|item| item.type_number() == 3)) {
+                if !is_list_of_functions(array) {
                     return self.slot(Token::Data, value);
                 }
                 self.shared(array.address(), |this| {

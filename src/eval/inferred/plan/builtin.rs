@@ -44,9 +44,9 @@ pub(in crate::eval::inferred) fn leaf(op: &Op) -> Option<Value> {
     })
 }
 
-/// `F _native` for a primitive.
-pub(super) fn native(prim: Prim) -> Value {
-    let function = move |_: &mut Interpreter, w: Option<Value>, x| match (prim, w) {
+/// `w F _native x` for a primitive.
+pub(super) fn native(prim: Prim, w: Option<Value>, x: Value) -> Result<Value> {
+    match (prim, w) {
         (Prim::Power, w) => array::logarithm(w, x),
         (Prim::Transpose, w) => array::untranspose(w, x),
         (Prim::Replicate, None) => array::count_indices(x),
@@ -54,8 +54,7 @@ pub(super) fn native(prim: Prim) -> Value {
             "_native has no inverse of {} in this valence; it knows ⋆, ⍉, monadic /, and undo headers",
             prim.glyph()
         ),
-    };
-    function_value(function, true)
+    }
 }
 
 fn keep(condition: f64, value: f64) -> f64 {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::liveness::mark_last_uses;
-use super::{ARGUMENTS, Action, Code, Operand, Selection, Step, builtin};
+use super::{ARGUMENTS, Action, Code, Mapped, Operand, Selection, Step, builtin};
 use crate::array::{DerivedKind, ErrorKind, Result, Value};
 use crate::eval::inferred::definitions;
 use crate::eval::{Holder, Interpreter};
@@ -135,9 +135,9 @@ impl Compiler<'_> {
         false
     }
 
-    /// Makes inner code read a term from its outer values.
-    pub(super) fn provide(&mut self, id: Id, index: usize) {
-        self.unit().known.insert(id, Operand::Outer(index));
+    /// Makes inner code read a term instead of computing it.
+    pub(super) fn provide(&mut self, id: Id, operand: Operand) {
+        self.unit().known.insert(id, operand);
     }
 
     pub(super) fn value(&mut self, id: Id) -> Result<Operand> {
@@ -185,8 +185,14 @@ impl Compiler<'_> {
         {
             return Ok(Operand::Constant(value));
         }
+        if let Some(tested) = self.tested_for_array(id) {
+            return self.step(Action::IsArray, &[tested]);
+        }
         if let Some(fused) = self.fused(id)? {
             return Ok(fused);
+        }
+        if let Some(neighbours) = self.neighbours(id)? {
+            return Ok(neighbours);
         }
         if let Some(call) = node.as_call() {
             return self.call(call);
@@ -254,8 +260,13 @@ impl Compiler<'_> {
             (Op::Native, Some((_, swap))) if swap.op == Op::Mod1(Mod1::Swap) => {
                 (Action::Header { swapped: true }, Some(swap.children[0]))
             }
-            (Op::Native, Some((block, node))) if !matches!(node.op, Op::Prim(_)) => {
-                (Action::Header { swapped: false }, Some(block))
+            (Op::Native, Some((_, node))) if let Op::Prim(prim) = node.op => (Action::Native(prim), None),
+            (Op::Native, Some((block, _))) => (Action::Header { swapped: false }, Some(block)),
+            (
+                Op::Mod1(Mod1::Each | Mod1::Cells) | Op::Mod2(Mod2::Rank | Mod2::Repeat),
+                Some((_, operand)),
+            ) if self.optimises && self.is_worth_mapping(&function.op, &operand.op) => {
+                return self.mapped(Call { f, w, x });
             }
             _ => (Action::Call { is_defined: self.contents[usize::from(f)].has_definition }, Some(f)),
         };
@@ -269,7 +280,7 @@ impl Compiler<'_> {
         };
         let (x, f) = (self.value(x)?, self.value(f)?);
         let mut captured = Vec::new();
-        let selector = self.selector(tracker, &mut captured)?;
+        let selector = self.selector(tracker, &x, &mut captured)?;
         let tracker = self.inner(None, &mut captured, |this| this.value(tracker))?;
         let function = self.inner(None, &mut captured, |this| this.value(function))?;
         let action = Action::Through(Box::new(Selection { selector, tracker, function }));
@@ -284,7 +295,8 @@ impl Compiler<'_> {
             (&Op::Lambda(level), &[body]) => return self.lambda(id, level, body),
             (Op::Body, &[body]) => return self.lambda(id, UNKNOWN, body),
             (Op::Native, &[operand]) if let Op::Prim(prim) = self.terms[operand].op => {
-                return Ok(Operand::Constant(builtin::native(prim)));
+                let native = move |_: &mut Interpreter, w, x| builtin::native(prim, w, x);
+                return Ok(Operand::Constant(builtin::function_value(native, true)));
             }
             (Op::Native | Op::Through | Op::Item { .. }, _) => return self.indirect(id),
             (&Op::Mod1(modifier), parts) => (DerivedKind::Mod1, constant(modifier.into()), parts),
@@ -311,20 +323,63 @@ impl Compiler<'_> {
         let mut sides: SmallVec<[Operand; 3]> = SmallVec::new();
         for dyadic in [false, true] {
             let mut captured = Vec::new();
-            let code = self.inner(None, &mut captured, |this| {
-                // No term has the number of a term that does not exist yet.
-                let [x, w] = [0, 1].map(|register| {
-                    (Id::from(this.terms.nodes().len() + register), Operand::Register(register))
-                });
-                let call = Call { f, w: dyadic.then_some(w.0), x: x.0 };
-                this.unit().known.extend([x, w]);
-                this.call(call)
-            })?;
+            let code = self.code_of_call(f, dyadic, &mut captured)?;
             let is_pure = !self.contents[usize::from(f)].has_sealed_function;
             sides.push(self.emit(Action::Closure { code: Rc::new(code), is_pure }, captured));
         }
         sides.insert(1, Operand::Constant(Mod2::Valences.into()));
         Ok(self.emit(Action::Derive(DerivedKind::Mod2), sides))
+    }
+
+    /// Code that calls `f` on its arguments.
+    fn code_of_call(&mut self, f: Id, dyadic: bool, captured: &mut Vec<Operand>) -> Result<Code> {
+        self.inner(None, captured, |this| {
+            // No term has the number of a term that does not exist yet.
+            let [x, w] = [0, 1]
+                .map(|register| (Id::from(this.terms.nodes().len() + register), Operand::Register(register)));
+            let call = Call { f, w: dyadic.then_some(w.0), x: x.0 };
+            this.unit().known.extend([x, w]);
+            this.call(call)
+        })
+    }
+
+    /// The evaluator has kernels of its own for most modifiers of a primitive.
+    fn is_worth_mapping(&self, modifier: &Op, operand: &Op) -> bool {
+        match operand {
+            Op::Lambda(_) | Op::Native | Op::Mod1(Mod1::Cells) => true,
+            Op::Prim(_) => *modifier == Op::Mod2(Mod2::Repeat),
+            _ => false,
+        }
+    }
+
+    /// A call of `¨`, `˘`, `⎉` or `⍟` that keeps the code of its operand.
+    fn mapped(&mut self, Call { f, w, x }: Call) -> Result<Operand> {
+        let node = &self.terms[f];
+        let (operand, contents) = (node.children[0], self.contents[usize::from(f)]);
+        let mut inputs = vec![self.value(x)?];
+        let right = node.children.get(1).map(|&right| self.value(right)).transpose()?;
+        let left = w.map(|w| self.value(w)).transpose()?;
+        inputs.extend([left, right].map(|input| input.unwrap_or(Operand::Constant(Value::ZERO))));
+        let mut captured = Vec::new();
+        let code = with_stack(|| match self.terms[operand].op {
+            Op::Lambda(level) => {
+                self.inner(Some(level), &mut captured, |this| this.value(this.terms[operand].children[0]))
+            }
+            _ => self.code_of_call(operand, w.is_some(), &mut captured),
+        })?;
+        let modifier = match node.op {
+            Op::Mod1(modifier) => modifier.into(),
+            Op::Mod2(modifier) => modifier.into(),
+            _ => Value::ZERO,
+        };
+        let mapped = Mapped {
+            modifier,
+            code: Rc::new(code),
+            is_dyadic: w.is_some(),
+            is_pure: !contents.has_sealed_function,
+            is_defined: contents.has_definition,
+        };
+        Ok(self.emit(Action::Mapped(mapped), inputs.into_iter().chain(captured)))
     }
 
     fn lambda(&mut self, id: Id, level: Level, body: Id) -> Result<Operand> {

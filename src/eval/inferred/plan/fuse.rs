@@ -4,7 +4,7 @@ use egg::Id;
 use rustc_hash::FxHashMap;
 
 use super::compile::Compiler;
-use super::{Action, Operand};
+use super::{Action, Code, Operand};
 use crate::array::{Result, fused};
 use crate::derive::scalar::{Scalar, ScalarCall, scalar_call};
 use crate::eval::system::{SystemFunction, lookup};
@@ -41,6 +41,7 @@ impl Compiler<'_> {
                 Some(vec![condition, value])
             }
             (Op::All, &[booleans]) => Some(vec![booleans]),
+            _ if self.tested_for_array(id).is_some() => None,
             _ => self.fusable(id).and(node.as_call()).map(|call| call.arguments().collect()),
         }
     }
@@ -93,13 +94,65 @@ impl Compiler<'_> {
         let inputs: Vec<Operand> =
             group.inputs.iter().map(|&input| self.value(input)).collect::<Result<_>>()?;
         let Some(program) = self.program(&group, root) else { return Ok(None) };
+        let plain = self.plain(root, &group.inputs)?;
+        Ok(Some(self.emit(Action::Fused { program, plain }, inputs)))
+    }
+
+    /// Code that computes `root` call by call, with these terms as its outer values.
+    fn plain(&mut self, root: Id, inputs: &[Id]) -> Result<Box<Code>> {
         self.optimises = false;
         let plain = self.inner(None, &mut Vec::new(), |this| {
-            group.inputs.iter().enumerate().for_each(|(index, &input)| this.provide(input, index));
+            inputs.iter().enumerate().for_each(|(index, &input)| this.provide(input, Operand::Outer(index)));
             this.value(root)
         });
         self.optimises = true;
-        Ok(Some(self.emit(Action::Fused { program, plain: Box::new(plain?) }, inputs)))
+        plain.map(Box::new)
+    }
+
+    /// The arguments, if the term calls this primitive with two.
+    fn arguments_of(&self, prim: Prim, id: Id) -> Option<(Id, Id)> {
+        let call = self.terms[id].as_call().filter(|call| self.terms[call.f].op == Op::Prim(prim))?;
+        Some((call.w?, call.x))
+    }
+
+    /// Reads `0<≡y` as `y`.
+    pub(super) fn tested_for_array(&self, id: Id) -> Option<Id> {
+        let (zero, depth) = self.arguments_of(Prim::Less, id)?;
+        let depth = self.terms[depth].as_call().filter(|call| call.w.is_none())?;
+        (self.terms[zero].as_number() == Some(0.0) && self.terms[depth.f].op == Op::Prim(Prim::Match))
+            .then_some(depth.x)
+    }
+
+    /// Reads `((1⌊≠y)↑y)∾rest` as `y` and `rest`.
+    fn after_first_cell(&self, id: Id) -> Option<(Id, Id)> {
+        let (first, rest) = self.arguments_of(Prim::Join, id)?;
+        let (count, array) = self.arguments_of(Prim::Take, first)?;
+        let (one, length) = self.arguments_of(Prim::Floor, count)?;
+        let length = self.terms[length].as_call().filter(|call| call.w.is_none() && call.x == array)?;
+        (self.terms[length.f].op == Op::Prim(Prim::NotEqual) && self.terms[one].as_number() == Some(1.0))
+            .then_some((array, rest))
+    }
+
+    /// One step for the first cell of `y` joined to scalar calls on `1↓y` and `¯1↓y`.
+    pub(super) fn neighbours(&mut self, root: Id) -> Result<Option<Operand>> {
+        let found =
+            self.after_first_cell(root).filter(|&(_, rest)| self.optimises && self.fusable(rest).is_some());
+        let Some((array, rest)) = found else { return Ok(None) };
+        let mut group = self.group(rest);
+        let dropping = |count: f64| {
+            let is_drop = |(w, x): (Id, Id)| x == array && self.terms[w].as_number() == Some(count);
+            group.inputs.iter().position(|&input| self.arguments_of(Prim::Drop, input).is_some_and(is_drop))
+        };
+        let (Some(later), Some(earlier), Some(program)) =
+            (dropping(1.0), dropping(-1.0), self.program(&group, rest))
+        else {
+            return Ok(None);
+        };
+        (group.inputs[later], group.inputs[earlier]) = (array, array);
+        let inputs: Vec<Operand> =
+            group.inputs.iter().map(|&input| self.value(input)).collect::<Result<_>>()?;
+        let plain = self.plain(root, &group.inputs)?;
+        Ok(Some(self.emit(Action::Neighbours { program, later, earlier, plain }, inputs)))
     }
 
     fn program(&self, group: &Group, root: Id) -> Option<fused::Program> {

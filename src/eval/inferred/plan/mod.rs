@@ -1,11 +1,16 @@
 //! A derived term compiled to steps over registers.
 
 mod builtin;
+mod cells;
 mod compile;
 mod fuse;
+mod inputs;
 mod liveness;
+mod mapped;
 mod run;
 mod selector;
+#[cfg(test)]
+mod tests;
 mod through;
 
 use std::rc::Rc;
@@ -15,6 +20,7 @@ use smallvec::SmallVec;
 
 pub(crate) use self::builtin::is_near;
 pub(super) use self::builtin::leaf;
+use self::mapped::Mapped;
 use self::selector::Selector;
 use crate::array::{DerivedKind, Result, Value, fused};
 use crate::eval::{Holder, Interpreter};
@@ -50,6 +56,8 @@ struct Step {
 enum Action {
     /// `[x]` or `[x, w]`
     Prim(Prim),
+    /// `[x]` or `[x, w]`, for an inverse that the backend supplies.
+    Native(Prim),
     /// `[x, f]` or `[x, f, w]`. An error in a definition is reported at the user's call.
     Call {
         is_defined: bool,
@@ -67,6 +75,8 @@ enum Action {
         index: usize,
         length: usize,
     },
+    /// `[x]`, for `0<≡x` without finding the depth.
+    IsArray,
     /// `[booleans]`
     All,
     /// `[condition]`
@@ -85,6 +95,16 @@ enum Action {
         program: fused::Program,
         plain: Box<Code>,
     },
+    /// The first major cell of an array, joined to a scalar program of each other one and the one
+    /// before it. The inputs `later` and `earlier` are both that array.
+    Neighbours {
+        program: fused::Program,
+        later: usize,
+        earlier: usize,
+        plain: Box<Code>,
+    },
+    /// `[x, w, right operand, …]`
+    Mapped(Mapped),
     /// `[x, f, …]`
     Through(Box<Selection>),
     Fail(Rc<str>),
@@ -117,10 +137,13 @@ impl Plan {
 
     #[inline]
     pub(super) fn evaluate(&self, slots: &[Value], interpreter: &mut Interpreter) -> Result<Value> {
-        self.0.run(interpreter, slots, None, Value::ZERO, Holder::NONE)
+        match self.0.result {
+            Operand::Outer(slot) if self.0.steps.is_empty() => Ok(slots[slot].clone()),
+            _ => self.0.run(interpreter, slots, None, Value::ZERO, Holder::NONE),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn run(
         &self,
         interpreter: &mut Interpreter,
@@ -132,17 +155,20 @@ impl Plan {
         self.0.run(interpreter, slots, w, x, holder)
     }
 
-    /// Whether a monadic call acts on each number of `𝕩` alone.
-    pub(super) fn is_scalar(&self, slots: &[Value]) -> bool {
-        let [Step { action: Action::Fused { .. }, inputs }] = &self.0.steps[..] else { return false };
-        let is_argument = |operand: &Operand| matches!(operand, Operand::Register(0) | Operand::Last(0));
-        let is_atom = |operand: &Operand| match operand {
-            Operand::Constant(value) => value.is_atom(),
-            Operand::Outer(slot) => slots[*slot].is_atom(),
-            _ => is_argument(operand),
-        };
-        matches!(self.0.result, Operand::Last(ARGUMENTS))
-            && inputs.iter().any(is_argument)
-            && inputs.iter().all(is_atom)
+    /// `w F¨ x` in one call, if this is a scalar `F`.
+    pub(super) fn each(&self, slots: &[Value], w: Option<&Value>, x: &Value) -> Option<Value> {
+        self.0.scalar_each(slots, w, x)
+    }
+
+    /// `w F⍟count x` in few passes, if this is a scalar `F`. It may leave some of the count.
+    pub(super) fn repeat(
+        &self,
+        slots: &[Value],
+        w: Option<&Value>,
+        x: &mut Value,
+        count: &mut u64,
+        interpreter: &Interpreter,
+    ) {
+        self.0.scalar_repeat(slots, w, x, count, interpreter);
     }
 }

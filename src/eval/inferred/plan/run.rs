@@ -2,40 +2,21 @@
 
 use std::rc::Rc;
 
-use smallvec::SmallVec;
-
-use super::builtin::{all_ones, function_value};
-use super::{Action, Code, Operand, ReachedStuck, Step};
+use super::builtin::{all_ones, function_value, native};
+use super::inputs::Inputs;
+use super::{ARGUMENTS, Action, Code, Operand, ReachedStuck, Step};
 use crate::array::{self, Array, DerivedKind, Error, Result, Value};
 use crate::eval::inferred::refusal::out_of_range;
 use crate::eval::{Holder, Interpreter};
 use crate::syntax::glyph::{Mod1, Mod2};
 use crate::syntax::span::Span;
 
-type Values = SmallVec<[Value; 6]>;
-
-#[inline(always)]
-fn read(operand: &Operand, outer: &[Value], registers: &mut [Value]) -> Value {
-    match *operand {
-        Operand::Constant(ref value) => value.clone(),
-        Operand::Outer(index) => outer[index].clone(),
-        Operand::Register(register) => registers[register].clone(),
-        Operand::Last(register) => std::mem::take(&mut registers[register]),
-    }
-}
-
-#[inline(always)]
-fn take(inputs: &mut [Value], index: usize) -> Option<Value> {
-    inputs.get_mut(index).map(std::mem::take)
-}
-
-#[inline(always)]
-fn first(inputs: &mut [Value]) -> Value {
-    std::mem::take(&mut inputs[0])
-}
+/// Code with no more registers than this keeps them on the stack.
+const FEW_REGISTERS: usize = 8;
 
 impl Code {
     /// `holder` may hold another reference to `x`, which the last step can make it give up.
+    #[inline(always)]
     pub(super) fn run(
         &self,
         interpreter: &mut Interpreter,
@@ -44,44 +25,99 @@ impl Code {
         x: Value,
         holder: Holder,
     ) -> Result<Value> {
-        let mut registers = Values::new();
-        registers.push(x);
-        registers.push(w.unwrap_or_default());
-        let mut inputs = Values::new();
-        for (index, step) in self.steps.iter().enumerate() {
-            inputs.extend(step.inputs.iter().map(|operand| read(operand, outer, &mut registers)));
-            let holder = if index + 1 == self.steps.len() { holder } else { Holder::NONE };
-            registers.push(step.run(interpreter, &mut inputs, holder)?);
-            inputs.clear();
+        let mut registers = [x, w.unwrap_or_default()];
+        match (&self.steps[..], &self.result) {
+            ([step], Operand::Last(ARGUMENTS)) => step.run(
+                interpreter,
+                &mut Inputs { operands: &step.inputs, outer, registers: &mut registers },
+                holder,
+            ),
+            _ => self.run_steps(interpreter, outer, &mut registers, holder),
         }
-        Ok(read(&self.result, outer, &mut registers))
+    }
+
+    #[inline(never)]
+    fn run_steps(
+        &self,
+        interpreter: &mut Interpreter,
+        outer: &[Value],
+        arguments: &mut [Value; ARGUMENTS],
+        holder: Holder,
+    ) -> Result<Value> {
+        let (count, mut few, mut many) =
+            (ARGUMENTS + self.steps.len(), [const { Value::ZERO }; FEW_REGISTERS], Vec::new());
+        let registers = if count <= FEW_REGISTERS {
+            &mut few[..]
+        } else {
+            many.resize(count, Value::ZERO);
+            &mut many[..]
+        };
+        registers[..ARGUMENTS].swap_with_slice(arguments);
+        for (register, step) in (ARGUMENTS..).zip(&self.steps) {
+            let mut inputs = Inputs { operands: &step.inputs, outer, registers };
+            if register + 1 == count && matches!(self.result, Operand::Last(last) if last == register) {
+                return step.run(interpreter, &mut inputs, holder);
+            }
+            let result = step.run(interpreter, &mut inputs, Holder::NONE)?;
+            inputs.release();
+            registers[register] = result;
+        }
+        Ok(self.result.take(outer, registers))
     }
 
     pub(super) fn evaluate(&self, interpreter: &mut Interpreter, outer: &[Value]) -> Result<Value> {
         crate::limits::with_stack(|| self.run(interpreter, outer, None, Value::ZERO, Holder::NONE))
     }
+
+    /// The code as a function.
+    pub(super) fn closure(self: &Rc<Code>, outer: &[Value], is_pure: bool) -> Value {
+        let (code, outer): (_, Box<[Value]>) = (Rc::clone(self), outer.into());
+        function_value(move |interpreter, w, x| code.run(interpreter, &outer, w, x, Holder::NONE), is_pure)
+    }
 }
 
 impl Step {
     #[inline(always)]
-    fn run(&self, interpreter: &mut Interpreter, inputs: &mut [Value], holder: Holder) -> Result<Value> {
+    pub(super) fn run(
+        &self,
+        interpreter: &mut Interpreter,
+        inputs: &mut Inputs,
+        holder: Holder,
+    ) -> Result<Value> {
         match &self.action {
-            &Action::Prim(prim) => match (first(inputs), take(inputs, 1)) {
+            Action::Fused { program, .. }
+                if let Some(number) = program.run_numbers(|input| inputs.get(input).as_number()) =>
+            {
+                Ok(Value::Number(number))
+            }
+            Action::Through(selection) => selection.under(interpreter, inputs, holder),
+            _ => self.run_general(interpreter, inputs),
+        }
+    }
+
+    #[inline(never)]
+    fn run_general(&self, interpreter: &mut Interpreter, inputs: &mut Inputs) -> Result<Value> {
+        match &self.action {
+            &Action::Prim(prim) => match (inputs.take(0), inputs.optional(1)) {
                 (x, Some(w)) => array::dyad(prim, w, x),
                 (x, None) => array::monad(prim, x),
             },
+            &Action::Native(prim) => {
+                let x = inputs.take(0);
+                native(prim, inputs.optional(1), x)
+            }
             &Action::Call { is_defined } => {
-                let (x, w) = (first(inputs), take(inputs, 2));
+                let (x, f, w) = (inputs.take(0), inputs.take(1), inputs.optional(2));
                 interpreter
-                    .call(&inputs[1], w, x)
+                    .call(&f, w, x)
                     .map_err(|error| if is_defined { from_definition(error) } else { error })
             }
             &Action::Header { swapped } => {
-                let (x, w) = (first(inputs), take(inputs, 2));
-                interpreter.call_undo_header(&inputs[1], swapped, w, x)
+                let (x, f, w) = (inputs.take(0), inputs.take(1), inputs.optional(2));
+                interpreter.call_undo_header(&f, swapped, w, x)
             }
             &Action::Derive(kind) => {
-                let parts = [0, 1, 2].map(|index| take(inputs, index).unwrap_or_default());
+                let parts = [0, 1, 2].map(|index| inputs.optional(index).unwrap_or_default());
                 match kind {
                     DerivedKind::Mod1 | DerivedKind::Mod2 => {
                         interpreter.apply_modifier(kind, parts, Default::default())
@@ -89,36 +125,37 @@ impl Step {
                     _ => Ok(Value::derived(kind, parts, Default::default())),
                 }
             }
-            Action::Bind => Ok(bound(first(inputs), take(inputs, 1).unwrap_or_default())),
-            Action::List => Ok(Array::list(inputs.iter_mut().map(std::mem::take)).into()),
+            Action::Bind => Ok(bound(inputs.take(0), inputs.take(1))),
+            Action::List => Ok(Array::list(inputs.take_from(0)).into()),
             &Action::Item { index, length } => {
-                match inputs[0].as_array().filter(|list| list.shape() == [length]) {
+                match inputs.get(0).as_array().filter(|list| list.shape() == [length]) {
                     Some(list) => Ok(list.get(index)),
                     None => Err(out_of_range(&format!("𝕩 must be a list of length {length}"))),
                 }
             }
-            Action::All => Ok(all_ones(&inputs[0]).into()),
-            Action::Require(_) if inputs[0].as_bool() == Some(true) => Ok(Value::ZERO),
+            Action::IsArray => Ok((!inputs.get(0).is_atom()).into()),
+            Action::All => Ok(all_ones(inputs.get(0)).into()),
+            Action::Require(_) if inputs.get(0).as_bool() == Some(true) => Ok(Value::ZERO),
             Action::Require(message) | Action::Fail(message) => Err(out_of_range(message)),
-            Action::If { then, otherwise } => match inputs[0].as_bool() {
-                Some(holds) => (if holds { then } else { otherwise }).evaluate(interpreter, &inputs[1..]),
+            Action::If { then, otherwise } => match inputs.get(0).as_bool() {
+                Some(holds) => {
+                    (if holds { then } else { otherwise }).evaluate(interpreter, &inputs.take_from(1))
+                }
                 None => Err(out_of_range("a predicate must give 0 or 1; for an array, use ¨")),
             },
-            Action::Closure { code, is_pure } => {
-                let (code, outer): (_, Box<[Value]>) =
-                    (Rc::clone(code), inputs.iter_mut().map(std::mem::take).collect());
-                Ok(function_value(
-                    move |interpreter, w, x| code.run(interpreter, &outer, w, x, Holder::NONE),
-                    *is_pure,
-                ))
-            }
+            Action::Closure { code, is_pure } => Ok(code.closure(&inputs.take_from(0), *is_pure)),
             Action::Fused { program, plain } => {
-                program.run(inputs).map_or_else(|| plain.evaluate(interpreter, inputs), Ok)
+                let inputs = inputs.take_from(0);
+                program.run(&inputs).map_or_else(|| plain.evaluate(interpreter, &inputs), Ok)
             }
-            Action::Through(selection) => {
-                let x = first(inputs);
-                selection.under(interpreter, &inputs[1], &inputs[2..], x, holder)
+            Action::Neighbours { program, later, earlier, plain } => {
+                let inputs = inputs.take_from(0);
+                program
+                    .run_neighbours(&inputs, 0, *later, *earlier)
+                    .map_or_else(|| plain.evaluate(interpreter, &inputs), Ok)
             }
+            Action::Mapped(mapped) => mapped.run(interpreter, inputs),
+            Action::Through(selection) => selection.under(interpreter, inputs, Holder::NONE),
             Action::Stuck => Err(Error::new("no inverse").with_details(Rc::new(ReachedStuck))),
         }
     }
@@ -135,7 +172,7 @@ fn bound(k: Value, f: Value) -> Value {
 }
 
 /// An assertion in a rule file's definition is a guard like any other.
-fn from_definition(mut error: Error) -> Error {
+pub(super) fn from_definition(mut error: Error) -> Error {
     if error.payload.is_some() && error.details.is_none() {
         return out_of_range(&error.message);
     }

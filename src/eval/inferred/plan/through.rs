@@ -1,39 +1,75 @@
 //! Structural Under: directly where the selection is a lens, and otherwise by tracking places.
 
 use super::Selection;
-use crate::array::lens::Path;
+use super::inputs::Inputs;
+use super::selector::Selector;
+use crate::array::lens::{self, Path};
 use crate::array::places::{Mismatch, Tracker};
-use crate::array::{Array, Error, Result, Value};
+use crate::array::{Array, Error, Result, Value, dyad};
 use crate::eval::inferred::{exact_undo, refusal};
 use crate::eval::{Holder, Interpreter};
+use crate::syntax::glyph::Mod2;
+
+/// The first input that is a captured value.
+const CAPTURED: usize = 2;
 
 impl Selection {
+    /// The inputs are `𝕩`, `𝔽` and the captured values.
+    #[inline(never)]
     pub(super) fn under(
         &self,
         interpreter: &mut Interpreter,
-        f: &Value,
-        captured: &[Value],
+        inputs: &mut Inputs,
+        holder: Holder,
+    ) -> Result<Value> {
+        let mut x = inputs.take(0);
+        let inputs = &*inputs;
+        let picks =
+            self.selector.as_ref().and_then(|selector| selector.picks(|index| inputs.get(CAPTURED + index)));
+        let Some((old, path)) = picks.and_then(|picks| Path::get(picks, &x)) else {
+            return self.by_lens(interpreter, inputs, x, holder);
+        };
+        let new = apply(interpreter, inputs.get(1), old)?;
+        holder.release(&x);
+        path.put(&mut x, new).inspect_err(|_| holder.restore(&x))?;
+        Ok(x)
+    }
+
+    #[inline(never)]
+    fn by_lens(
+        &self,
+        interpreter: &mut Interpreter,
+        inputs: &Inputs,
         mut x: Value,
         holder: Holder,
     ) -> Result<Value> {
-        let picks = self.selector.as_ref().and_then(|selector| selector.picks(captured));
-        if let Some((old, path)) = picks.and_then(|picks| Path::get(picks, &x)) {
-            let new = interpreter.call(f, None, old)?;
+        let (f, captured) = (inputs.get(1), |index| inputs.get(CAPTURED + index));
+        let new;
+        if let Some((prim, w)) = self.selector.as_ref().and_then(Selector::as_step)
+            && let Some((old, selection)) = lens::Selection::get(prim, w.map(captured), 0, &x)
+        {
+            let mut changed = apply(interpreter, f, old.into())?;
             holder.release(&x);
-            path.put(&mut x, new).inspect_err(|_| holder.restore(&x))?;
-            return Ok(x);
+            if selection.put(&mut x, &mut changed).is_some() {
+                return Ok(x);
+            }
+            new = changed;
+        } else if let Some(lens) = self.selector.as_ref().and_then(|selector| selector.lens(&captured))
+            && let Some((old, state)) = lens.get(&x)
+        {
+            new = interpreter.call(f, None, old)?;
+            holder.release(&x);
+            match state.put(x, &new) {
+                Ok(result) => return Ok(result),
+                Err(untouched) => x = untouched,
+            }
+        } else {
+            return self.by_places(interpreter, &inputs.cloned_from(CAPTURED), x, |interpreter, old| {
+                interpreter.call(f, None, old?)
+            });
         }
-        let lens = self.selector.as_ref().and_then(|selector| selector.lens(captured));
-        let Some((old, state)) = lens.and_then(|lens| lens.get(&x)) else {
-            return self
-                .by_places(interpreter, captured, x, |interpreter, old| interpreter.call(f, None, old?));
-        };
-        let new = interpreter.call(f, None, old)?;
-        holder.release(&x);
-        state.put(x, &new).or_else(|x| {
-            holder.restore(&x);
-            self.by_places(interpreter, captured, x, |_, _| Ok(new))
-        })
+        holder.restore(&x);
+        self.by_places(interpreter, &inputs.cloned_from(CAPTURED), x, |_, _| Ok(new))
     }
 
     fn by_places(
@@ -62,6 +98,17 @@ impl Selection {
             Err(refusal::of_mismatch(mismatch))
         })
     }
+}
+
+/// Calls `f`. Most changes are a primitive with a constant, which needs no frame of its own.
+#[inline(always)]
+fn apply(interpreter: &mut Interpreter, f: &Value, x: Value) -> Result<Value> {
+    if let Value::Derived(derived) = f
+        && let Some((Mod2::Before, &Value::Number(w), &Value::Prim(prim))) = derived.as_mod2()
+    {
+        return dyad(prim, w.into(), x).map_err(|error| error.at(derived.spans[2]));
+    }
+    interpreter.call(f, None, x)
 }
 
 fn untracked() -> Error {

@@ -1,0 +1,82 @@
+//! Copying runs of neighbouring elements.
+
+use std::ops::Range;
+
+use super::parallel::all_parts;
+use crate::array::Data;
+use crate::array::arithmetic::lanes::Flat;
+use crate::array::buffer::Plain;
+use crate::array::data::{Element, with_buffer};
+
+/// From this many elements on, a run is worth the set-up of [`copy_run`].
+pub(crate) const LONG_RUN: usize = if cfg!(test) { 64 } else { 1 << 12 };
+
+/// A result this large leaves the caches before it is read again.
+pub(crate) const UNCACHED_BYTES: usize = if cfg!(test) { 24 << 10 } else { 24 << 20 };
+
+/// Overwrites the elements of `target` from `at` on. Its storage must hold those of the source.
+pub(crate) fn copy_run(target: &mut Data, at: usize, source: &Data, range: Range<usize>) {
+    let place = at..at + range.len();
+    match (target, Flat::of(source).map(|flat| flat.skip(range.start))) {
+        (Data::I8(target), Some(flat)) => copy_flat(&mut target[place], flat, i8::slice(source), range),
+        (Data::I16(target), Some(flat)) => copy_flat(&mut target[place], flat, i16::slice(source), range),
+        (Data::I32(target), Some(flat)) => copy_flat(&mut target[place], flat, i32::slice(source), range),
+        (Data::F64(target), Some(flat)) => copy_flat(&mut target[place], flat, f64::slice(source), range),
+        (Data::C8(target), Some(flat)) => copy_flat(&mut target[place], flat, u8::slice(source), range),
+        (Data::C32(target), Some(flat)) => copy_flat(&mut target[place], flat, u32::slice(source), range),
+        (target, _) => with_buffer!(target, target => {
+            target[place].iter_mut().zip(range).for_each(|(slot, index)| *slot = Element::from_value(&source.get(index)));
+        }),
+    }
+}
+
+#[inline]
+fn copy_flat<T: Element + Plain>(target: &mut [T], flat: Flat, same: Option<&[T]>, range: Range<usize>) {
+    let (same, bytes) = (same.map(|same| &same[range]), size_of_val(target));
+    if let Some(same) = same.filter(|same| same.len() < LONG_RUN) {
+        return target.copy_from_slice(same);
+    }
+    all_parts(target, LONG_RUN, 2 * bytes, &|start, part| {
+        match same.map(|same| &same[start..start + part.len()]) {
+            Some(same) if bytes >= UNCACHED_BYTES => Uncached.copy(part, same),
+            Some(same) => part.copy_from_slice(same),
+            None => flat.skip(start).load(part),
+        }
+        true
+    });
+}
+
+/// Writes past the caches, which spares reading each line of the target first. What it wrote must
+/// not be touched again until it is dropped.
+pub(crate) struct Uncached;
+
+impl Uncached {
+    pub(crate) fn copy<T: Plain>(&self, target: &mut [T], source: &[T]) {
+        assert_eq!(target.len(), source.len());
+        #[cfg(not(target_arch = "x86_64"))]
+        target.copy_from_slice(source);
+        // SAFETY: every x86-64 processor has SSE2; plain elements may be seen as any bytes; and
+        // each read lies as far into the source as its write does into the target, which is as long.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            use std::arch::x86_64::{__m128i, _mm_loadu_si128, _mm_stream_si128};
+            let (head, vectors, tail) = target.align_to_mut::<__m128i>();
+            head.copy_from_slice(&source[..head.len()]);
+            tail.copy_from_slice(&source[source.len() - tail.len()..]);
+            let first = source.as_ptr().add(head.len()).cast::<__m128i>();
+            for (index, vector) in vectors.iter_mut().enumerate() {
+                _mm_stream_si128(vector, _mm_loadu_si128(first.add(index)));
+            }
+        }
+    }
+}
+
+impl Drop for Uncached {
+    fn drop(&mut self) {
+        // SAFETY: every x86-64 processor has this fence, which orders the writes before later ones.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            std::arch::x86_64::_mm_sfence();
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Compress and expand with the AVX-512 instructions for them, which no loop compiles to.
+//!
+//! Each function takes whole blocks of 64 elements if the processor can, and says how many
+//! elements and how many ones it has passed.
+
+use std::arch::x86_64::*;
+
+use crate::array::buffer::Plain;
+
+fn is_supported() -> bool {
+    is_x86_feature_detected!("avx512vbmi2")
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("popcnt")
+}
+
+#[inline(always)]
+fn low_bits(count: usize) -> u64 {
+    ((1u128 << count) - 1) as u64
+}
+
+pub(super) fn compress<T: Plain>(target: &mut [T], source: &[T], mask: &[i8]) -> (usize, usize) {
+    #[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+    fn blocks<T: Plain>(target: &mut [T], source: &[T], mask: &[i8]) -> (usize, usize) {
+        let (lanes, mut passed, mut ones) = (64 / size_of::<T>(), 0, 0);
+        for (block, mask) in source.as_chunks::<64>().0.iter().zip(mask.as_chunks::<64>().0) {
+            // SAFETY: the block of the mask is 64 bytes.
+            let bytes = unsafe { _mm512_loadu_si512(mask.as_ptr().cast()) };
+            let all = _mm512_test_epi8_mask(bytes, bytes);
+            assert!(ones + all.count_ones() as usize <= target.len());
+            for start in (0..size_of::<T>()).map(|vector| vector * lanes) {
+                let bits = all >> start & low_bits(lanes);
+                let count = bits.count_ones() as usize;
+                // SAFETY: the vector lies within the block, and the store writes only `count`
+                // elements, for which the assertion found room.
+                unsafe {
+                    let vector = _mm512_loadu_si512(block.as_ptr().add(start).cast());
+                    let kept = match size_of::<T>() {
+                        1 => _mm512_maskz_compress_epi8(bits, vector),
+                        2 => _mm512_maskz_compress_epi16(bits as u32, vector),
+                        4 => _mm512_maskz_compress_epi32(bits as u16, vector),
+                        _ => _mm512_maskz_compress_epi64(bits as u8, vector),
+                    };
+                    _mm512_mask_storeu_epi8(
+                        target.as_mut_ptr().add(ones).cast(),
+                        low_bits(count * size_of::<T>()),
+                        kept,
+                    );
+                }
+                ones += count;
+            }
+            passed += 64;
+        }
+        (passed, ones)
+    }
+    // SAFETY: the processor has the features.
+    if mask.len() >= 64 && is_supported() { unsafe { blocks(target, source, mask) } } else { (0, 0) }
+}
+
+pub(super) fn expand<T: Plain>(
+    target: &mut [T],
+    old: Option<&[T]>,
+    mask: &[i8],
+    new: &[T],
+) -> (usize, usize) {
+    #[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+    fn blocks<T: Plain>(target: &mut [T], old: Option<&[T]>, mask: &[i8], new: &[T]) -> (usize, usize) {
+        let (lanes, mut passed, mut ones) = (64 / size_of::<T>(), 0, 0);
+        for (block, mask) in target.as_chunks_mut::<64>().0.iter_mut().zip(mask.as_chunks::<64>().0) {
+            // SAFETY: the block of the mask is 64 bytes.
+            let bytes = unsafe { _mm512_loadu_si512(mask.as_ptr().cast()) };
+            let all = _mm512_test_epi8_mask(bytes, bytes);
+            assert!(ones + all.count_ones() as usize <= new.len());
+            let block = block.as_mut_ptr();
+            let before = old.map_or(block.cast_const(), |old| old[passed..passed + 64].as_ptr());
+            for start in (0..size_of::<T>()).map(|vector| vector * lanes) {
+                let bits = all >> start & low_bits(lanes);
+                let count = bits.count_ones() as usize;
+                // SAFETY: the vector lies within both blocks, and the masked load reads only
+                // `count` elements, which the assertion found to be there.
+                unsafe {
+                    let vector = _mm512_loadu_si512(before.add(start).cast());
+                    let next = _mm512_maskz_loadu_epi8(
+                        low_bits(count * size_of::<T>()),
+                        new.as_ptr().add(ones).cast(),
+                    );
+                    let merged = match size_of::<T>() {
+                        1 => _mm512_mask_expand_epi8(vector, bits, next),
+                        2 => _mm512_mask_expand_epi16(vector, bits as u32, next),
+                        4 => _mm512_mask_expand_epi32(vector, bits as u16, next),
+                        _ => _mm512_mask_expand_epi64(vector, bits as u8, next),
+                    };
+                    _mm512_storeu_si512(block.add(start).cast(), merged);
+                }
+                ones += count;
+            }
+            passed += 64;
+        }
+        (passed, ones)
+    }
+    // SAFETY: the processor has the features.
+    if mask.len() >= 64 && is_supported() { unsafe { blocks(target, old, mask, new) } } else { (0, 0) }
+}

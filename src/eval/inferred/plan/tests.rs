@@ -1,0 +1,158 @@
+//! Seeded comparisons of compiled inverses and Unders with the same done one call at a time.
+
+use crate::array::same;
+use crate::eval::Interpreter;
+
+const SCALARS: &[&str] = &["3⊸+", "-", "1.5⊸×", "÷⟜7", "2⊸⋆", "¬", "5⊸-", "×˜", "÷", "-⟜'a'"];
+const STRUCTURAL: &[&str] =
+    &["⌽", "2⊸⌽", "⍉", "+`", "-`", "(1+×)`", "+`⁼", "⌽˘", "(2+⌽)⎉1", "1‿2‿3⊸×", "<", "1‿0⊸⍉"];
+const ELEMENTS: &[&str] = &["2|i", "100|7×i", "30000-7×i", "70000×i", "0.25+i", "'a'+26|i", "÷3|i"];
+
+struct Trial {
+    interpreter: Interpreter,
+    state: u64,
+    succeeded: usize,
+}
+
+impl Trial {
+    fn new(seed: u64) -> Trial {
+        Trial { interpreter: Interpreter::new(), state: seed, succeeded: 0 }
+    }
+
+    fn choose<'a>(&mut self, options: &[&'a str]) -> &'a str {
+        self.state =
+            self.state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        options[(self.state >> 33) as usize % options.len()]
+    }
+
+    fn array(&mut self, shapes: &[&str]) -> String {
+        format!("({}⥊{{i←↕997⋄{}}})", self.choose(shapes), self.choose(ELEMENTS))
+    }
+
+    fn step(&mut self) -> &'static str {
+        let options = if self.choose(&["scalar", "structural"]) == "scalar" { SCALARS } else { STRUCTURAL };
+        self.choose(options)
+    }
+
+    /// Both give the same value, or both fail.
+    #[track_caller]
+    fn compare(&mut self, setup: &str, fast: &str, plain: &str) {
+        match [fast, plain].map(|program| self.interpreter.evaluate(&format!("{setup}⋄{program}"))) {
+            [Ok(found), Ok(expected)] if same(&found, &expected) => self.succeeded += 1,
+            [Err(_), Err(_)] => {}
+            [found, expected] => panic!("{setup}\n{fast} gave {found:?}\n{plain} gave {expected:?}"),
+        }
+    }
+
+    #[track_caller]
+    fn finish(self, least: usize) {
+        assert!(self.succeeded >= least, "only {} cases had a value", self.succeeded);
+    }
+}
+
+#[test]
+fn all_cells_at_once_match_one_at_a_time() {
+    let mut trial = Trial::new(1);
+    for _ in 0..600 {
+        let x = trial.array(&["5", "4‿3", "300‿3", "2‿3‿3", "40‿3‿20", "3‿1", "2‿2000"]);
+        let setup = format!("x←{x}⋄F←({})∘({})", trial.step(), trial.step());
+        trial.compare(&setup, "F˘⁼x", "{F⁼𝕩}˘x");
+        let w = trial.choose(&["2", "(1+↕≠x)", "x"]);
+        let setup = format!("{setup}⋄G←F∘{}", trial.choose(&["+", "×", "-˜", "⌽"]));
+        trial.compare(&setup, &format!("{w}G˘⁼x"), &format!("{w}{{𝕨G⁼𝕩}}˘x"));
+    }
+    trial.finish(400);
+}
+
+#[test]
+fn a_guard_that_fails_in_one_cell_fails_them_all() {
+    let mut trial = Trial::new(7);
+    for last in ["2", "¯2"] {
+        trial.compare(&format!("x←100‿3⥊(↕299)∾{last}⋄F←{{√⌽𝕩}}"), "F˘⁼x", "{F⁼𝕩}˘x");
+    }
+    assert_eq!(trial.succeeded, 1);
+}
+
+#[test]
+fn lists_in_batches_match_one_at_a_time() {
+    let mut trial = Trial::new(2);
+    for _ in 0..300 {
+        let (lengths, items) =
+            (trial.choose(&["1+7|↕150", "150⥊3", "4|↕70", "1+200|↕210"]), trial.array(&["9"]));
+        let setup = format!("x←({lengths})⥊¨<{items}⋄F←({})∘({})", trial.step(), trial.step());
+        trial.compare(&setup, "F¨⁼x", "{F⁼𝕩}¨x");
+        trial.compare(&setup, "3(F+)⁼¨x", "{3(F+)⁼𝕩}¨x");
+    }
+    trial.finish(200);
+}
+
+#[test]
+fn a_repeated_inverse_matches_its_passes() {
+    let mut trial = Trial::new(3);
+    for _ in 0..300 {
+        let (x, count) = (trial.array(&["⟨⟩", "3", "300", "3‿2000"]), trial.choose(&["1", "2", "7", "150"]));
+        let [first, second] = [(); 2].map(|()| trial.choose(SCALARS));
+        let setup = format!("x←⊑⍟(0==){x}⋄n←{count}⋄F←({first})∘({second})");
+        for fast in ["F⍟(-n)x", "F⍟n⁼x"] {
+            trial.compare(&setup, fast, &format!("{{({second})⁼({first})⁼𝕩}}⍟n x"));
+        }
+    }
+    trial.finish(300);
+}
+
+#[test]
+fn the_inverse_of_a_scan_matches_its_definition() {
+    let mut trial = Trial::new(4);
+    for _ in 0..400 {
+        let x = trial.array(&["1", "2", "9", "9000", "1‿40", "3‿2", "700‿3", "3‿2500"]);
+        let setup =
+            format!("x←{x}⋄F←{}", trial.choose(&["+", "-", "×", "÷", "-˜", "1+2×+", "⊢", "+○-", "¬"]));
+        trial.compare(&setup, "F`⁼x", "(1↑x)∾(¯1↓x){𝕨F⁼𝕩}¨1↓x");
+    }
+    trial.finish(250);
+}
+
+#[test]
+fn a_direct_under_matches_one_by_indices() {
+    const SELECTIONS: &[&str] = &[
+        "2⊸↑",
+        "¯1⊸↓",
+        "⊏",
+        "¯1⊸⊏",
+        "1‿0⊸⊏",
+        "⌽",
+        "3⊸⌽",
+        "⥊",
+        "∘‿2⊸⥊",
+        "⊢↑˜≠÷2˙",
+        "⌊∘(≠÷3˙)⊸↓",
+        "1⊸↓⍟2",
+        "1↓˘⊢",
+        "0⊏˘⊢",
+        "1↑⎉1⊢",
+        "(2|↕∘≠)⊸/",
+        "⟨0‿1,1‿0⟩⊸⊑",
+        "⍉",
+    ];
+    let mut trial = Trial::new(5);
+    for _ in 0..1200 {
+        let x = trial.array(&["6", "200", "9000", "6‿4", "100‿6", "4‿4‿4"]);
+        let (outer, inner) = (trial.choose(&["⊢", "⊢", "⌽", "⥊", "1⊸↓"]), trial.choose(SELECTIONS));
+        let selection = if outer == "⊢" { inner.to_owned() } else { format!("({outer})∘({inner})") };
+        let change = trial.choose(&["⌽", "1⊸+", "0.5¨", "'z'¨", "⋈¨"]);
+        let setup = format!("x←{x}⋄S←{selection}⋄F←{change}⋄i←⥊S(≢x)⥊↕≠⥊x⋄!0<=S x");
+        let plain = "(≢x)⥊(((↕≠⥊x)∊i)⊑¨(↕≠⥊x)⋈¨(≠⥊x)+i⊐↕≠⥊x)⊏(⥊x)∾⥊F S x";
+        trial.compare(&setup, "F⌾S x", plain);
+        trial.compare(&setup, "y←⌽⌽x⋄y F⌾S↩⋄y", plain);
+    }
+    trial.finish(1500);
+}
+
+#[test]
+fn functions_that_differ_in_a_constant_do_not_share_a_plan() {
+    let mut trial = Trial::new(6);
+    trial.compare("n←0‿2‿¯1‿0‿3", "{(2⊸×⍟𝕩)⁼48}¨n", "48÷2⋆n");
+    trial.compare("k←⟨1,'a',1‿2,2⟩", "{(-⟜𝕩)⁼3}¨k", "3+k");
+    trial.compare("f←⟨{𝕩+1},{𝕩×2},{𝕩+1}⟩", "{𝕏⁼8}¨f", "7‿4‿7");
+    trial.finish(3);
+}

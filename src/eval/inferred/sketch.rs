@@ -1,0 +1,123 @@
+//! The shape of a small function packed into one number, so that a loop which makes a function on
+//! every turn finds its plan without hashing a list of tokens.
+
+use std::mem::ManuallyDrop;
+
+use super::Query;
+use super::lower::shape::is_list_of_functions;
+use crate::array::{DerivedKind, Value};
+use crate::eval::Closure;
+
+const MOST_SLOTS: usize = 5;
+
+/// The first code of each kind of part. Primitive functions have those below.
+const MOD1: u8 = 96;
+const MOD2: u8 = 128;
+const ATOP: u8 = 160;
+const FORK: u8 = 161;
+const NUMBER: u8 = 162;
+const CHARACTER: u8 = 163;
+const DATA: u8 = 164;
+const SEALED: u8 = 165;
+const BLOCK: u8 = 166;
+const UNDER: u8 = 167;
+
+/// Equal keys mean equal shapes. The slots are those of the shape, in its order, unless a block
+/// uses system values, which only the shape has.
+pub(super) struct Sketch {
+    /// A byte for each part, in prefix order, after one for the valence.
+    pub(super) key: u128,
+    /// Those past the count hold numbers, which need no drop.
+    slots: ManuallyDrop<[Value; MOST_SLOTS]>,
+    count: usize,
+}
+
+impl Drop for Sketch {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.slots[..self.count].iter_mut().for_each(Value::clear);
+    }
+}
+
+impl Sketch {
+    #[inline(always)]
+    pub(super) fn new() -> Sketch {
+        Sketch { key: 0, slots: ManuallyDrop::new([const { Value::ZERO }; MOST_SLOTS]), count: 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn slots(&self) -> &[Value] {
+        &self.slots[..self.count]
+    }
+
+    /// Fails for a function that is large, or has parts of other kinds.
+    #[inline(always)]
+    pub(super) fn draw(&mut self, query: &Query) -> Option<()> {
+        match (query.modifier, query.function) {
+            _ if query.left.is_some() => None,
+            (Some(modifier), f) => {
+                self.key = self.part(push(1 + u128::from(query.dyadic), MOD1 + modifier as u8)?, f)?;
+                Some(())
+            }
+            (None, Value::Derived(under)) => self.draw_under(&under.parts[0], &under.parts[2], query.dyadic),
+            (None, _) => None,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn draw_under(&mut self, f: &Value, g: &Value, dyadic: bool) -> Option<()> {
+        let key = push(1 + u128::from(dyadic), UNDER)?;
+        let key = if let &Value::Prim(prim) = f { push(key, prim as u8) } else { self.slot(key, SEALED, f) }?;
+        self.key = self.part(key, g)?;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn slot(&mut self, key: u128, code: u8, value: &Value) -> Option<u128> {
+        std::mem::forget(std::mem::replace(self.slots.get_mut(self.count)?, value.clone()));
+        self.count += 1;
+        push(key, code)
+    }
+
+    #[inline(always)]
+    fn part(&mut self, key: u128, value: &Value) -> Option<u128> {
+        match value {
+            &Value::Prim(prim) => push(key, prim as u8),
+            Value::Number(_) => self.slot(key, NUMBER, value),
+            _ => self.compound(key, value),
+        }
+    }
+
+    /// A key fills up after a few parts, which bounds the recursion.
+    fn compound(&mut self, key: u128, value: &Value) -> Option<u128> {
+        let derived = match value {
+            Value::Derived(derived) => derived,
+            Value::Char(_) => return self.slot(key, CHARACTER, value),
+            Value::Array(array) if !is_list_of_functions(array) => return self.slot(key, DATA, value),
+            _ => {
+                let block = value.downcast::<Closure>().filter(|block| block.outer_variables().is_empty())?;
+                let bytes = u32::try_from(block.code_id()).ok()?.to_le_bytes();
+                return bytes.into_iter().try_fold(self.slot(key, BLOCK, value)?, push);
+            }
+        };
+        let [f, middle, g] = &derived.parts;
+        let (key, last) = match (derived.kind, middle) {
+            (DerivedKind::Mod1, &Value::Mod1(modifier)) => (push(key, MOD1 + modifier as u8)?, f),
+            (DerivedKind::Mod2, &Value::Mod2(modifier)) => {
+                (self.part(push(key, MOD2 + modifier as u8)?, f)?, g)
+            }
+            (DerivedKind::Train2, _) => (self.part(push(key, ATOP)?, f)?, middle),
+            (DerivedKind::Train3, _) => {
+                let key = self.part(push(key, FORK)?, f)?;
+                (self.part(key, middle)?, g)
+            }
+            _ => return None,
+        };
+        self.part(key, last)
+    }
+}
+
+#[inline(always)]
+fn push(key: u128, code: u8) -> Option<u128> {
+    (key >> 120 == 0).then_some(key << 8 | u128::from(code))
+}
