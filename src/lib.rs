@@ -16,7 +16,6 @@
 //! assert_eq!(refusal.location().unwrap().text(), "1↓");
 //! # Ok::<(), obverse::Error>(())
 //! ```
-#![allow(dead_code)]
 #![warn(missing_docs)]
 
 mod api;
@@ -35,3 +34,8 @@ pub use api::{
     Tier, Valence, Value,
 };
 pub use eval::inferred::refusal::Reason;
+
+/// Runs the example in the library's page with the other tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;

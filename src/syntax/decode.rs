@@ -42,7 +42,7 @@ pub(crate) fn describe_io_error(name: &str, error: &std::io::Error) -> String {
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. The error reads on from a file's name.
 ///
 /// Text that was saved after a wrong decoding is still Unicode and may be meant so inside a
-/// string, so that is left to the parser, which asks `looks_miscoded`.
+/// string, so that is left to the lexer, which asks `looks_miscoded`.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
     match bytes {
         [0xEF, 0xBB, 0xBF, rest @ ..] => decode_utf8(rest),

@@ -1,15 +1,10 @@
 //! Characters from other notations, and the BQN to write instead.
 
-use super::decode::looks_miscoded;
 use super::error::SyntaxError;
 use super::span::Span;
 
-/// The error for `found`, a character that BQN does not use. `rest` is the text from it onwards.
-pub(crate) fn foreign_character(found: char, rest: &str, span: Span) -> SyntaxError {
-    if looks_miscoded(rest) {
-        return SyntaxError::new("this text is UTF-8 that was decoded in the wrong code page", span)
-            .with_help("open the original as UTF-8 and save it again");
-    }
+/// The error for `found`, a character that BQN does not use.
+pub(crate) fn foreign_character(found: char, span: Span) -> SyntaxError {
     let code = found as u32;
     let message = if found == char::REPLACEMENT_CHARACTER {
         "a character was lost here when the text was decoded in the wrong code page".to_owned()

@@ -1,5 +1,6 @@
 //! Text to tokens.
 
+use super::decode::looks_miscoded;
 use super::error::{Result, SyntaxError};
 use super::glyph::{Mod1, Mod2, Prim};
 use super::lookalike;
@@ -54,6 +55,9 @@ pub(crate) fn tokenise(text: &str, base: u32) -> Result<Vec<Token>> {
     let mut tokens = Vec::new();
     while let Some(first) = lexer.start_token() {
         if let Some(kind) = lexer.token(first)? {
+            if matches!(kind, TokenKind::Foreign(_)) {
+                lexer.refuse_miscoding()?;
+            }
             tokens.push(Token { kind, span: lexer.span() });
         }
     }
@@ -90,6 +94,16 @@ impl Lexer<'_> {
 
     fn error(&self, message: impl Into<String>) -> SyntaxError {
         SyntaxError::new(message, self.span())
+    }
+
+    /// Miscoded text would go on to fail in some stranger way. It may start with a glyph of BQN.
+    fn refuse_miscoding(&self) -> Result<()> {
+        let previous = self.text[..self.start].chars().next_back().map_or(0, char::len_utf8);
+        if [self.start, self.start - previous].iter().any(|&start| looks_miscoded(&self.text[start..])) {
+            let error = self.error("this text is UTF-8 that was decoded in the wrong code page");
+            return Err(error.with_help("open the original as UTF-8 and save it again"));
+        }
+        Ok(())
     }
 
     /// Reads the token that `first` begins, or skips a space or comment.

@@ -29,6 +29,12 @@ impl Outcome {
         assert_eq!(self.status, Some(1), "{self:?}");
         assert!(self.stderr.contains(cause), "the error does not say {cause:?}:\n{}", self.stderr);
     }
+
+    /// Standard output as one JSON value.
+    #[track_caller]
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|cause| panic!("{cause}: {self:?}"))
+    }
 }
 
 pub fn finish(command: &mut Command, input: &[u8]) -> Outcome {
@@ -46,7 +52,7 @@ pub fn obverse(arguments: &[&str]) -> Outcome {
 }
 
 pub fn obverse_with_input(arguments: &[&str], input: &[u8]) -> Outcome {
-    finish(Command::new(BINARY).args(arguments), input)
+    finish(Command::new(BINARY).args(arguments).current_dir(project_path("")), input)
 }
 
 /// Runs the command with its address space capped, where the system can do that.
@@ -56,6 +62,11 @@ pub fn obverse_within(mebibytes: u32, arguments: &[&str]) -> Outcome {
     }
     let script = format!("ulimit -v {} && exec \"$0\" \"$@\"", mebibytes * 1024);
     finish(Command::new("sh").args(["-c", &script, BINARY]).args(arguments), b"")
+}
+
+/// A path inside the project.
+pub fn project_path(relative: &str) -> String {
+    format!("{}/{relative}", env!("CARGO_MANIFEST_DIR"))
 }
 
 pub fn eval(source: &str) -> Outcome {

@@ -80,7 +80,7 @@ impl Parser {
         let tokens = tokenise(text, base)?;
         for token in &tokens {
             if let TokenKind::Foreign(found) = token.kind {
-                return Err(foreign_in_context(found, text, (token.span.start - base) as usize, token.span));
+                return Err(foreign_character(found, token.span));
             }
         }
         let after = pair_brackets(&tokens)?;
@@ -149,14 +149,6 @@ impl Parser {
             None => Ok(()),
         }
     }
-}
-
-/// Misread bytes can begin with a real glyph: `×` in Mac Roman is `√ó`.
-fn foreign_in_context(found: char, text: &str, offset: usize, span: Span) -> SyntaxError {
-    let previous = text[..offset].chars().next_back().map_or(0, char::len_utf8);
-    let from_previous = &text[offset - previous..];
-    let rest = if super::decode::looks_miscoded(from_previous) { from_previous } else { &text[offset..] };
-    foreign_character(found, rest, span)
 }
 
 fn pair_brackets(tokens: &[Token]) -> Result<Vec<u32>> {

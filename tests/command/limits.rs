@@ -1,9 +1,7 @@
 //! Past a limit comes an error that names it; well within one, everything works.
 
-mod support;
-
+use crate::support::{Folder, Outcome, obverse_within};
 use pretty_assertions::assert_eq;
-use support::{Folder, Outcome, obverse_within};
 
 const MEMORY_CAP_MIB: u32 = 2048;
 
@@ -124,4 +122,44 @@ fn inner_functions_do_not_keep_their_calls_alive() {
     // Each call makes 4 MB, so keeping them all would pass the cap.
     let recursive = "+´{big←0.5+𝕩+↕5e5 ⋄ F←{𝕩=0?≠big;G𝕩-1} ⋄ G←F ⋄ F 2}¨↕700";
     assert_eq!(eval(recursive).success(), "350000000");
+}
+
+fn derive(arguments: &[&str]) -> Outcome {
+    obverse_within(MEMORY_CAP_MIB, arguments)
+}
+
+#[test]
+fn a_function_doubled_sixty_times_is_refused_at_a_limit() {
+    let doubled = "F←1⊸+ ⋄ {𝕊: F↩F∘F}¨↕60 ⋄ F";
+    for command in [&["invert"][..], &["invert", "--header"], &["explain"]] {
+        derive(&[command, &[doubled]].concat()).fails_with("limit");
+    }
+}
+
+#[test]
+fn a_sum_of_hundreds_of_terms_is_refused() {
+    let terms: Vec<String> = (1..400).map(|n| format!("(•math.Sin {n}×𝕩)")).collect();
+    let outcome = derive(&["invert", &format!("{{{}}}", terms.join("+"))]);
+    outcome.fails_with("no inverse");
+    assert!(outcome.stderr.len() < 2000, "the long term is cut");
+}
+
+#[test]
+fn a_long_train_is_inverted_and_its_explanation_abbreviated() {
+    let train = format!("{}⊢", "1+3-".repeat(1000));
+    let inverse = derive(&["invert", &train]);
+    assert_eq!(eval(&format!("{} ({train}) 7", inverse.success())).success(), "7");
+    let explanation = derive(&["explain", &train]);
+    assert!(explanation.success().contains(" more\n") && explanation.stdout.lines().count() < 100);
+}
+
+#[test]
+fn a_rule_that_loops_or_grows_is_named() {
+    let folder = Folder::new("endless rules");
+    for (name, rule) in [("circle", "⌊⁼ 𝕩 → 1+⌊⁼ 𝕩"), ("sprawl", "F⁼ 𝕩 → (F˜˜˜)⁼ 𝕩")]
+    {
+        let file = folder.file("endless.rules", format!("{name}: {rule}"));
+        derive(&["invert", "--rules", &file, "⌊"]).fails_with(&format!("the rule {name} "));
+        derive(&["rules", "check", "--no-builtin-rules", "--rules", &file]).fails_with(name);
+    }
 }

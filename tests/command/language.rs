@@ -5,12 +5,10 @@
 //! program → error: part of the message or help
 //! ```
 
-mod support;
-
 use std::fs;
 use std::path::Path;
 
-use support::eval;
+use crate::support::eval;
 
 /// Says what went wrong, if anything did.
 fn check(case: &str) -> Option<String> {

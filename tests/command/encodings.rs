@@ -1,9 +1,7 @@
 //! Source files and standard input as people save them.
 
-mod support;
-
+use crate::support::{Folder, eval, obverse, obverse_with_input};
 use pretty_assertions::assert_eq;
-use support::{Folder, eval, obverse, obverse_with_input};
 
 const PROGRAM: &str = "# Doubles\nF ← {\n\t2×𝕩\n}\n\n•Show\u{a0}F ≠\"a\u{a0}\tb\"\n";
 
@@ -32,6 +30,44 @@ fn a_file_means_the_same_in_every_form() {
 fn standard_input_means_the_same_in_every_form() {
     for bytes in every_form(PROGRAM) {
         assert_eq!(obverse_with_input(&[], &bytes).success(), "(function block)\n8\n8", "{bytes:?}");
+    }
+}
+
+const RULES: &str = "# Padding\n\nundrop:\u{a0}(1⊸↓)⁼ 𝕩\t→ 0∾𝕩\n\tassert 1==𝕩 \"a\u{a0}list\"\n";
+
+#[test]
+fn a_rule_file_means_the_same_in_every_form() {
+    let folder = Folder::new("règles variées");
+    let inverse =
+        |bytes: &[u8]| obverse(&["invert", "--rules", &folder.file("mes règles.rules", bytes), "1⊸↓"]);
+    let expected = inverse(RULES.as_bytes());
+    assert!(expected.success().contains("\"a\u{a0}list\""), "{expected:?}");
+    for bytes in every_form(RULES) {
+        assert_eq!(inverse(&bytes), expected, "{bytes:?}");
+    }
+}
+
+#[test]
+fn functions_on_standard_input_mean_the_same_in_every_form() {
+    for bytes in every_form("# Two\n\t3\u{a0}-⊢\n\n⌽\n") {
+        assert_eq!(obverse_with_input(&["invert"], &bytes).success(), "{3-𝕩}\n{⌽𝕩}", "{bytes:?}");
+    }
+}
+
+#[test]
+fn a_rule_file_that_cannot_be_read_is_named() {
+    let folder = Folder::new("unreadable rules");
+    let cases = [
+        (folder.path().to_owned(), "holds no .rules file"),
+        (format!("{}/absent.rules", folder.path()), "absent.rules: no such file"),
+        (folder.file("latin.txt", b"half: 2\xD7"), "byte 0xD7 at line 1, column 8"),
+        (folder.file("miscoded.txt", "half: (2âŠ¸Ã—)â\u{81}¼ ð\u{9d}•© â†’ ð\u{9d}•©Ã·2"), "wrong code page"),
+        (folder.file("star.txt", "double: (÷⟜2)⁼ 𝕩 → 2*𝕩"), "×"),
+        (folder.file("plain.txt", "double: (÷⟜2)⁼ x → 2×x"), "𝕩"),
+    ];
+    for (path, cause) in cases {
+        let outcome = obverse(&["--rules", &path, "eval", "1"]);
+        assert!(outcome.status == Some(2) && outcome.stderr.contains(cause), "{cause}: {outcome:?}");
     }
 }
 

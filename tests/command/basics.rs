@@ -1,12 +1,10 @@
 //! The command's arguments, output, exit statuses and REPL.
 
-mod support;
-
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
+use crate::support::{BINARY, Folder, eval, obverse, obverse_with_input};
 use pretty_assertions::assert_eq;
-use support::{BINARY, Folder, eval, obverse, obverse_with_input};
 
 #[test]
 fn eval_prints_the_last_value() {
@@ -89,7 +87,19 @@ fn exit_passes_every_catch() {
 
 #[test]
 fn wrong_usage_has_status_two() {
-    for arguments in [&["eval"][..], &["frobnicate"], &["eval", "1", "2"], &["completions", "none"]] {
+    for arguments in [
+        &["eval"][..],
+        &["frobnicate"],
+        &["eval", "1", "2"],
+        &["completions", "none"],
+        &["explain"],
+        &["rules"],
+        &["rules", "sort"],
+        &["invert", "--dyadc"],
+        &["invert", "--dyadc", "+"],
+        &["invert", "-", "--rules"],
+        &["explain", "--dot", "--json", "-"],
+    ] {
         let outcome = obverse(arguments);
         assert_eq!((outcome.status, outcome.stdout.as_str()), (Some(2), ""), "{arguments:?}");
     }

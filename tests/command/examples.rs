@@ -1,0 +1,51 @@
+//! Runs everything in `examples/` as its comments say to.
+
+#[path = "../../examples/library.rs"]
+#[expect(dead_code, reason = "its main function only prints")]
+mod library;
+
+use pretty_assertions::assert_eq;
+
+use crate::support::obverse;
+
+/// What each line says after its label.
+fn results(arguments: &[&str]) -> Vec<String> {
+    let outcome = obverse(arguments);
+    outcome.success().lines().map(|line| line.rsplit("  ").next().unwrap().trim().to_owned()).collect()
+}
+
+#[test]
+fn units() {
+    let expected = ["⟨ ¯40 0 100 ⟩", "100", "⟨ 1 30 15 ⟩", "200", "⟨ 2 20 15 ⟩"];
+    assert_eq!(results(&["run", "examples/units.bqn"]), expected);
+    assert_eq!(obverse(&["invert", "--file", "examples/units.bqn", "Fahrenheit"]).stdout, "{(𝕩-32)÷1.8}\n");
+}
+
+#[test]
+fn pitch() {
+    let expected =
+        ["440 Hz is A4, off by 0 cents", "256 Hz is C4, off by ¯38 cents", "1000 Hz is B5, off by 21 cents"];
+    assert_eq!(results(&["run", "examples/pitch.bqn"]), expected);
+    assert_eq!(obverse(&["explain", "--file", "examples/pitch.bqn", "Frequency"]).status, Some(0));
+}
+
+#[test]
+fn running_total() {
+    let expected = ["⟨ 12 7 12 0 9 ⟩", "⟨ 12 19 33 33 42 ⟩", "⟨ 100 50 0 20 ⟩"];
+    assert_eq!(results(&["run", "examples/running-total.bqn"]), expected);
+}
+
+#[test]
+fn own_rules() {
+    let run = ["--rules", "examples/own-rules", "run", "examples/own-rules/packet.bqn"];
+    assert_eq!(results(&run), ["⟨ 3 2 1 0 ⟩", "⟨ 5 7 9 ⟩"]);
+    obverse(&run[2..]).fails_with("↓ discards elements");
+    obverse(&["--no-builtin-rules", "--rules", "examples/own-rules", "rules", "check"]).success();
+}
+
+#[test]
+fn from_rust() {
+    let expected =
+        ["{(𝕩-10)÷2.5} gives [0.0, 2.0, 5.0]", "LosesInformation at 1↓", "{⌽0∾(𝕩-3)÷2} needs undrop"];
+    assert_eq!(library::tour().unwrap(), expected);
+}

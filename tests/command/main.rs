@@ -1,0 +1,16 @@
+//! Tests through the built command and the public library. They are one program, which links once.
+
+mod basics;
+mod check;
+mod encodings;
+mod examples;
+mod explain;
+mod invert;
+mod language;
+mod library;
+mod limits;
+mod rules;
+#[path = "../support/mod.rs"]
+mod support;
+#[cfg(unix)]
+mod terminal;
