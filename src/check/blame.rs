@@ -72,6 +72,15 @@ fn faults<'a>(trials: &[&'a Trial]) -> Vec<Fault<'a>> {
         let may_spoil = culprit.tier != Tier::User && !least.1;
         failures.retain(|trial| !(trial.uses(culprit) || (may_spoil && trial.is_indirect)));
     }
+    // An early suspect may have failed only together with one that was found later.
+    for index in (0..faults.len()).rev() {
+        let suspect = faults[index].0;
+        let others = || faults.iter().filter(|(rule, _)| !Rc::ptr_eq(rule, suspect));
+        let mut own = trials.iter().filter(|trial| trial.counterexample.is_some() && trial.uses(suspect));
+        if own.all(|trial| others().any(|(rule, _)| trial.uses(rule))) {
+            faults.remove(index);
+        }
+    }
     faults
 }
 

@@ -20,8 +20,6 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use symbol_table::GlobalSymbol;
-
 use crate::array::{Error, ErrorKind, Result, Value};
 use crate::syntax::error::SyntaxError;
 use crate::syntax::parse::parse_program;
@@ -67,11 +65,6 @@ impl Interpreter {
     /// Runs text that comes from no file, and gives its last value.
     pub(crate) fn evaluate(&mut self, text: &str) -> Result<Value> {
         self.run_script(&Script::inline(), text, None)
-    }
-
-    /// Like [`Interpreter::evaluate`], with some variables already defined. Names are normalised.
-    pub(crate) fn evaluate_with(&mut self, text: &str, names: &[(GlobalSymbol, Value)]) -> Result<Value> {
-        self.run_script(&Script::inline(), text, Some(&mut names.iter().cloned().collect()))
     }
 
     /// Runs the text of a script. With a `scope`, it sees the variables there and leaves its own.

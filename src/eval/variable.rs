@@ -110,19 +110,7 @@ pub(crate) struct Scope {
 }
 
 impl Scope {
-    /// The value of a normalised name.
-    pub(crate) fn get(&self, name: GlobalSymbol) -> Option<Value> {
-        self.variables.get(&name)?.get()
-    }
-
     pub(crate) fn define(&mut self, name: GlobalSymbol, value: Value) {
         self.variables.entry(name).or_default().set(value);
-    }
-}
-
-impl FromIterator<(GlobalSymbol, Value)> for Scope {
-    fn from_iter<I: IntoIterator<Item = (GlobalSymbol, Value)>>(names: I) -> Scope {
-        let variables = names.into_iter().map(|(name, value)| (name, Variable::new(value))).collect();
-        Scope { variables, strict: false }
     }
 }

@@ -55,8 +55,13 @@ pub(crate) fn tokenise(text: &str, base: u32) -> Result<Vec<Token>> {
     let mut tokens = Vec::new();
     while let Some(first) = lexer.start_token() {
         if let Some(kind) = lexer.token(first)? {
-            if matches!(kind, TokenKind::Foreign(_)) {
-                lexer.refuse_miscoding()?;
+            match kind {
+                TokenKind::Foreign('\x1b') => {
+                    let error = lexer.error("this is a terminal's escape code, as in coloured output");
+                    return Err(error.with_help("save the text again without colour"));
+                }
+                TokenKind::Foreign(_) => lexer.refuse_miscoding()?,
+                _ => {}
             }
             tokens.push(Token { kind, span: lexer.span() });
         }

@@ -155,11 +155,6 @@ pub(crate) enum ExprKind {
 }
 
 impl Expr {
-    /// Moves the kind out, which `Drop` forbids doing directly.
-    pub(crate) fn into_kind(mut self) -> ExprKind {
-        std::mem::replace(&mut self.kind, ExprKind::Nothing)
-    }
-
     /// The expressions directly inside this one, in order of evaluation. Blocks are not entered.
     pub(crate) fn children(&self) -> Vec<&Expr> {
         match &self.kind {

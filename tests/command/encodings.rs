@@ -105,6 +105,7 @@ fn bytes_that_are_not_unicode_are_placed() {
 #[test]
 fn invisible_characters_are_named() {
     eval("1+\u{200b}2").fails_with("invisible character U+200B");
+    eval("\x1b[32m1+2\x1b[0m").fails_with("escape code");
 }
 
 #[test]
