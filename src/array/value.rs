@@ -15,7 +15,6 @@ use crate::syntax::span::Span;
 pub(crate) const MAX_CHAR: u32 = 0x10FFFF;
 
 /// Any BQN value. The wide tag makes a move two whole words.
-#[derive(Clone)]
 #[repr(u64)]
 pub(crate) enum Value {
     Number(f64),
@@ -155,7 +154,10 @@ impl Value {
 
     #[inline]
     pub(crate) fn derived(kind: DerivedKind, parts: [Value; 3], spans: [Span; 3]) -> Value {
-        Value::Derived(new_rc(|| Derived { kind, parts, spans, cache: OnceCell::new(), _padding: [0; 2] }))
+        Value::Derived(new_rc(
+            #[inline(always)]
+            || Derived { kind, parts, spans, cache: OnceCell::new(), _padding: [0; 2] },
+        ))
     }
 
     #[inline]

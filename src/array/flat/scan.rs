@@ -2,11 +2,12 @@
 
 use super::reduce::EXACT_INTEGERS;
 use super::{Runs, with_dyad};
-use crate::array::arithmetic::lanes::{Flat, Lane, narrowed, with_flat, with_lane};
+use crate::array::arithmetic::lanes::{Flat, Lane, convert_slice, narrowed, with_flat, with_lane};
 use crate::array::arithmetic::scalar::{is_comparison, is_scalar_dyad};
 use crate::array::data::Element;
 use crate::array::kernel::mask::count_ones;
 use crate::array::kernel::parallel::all_parts;
+use crate::array::kernel::prefix::accumulate;
 use crate::array::kernel::simd::simd;
 use crate::array::{Array, Buffer, Data, Kind, Value, dyad_number};
 use crate::syntax::glyph::Prim;
@@ -218,6 +219,18 @@ fn running_sum<T: Lane>(start: i64, elements: &[T]) -> Option<Data> {
     }
     if high.max(-low) as f64 >= EXACT_INTEGERS {
         return None;
+    }
+    if Kind::of_range(low, high) == Kind::I32 {
+        let mut sums = Buffer::<i32>::scratch(elements.len()).ok()?;
+        all_parts(&mut sums, BLOCK, elements.len() * 6, &|offset, part| {
+            let blocks = part.chunks_mut(BLOCK / 4).zip(elements[offset..].chunks(BLOCK / 4));
+            blocks.fold(starts[offset / BLOCK] as i32, |total, (sums, block)| {
+                convert_slice(sums, block);
+                accumulate(sums, total)
+            });
+            true
+        });
+        return Some(sums.into());
     }
     with_lane!(Kind::of_range(low, high), U => {
         let mut sums = Buffer::<U>::scratch(elements.len()).ok()?;

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::parallel::all_parts;
+use super::parallel::{all_jobs, all_parts, threads_for};
+use super::simd::simd;
 use crate::array::Data;
 use crate::array::arithmetic::lanes::Flat;
 use crate::array::buffer::Plain;
@@ -44,6 +45,29 @@ fn copy_flat<T: Element + Plain>(target: &mut [T], flat: Flat, same: Option<&[T]
         }
         true
     });
+}
+
+/// Reverses the elements where they are.
+pub(crate) fn reverse_in_place(data: &mut Data) {
+    fn reverse<T: Plain>(elements: &mut [T]) {
+        let (half, threads) = (elements.len() / 2, threads_for(size_of_val(elements)));
+        let (front, back) = elements.split_at_mut(half);
+        let mut pairs = front.chunks_mut(16 * LONG_RUN).zip(back.rchunks_mut(16 * LONG_RUN));
+        all_jobs(threads, &mut pairs, &|(front, back): (&mut [T], &mut [T])| {
+            simd!(front.iter_mut().zip(back.iter_mut().rev()).for_each(|(a, b)| (*a, *b) = (*b, *a)));
+            true
+        });
+    }
+    match data {
+        Data::Boxed(items) => items.reverse(),
+        short if short.len() < 64 => with_buffer!(short, elements => elements.reverse()),
+        Data::I8(elements) => reverse(elements),
+        Data::I16(elements) => reverse(elements),
+        Data::I32(elements) => reverse(elements),
+        Data::F64(elements) => reverse(elements),
+        Data::C8(elements) => reverse(elements),
+        Data::C32(elements) => reverse(elements),
+    }
 }
 
 /// Writes past the caches, which spares reading each line of the target first. What it wrote must

@@ -33,7 +33,7 @@ enum Origin {
     Reversed(usize),
     /// Elements, none of them twice.
     Elements(Places),
-    View(View),
+    View(Box<View>),
     Rotated {
         amounts: Value,
         frame: usize,
@@ -45,7 +45,7 @@ enum Origin {
     /// A list of zeros and ones, over a flat list.
     Mask(Array),
     /// The groups of a list.
-    Groups(Grouping),
+    Groups(Box<Grouping>),
     /// The elements of each element in turn.
     Concatenated,
 }
@@ -64,13 +64,19 @@ impl Selection {
 
     /// Leaves both values as they were on failure. On success `new` may have been used up.
     pub(crate) fn put(&self, x: &mut Value, new: &mut Value) -> Option<()> {
-        if let (Origin::Reshaped, Value::Array(old), Value::Array(unique)) = (&self.origin, &mut *x, &*new)
+        if let (Origin::Reshaped | Origin::Reversed(0), Value::Array(old), Value::Array(unique)) =
+            (&self.origin, &mut *x, &*new)
             && same_shape(unique.shape(), &self.shape)
             && unique.kind() != Kind::Boxed
             && !unique.is_shared()
+            && (unique.rank() == 1 || matches!(self.origin, Origin::Reshaped))
         {
-            // With one owner, reshaping allocates nothing and so cannot fail.
-            *old = std::mem::take(new).into_array().reshaped(old.shape()).ok()?;
+            // With one owner, neither of these allocates, and so neither can fail.
+            let new = std::mem::take(new);
+            *old = match self.origin {
+                Origin::Reshaped => new.into_array().reshaped(old.shape()).ok()?,
+                _ => axes::into_reversed(new).ok()?,
+            };
             return Some(());
         }
         let whole = &*new;
@@ -164,7 +170,7 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
             let prototype = Array::empty(&[0], array.prototype());
             return Some((
                 Array::from_boxed(&[groups.len()], groups, Some(prototype.into())),
-                Origin::Groups(grouping),
+                Origin::Groups(grouping.into()),
             ));
         }
         (Prim::Reshape, Some(w)) => {
@@ -189,7 +195,7 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
         }
         _ => return None,
     };
-    Some((view.read(array).ok()?, Origin::View(view)))
+    Some((view.read(array).ok()?, Origin::View(view.into())))
 }
 
 /// The selections that need neither a view nor an array of indices.

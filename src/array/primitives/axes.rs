@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::arguments::{check_axis_count, integer, natural, per_axis, with_axis};
 use crate::array::data::with_buffer;
+use crate::array::kernel::run::reverse_in_place;
 use crate::array::kernel::strided::{View, copy};
 use crate::array::{Array, Data, Result, Value, bail};
 
@@ -16,6 +17,18 @@ pub(crate) fn reverse(x: &Value, frame: usize) -> Result<Array> {
         return with_buffer!(x.data(), items => x.collect_like(x.shape(), items.iter().rev().map(Clone::clone)));
     }
     View::whole(x.shape()).reverse(frame).read(x)
+}
+
+/// `⌽x`, in place for a list with one owner.
+pub(crate) fn into_reversed(mut x: Value) -> Result<Array> {
+    if let Value::Array(list) = &mut x
+        && list.rank() == 1
+        && let Some(data) = list.unique_data()
+    {
+        reverse_in_place(data);
+        return Ok(x.into_array());
+    }
+    reverse(&x, 0)
 }
 
 /// `w⌽x`, or `w⌽⁼x` if `backwards`.

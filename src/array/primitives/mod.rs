@@ -75,7 +75,7 @@ fn general_monad(prim: Prim, x: Value) -> Result<Value> {
         Drop => slice::affixes(&x, true),
         ShiftBefore => slice::nudge(&x, 0, false),
         ShiftAfter => slice::nudge(&x, 0, true),
-        Reverse => axes::reverse(&x, 0),
+        Reverse => axes::into_reversed(x),
         Transpose => axes::transpose(x.into_array(), 0),
         Select => select::first_cell(&x),
         Replicate => replicate::indices(&x),

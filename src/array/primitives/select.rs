@@ -50,7 +50,7 @@ pub(crate) fn select(w: &Value, x: &Value, frame: usize) -> Result<Array> {
 }
 
 /// Places among the elements of an array.
-pub(crate) type Places = SmallVec<[i32; 16]>;
+pub(crate) type Places = SmallVec<[i32; 8]>;
 
 /// Where a few integers point in a list, if they are all in range.
 #[inline]

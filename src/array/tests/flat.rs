@@ -132,3 +132,13 @@ fn masks_and_counts_match_one_element_at_a_time() {
         assert_same(&found, &Array::naturals(&counts).into(), (length, bins));
     }
 }
+
+#[test]
+fn reversing_in_place_matches_a_copy() {
+    let mut random = Random(14);
+    for length in [0, 1, 2, 63, 64, 65, 2048, 2049, 4097, 30_001] {
+        let x = random.array(&[length]);
+        let expected = Array::list(elements(&x).into_iter().rev()).into();
+        assert_same(&monad(Prim::Reverse, x).unwrap(), &expected, length);
+    }
+}
