@@ -4,8 +4,7 @@ use crate::array::same;
 use crate::eval::Interpreter;
 
 const SCALARS: &[&str] = &["3⊸+", "-", "1.5⊸×", "÷⟜7", "2⊸⋆", "¬", "5⊸-", "×˜", "÷", "-⟜'a'"];
-const STRUCTURAL: &[&str] =
-    &["⌽", "2⊸⌽", "⍉", "+`", "-`", "(1+×)`", "+`⁼", "⌽˘", "(2+⌽)⎉1", "1‿2‿3⊸×", "<", "1‿0⊸⍉"];
+const STRUCTURAL: &[&str] = &["⌽", "2⊸⌽", "⍉", "+`", "-`", "(1+×)`", "+`⁼", "⌽˘", "1‿2‿3⊸×", "<", "1‿0⊸⍉"];
 const ELEMENTS: &[&str] = &["2|i", "100|7×i", "30000-7×i", "70000×i", "0.25+i", "'a'+26|i", "÷3|i"];
 
 struct Trial {
@@ -58,10 +57,25 @@ fn all_cells_at_once_match_one_at_a_time() {
         let setup = format!("x←{x}⋄F←({})∘({})", trial.step(), trial.step());
         trial.compare(&setup, "F˘⁼x", "{F⁼𝕩}˘x");
         let w = trial.choose(&["2", "(1+↕≠x)", "x"]);
-        let setup = format!("{setup}⋄G←F∘{}", trial.choose(&["+", "×", "-˜", "⌽"]));
-        trial.compare(&setup, &format!("{w}G˘⁼x"), &format!("{w}{{𝕨G⁼𝕩}}˘x"));
+        let setup = format!("{setup}⋄G←F∘({})", trial.choose(&["+", "×", "-˜", "⌽"]));
+        trial.compare(&setup, &format!("{w} G˘⁼x"), &format!("{w}{{𝕨G⁼𝕩}}˘x"));
     }
     trial.finish(400);
+}
+
+#[test]
+fn any_rank_of_cells_matches_one_at_a_time() {
+    let mut trial = Trial::new(8);
+    for rank in ["0", "1", "2", "3", "¯1", "¯2"] {
+        for f in ["2+⌽", "+`˘", "3×⍉", "(2+⌽)⎉1"] {
+            trial.compare(
+                &format!("x←5‿4‿30⥊↕97⋄F←{f}"),
+                &format!("F⎉{rank}⁼x"),
+                &format!("{{F⁼𝕩}}⎉{rank} x"),
+            );
+        }
+    }
+    trial.finish(20);
 }
 
 #[test]
