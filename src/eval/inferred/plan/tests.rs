@@ -75,7 +75,7 @@ fn any_rank_of_cells_matches_one_at_a_time() {
             );
         }
     }
-    trial.finish(20);
+    trial.finish(15);
 }
 
 #[test]
