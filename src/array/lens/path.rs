@@ -50,11 +50,12 @@ fn integer_position(index: &Data, shape: &[usize]) -> Option<usize> {
 /// Overwrites one element, copying the array only if it must.
 #[inline(always)]
 pub(super) fn replace(array: &mut Array, position: usize, new: Value) -> Result<()> {
+    let kind = Kind::of(&new);
     // The only element can change type and leave the array flat.
-    if array.len() == 1 && array.kind() != Kind::Boxed && Kind::of(&new) != Kind::Boxed {
+    if kind != array.kind() && array.len() == 1 && array.kind() != Kind::Boxed && kind != Kind::Boxed {
         *array = Array::single(array.shape(), new);
     } else {
-        array.data_mut(Kind::of(&new))?.set(position, new);
+        array.data_mut(kind)?.set(position, new);
     }
     Ok(())
 }

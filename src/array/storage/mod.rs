@@ -186,15 +186,18 @@ impl Array {
     }
 
     /// The elements for writing, copied first if they are shared or cannot hold a `kind`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn data_mut(&mut self, kind: Kind) -> Result<&mut Data> {
-        let kind = self.kind().join(kind);
-        if kind != self.kind() || self.is_shared() {
-            *self = self.copy_as(kind)?;
+        let own = self.kind();
+        if kind != own && own.join(kind) != own {
+            *self = self.copy_as(own.join(kind))?;
+        } else if self.is_shared() {
+            *self = self.copy()?;
         }
         Ok(self.unique_data().expect("a fresh copy has one owner"))
     }
 
+    #[inline(always)]
     fn inline_copy(&self) -> Option<Array> {
         macro_rules! copy {
             ($buffer:expr) => {{
@@ -215,13 +218,16 @@ impl Array {
         }
     }
 
-    fn copy_as(&self, kind: Kind) -> Result<Array> {
-        if kind == self.kind() {
-            if let Some(copy) = self.inline_copy() {
-                return Ok(copy);
-            }
-            return self.part(self.shape(), 0, self.len());
+    #[inline(never)]
+    fn copy(&self) -> Result<Array> {
+        match self.as_slice::<Value>() {
+            Some(items) => self.collect_like(self.shape(), items.iter().map(Value::clone)),
+            None => self.inline_copy().map_or_else(|| self.part(self.shape(), 0, self.len()), Ok),
         }
+    }
+
+    /// A copy in other storage.
+    fn copy_as(&self, kind: Kind) -> Result<Array> {
         if self.len() <= 64 {
             let prototype = self.prototype();
             return with_buffer!(self.data(), items => {

@@ -5,10 +5,10 @@ use super::inputs::Inputs;
 use super::selector::Selector;
 use crate::array::lens::{self, Path};
 use crate::array::places::{Mismatch, Tracker};
-use crate::array::{Array, Error, Result, Value, dyad};
+use crate::array::{Array, Error, Result, Value, dyad, dyad_number};
 use crate::eval::inferred::{exact_undo, refusal};
 use crate::eval::{Holder, Interpreter};
-use crate::syntax::glyph::Mod2;
+use crate::syntax::glyph::{Mod2, Prim};
 
 /// The first input that is a captured value.
 const CAPTURED: usize = 2;
@@ -106,6 +106,9 @@ fn apply(interpreter: &mut Interpreter, f: &Value, x: Value) -> Result<Value> {
     if let Value::Derived(derived) = f
         && let Some((Mod2::Before, &Value::Number(w), &Value::Prim(prim))) = derived.as_mod2()
     {
+        if let (Value::Number(x), Prim::Add | Prim::Subtract | Prim::Multiply) = (&x, prim) {
+            return Ok(dyad_number(prim, w, *x).into());
+        }
         return dyad(prim, w.into(), x).map_err(|error| error.at(derived.spans[2]));
     }
     interpreter.call(f, None, x)
