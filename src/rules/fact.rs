@@ -44,14 +44,14 @@ facts! {
     // Taking a function apart
     Body(Function, Found) Item(Function, Found, Found) Split(Function, Found, Found)
     Part(Function, Found) Holds(Function, Found, Found) Through(Function, Found, Found) Shaped(Function, Value, Found)
-    Trial(Function, Value, Found) Items(Function, Found) Picks(Function, Found)
+    Trial(Function, Value, Found) Items(Function, Found) Picks(Function, Found) Reused(Function, Value, Found)
     Isolated(Function, Found, Found, Found, Found)
 
     // Algebra
     Polynomial(Function, Found) Ratio(Function, Found, Found) RatioIn(Function, Function, Found, Found)
     Affine(Function, Found, Found) Cancels(Function, Found, Found) Powers(Function, Found, Found)
     Exponentials(Function, Found, Found) Radicals(Function, Found, Found) Simpler(Function, Found)
-    Unrolled(Function, Found)
+    Unrolled(Function, Found) Threshold(Function, Found, Found, Found)
     Monotone(Function, Found, Found, Found)
 }
 

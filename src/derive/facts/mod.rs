@@ -11,6 +11,8 @@ mod parts;
 mod polynomial;
 mod rational;
 mod substitution;
+mod systems;
+mod threshold;
 
 use egg::Id;
 use smallvec::{SmallVec, smallvec};
@@ -220,6 +222,8 @@ impl Search<'_, '_> {
             Fact::Radicals => return graph.radicals(u),
             Fact::Monotone => return graph.monotone(u),
             Fact::Unrolled => return graph.unrolled(u),
+            Fact::Reused => return graph.reused(u, given[1]),
+            Fact::Threshold => return graph.threshold(u),
             Fact::Simpler => return self.simpler(u),
             _ => false,
         };

@@ -1,0 +1,23 @@
+//! The two laws of structural Under.
+
+use crate::draw::Draw;
+use crate::{engine, holds};
+
+#[test]
+fn the_selection_is_the_new_value_and_the_rest_is_untouched() {
+    let (mut engine, mut draw) = (engine(), Draw::new(4));
+    let mut checked = 0;
+    for _ in 0..2500 {
+        let setup = format!("S←{} ⋄ x←{} ⋄ Atoms←{{0=≡𝕩 ? ⟨𝕩⟩ ; ∾⥊𝕊¨𝕩}}", draw.structural(), draw.distinct());
+        if !holds(&mut engine, &format!("{setup} ⋄ 1⊣S x")) {
+            continue;
+        }
+        // Negation treats copies alike and leaves a fill of 0 as it is, so it can always be put back.
+        let setup = format!("{setup} ⋄ z←-⌾S x");
+        assert!(holds(&mut engine, &format!("{setup} ⋄ (Atoms -S x)≡Atoms S z")), "{setup} ⋄ S z");
+        let expected = "(⊢×1-2×∊⟜(Atoms S x)) Atoms x";
+        assert!(holds(&mut engine, &format!("{setup} ⋄ (x≡○≢z)∧(Atoms z)≡{expected}")), "{setup} ⋄ z");
+        checked += 1;
+    }
+    assert!(checked > 1200, "only {checked} selections applied");
+}
