@@ -120,11 +120,14 @@ impl Graph<'_> {
         match node.op {
             Op::Number(_) | Op::Char(_) | Op::Slot(_, SlotKind::Number | SlotKind::Char) => true,
             Op::All | Op::Succeeds => true,
-            _ => match node.as_call().map(|call| (self.op(call.f), call.w.is_some())) {
-                Some((Op::Prim(Match) | Op::Builtin(Builtin::Near), _)) => true,
-                Some((Op::Prim(Shape), true) | (Op::Prim(Equal | NotEqual), false)) => true,
-                _ => false,
-            },
+            _ => matches!(
+                node.as_call().map(|call| (self.op(call.f), call.w.is_some())),
+                Some(
+                    (Op::Prim(Match) | Op::Builtin(Builtin::Near), _)
+                        | (Op::Prim(Shape), true)
+                        | (Op::Prim(Equal | NotEqual), false)
+                )
+            ),
         }
     }
 }

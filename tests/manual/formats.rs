@@ -20,9 +20,13 @@ fn format_1_opens_whole() {
         ("√´⟨⟩", "1"),
         ("{(•math.Sinh 𝕩)÷•math.Cosh 𝕩}⁼ 0", "0"),
     ] {
-        assert_eq!(engine.evaluate(program).map(|value| value.to_string()).map_err(|e| e.report()), Ok(result.into()), "{program}");
+        assert_eq!(
+            engine.evaluate(program).map(|value| value.to_string()).map_err(|e| e.report()),
+            Ok(result.into()),
+            "{program}"
+        );
     }
-    for (program, message) in [("⌊⁼ 200", "too large"), ("!⁼ 1", "! passes only a 1")] {
+    for (program, message) in [("⌊⁼ 200", "too large"), ("•Type⁼ 1", "keeps only the type")] {
         let error = engine.evaluate(program).unwrap_err();
         assert!(error.message().contains(message), "{program}: {error}");
     }

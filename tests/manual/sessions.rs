@@ -9,18 +9,27 @@ use crate::support::{BINARY, Folder, finish};
 
 /// The contents of each fenced block of this language.
 fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
-    text.split("```").skip(1).step_by(2).filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+    text.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .collect()
 }
 
 /// Words as a shell splits them, where only single quotes are used.
 fn words(line: &str) -> Vec<&str> {
     let pieces = line.split('\'').enumerate();
-    pieces.flat_map(|(index, piece)| if index % 2 == 1 { vec![piece] } else { piece.split_whitespace().collect() }).collect()
+    pieces
+        .flat_map(
+            |(index, piece)| if index % 2 == 1 { vec![piece] } else { piece.split_whitespace().collect() },
+        )
+        .collect()
 }
 
 /// Runs each command. One that shows no output must succeed, whatever it prints.
 fn follow(text: &str, folder: &Folder) {
-    let commands: Vec<&str> = blocks(text, "console").into_iter().flat_map(|block| block.split("$ obverse ").skip(1)).collect();
+    let commands: Vec<&str> =
+        blocks(text, "console").into_iter().flat_map(|block| block.split("$ obverse ").skip(1)).collect();
     assert!(commands.len() >= 3, "the page has lost its sessions");
     for command in commands {
         let (line, shown) = command.split_once('\n').expect("a command ends its line");
@@ -47,8 +56,13 @@ fn the_readme_shows_what_the_command_prints() {
 #[test]
 fn the_guide_describes_every_condition() {
     let (guide, source) = (page("docs/rules.md"), page("src/rules/fact.rs"));
-    let table = source.split("\nfacts! {").nth(1).and_then(|rest| rest.split('}').next()).expect("the facts are listed");
-    let names: Vec<&str> = table.split_whitespace().filter_map(|word| Some(word.split_once('(')?.0)).collect();
+    let table = source
+        .split("\nfacts! {")
+        .nth(1)
+        .and_then(|rest| rest.split('}').next())
+        .expect("the facts are listed");
+    let names: Vec<&str> =
+        table.split_whitespace().filter_map(|word| Some(word.split_once('(')?.0)).collect();
     assert!(names.len() > 40, "{names:?}");
     let missing: Vec<_> = names.iter().filter(|name| !guide.contains(&format!("`{name} "))).collect();
     assert!(missing.is_empty(), "{missing:?}");

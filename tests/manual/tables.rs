@@ -9,10 +9,14 @@ const NEAR: &str = "Near←{𝕨≡𝕩 ? 1 ; 1‿1≡•Type¨𝕨‿𝕩 ? 1e�
 /// The last two cells of each row of the table under a heading.
 fn rows(heading: &str) -> Vec<(String, String)> {
     let text = page("docs/inverses.md").replace("\\|", "\0");
-    let section = text.split("\n## ").find(|section| section.starts_with(heading)).expect("the section exists");
+    let section =
+        text.split("\n## ").find(|section| section.starts_with(heading)).expect("the section exists");
     let cell = |text: &str| text.trim().trim_matches('`').replace('\0', "|");
     let lines = section.lines().filter(|line| line.starts_with('|')).skip(2);
-    let rows: Vec<_> = lines.map(|line| line.split('|').collect::<Vec<_>>()).map(|cells| (cell(cells[2]), cell(cells[3]))).collect();
+    let rows: Vec<_> = lines
+        .map(|line| line.split('|').collect::<Vec<_>>())
+        .map(|cells| (cell(cells[2]), cell(cells[3])))
+        .collect();
     assert!(rows.len() > 5, "{heading}");
     rows
 }
@@ -28,10 +32,15 @@ fn printed(engine: &mut Engine, example: &str) -> Option<Result<String, obverse:
 
 fn check_results(engine: &mut Engine, heading: &str) {
     for (example, result) in rows(heading) {
-        let printed = printed(engine, &example).map(|text| text.unwrap_or_else(|error| panic!("{example}: {error}")));
+        let printed =
+            printed(engine, &example).map(|text| text.unwrap_or_else(|error| panic!("{example}: {error}")));
         for program in [example].into_iter().chain(printed) {
             let agrees = engine.evaluate(&format!("{NEAR} ⋄ ({result}) Near {program}"));
-            assert_eq!(agrees.map(|value| value.as_number()).map_err(|error| error.report()), Ok(Some(1.0)), "{program}");
+            assert_eq!(
+                agrees.map(|value| value.as_number()).map_err(|error| error.report()),
+                Ok(Some(1.0)),
+                "{program}"
+            );
         }
     }
 }

@@ -5,45 +5,142 @@ pub struct Draw(fastrand::Rng);
 const NUMBERS: &[&str] = &["2", "3", "0.5", "1.5", "4", "¯2", "10"];
 
 const REQUIRED: &[&str] = &[
-    "-", "÷", "¬", "√", "⋆", "⌽", "⍉", "⊢", "+˜", "×˜", "K⊸+", "K⊸×", "K⊸-", "K⊸÷", "-⟜K", "÷⟜K", "2⊸⋆", "1⊸⌽",
-    "+`", "×`", "-`",
+    "-", "÷", "¬", "√", "⋆", "⌽", "⍉", "⊢", "+˜", "×˜", "K⊸+", "K⊸×", "K⊸-", "K⊸÷", "-⟜K", "÷⟜K", "2⊸⋆",
+    "1⊸⌽", "+`", "×`", "-`",
 ];
 const REQUIRED_COMBINATIONS: &[&str] =
     &["F∘G", "F G", "F○G", "F¨", "F⌜", "F˘", "F⍟2", "F⊘G", "K+F", "K×F", "F-K˙", "F⌾⌽", "F⌾(1⊸↓)", "F⌾⊏"];
 
 const SCALAR: &[&str] = &[
-    "{K+K×𝕩}", "{a←𝕩-K ⋄ a÷↩K ⋄ a}", "K{𝕗×𝕩}", "{K×2⋆𝕩÷K}", "{×˜K-𝕩}", "{√𝕩+K}", "{𝕩⋆3}", "{𝕩+K×𝕩}", "{𝕩÷K+𝕩}",
-    "{(K+𝕩)÷K-𝕩}", "{𝕩×𝕩+K}", "{𝕩-K÷𝕩}", "{(𝕩⋆3)+K×𝕩×𝕩}", "{(⋆𝕩)-K×⋆-𝕩}", "{(4⋆𝕩)+K×2⋆𝕩}", "{(2⋆𝕩)×3⋆𝕩}",
-    "{(⋆⁼𝕩)+⋆⁼𝕩+K}", "{𝕩+K×√𝕩}", "{𝕩+√1+×˜𝕩}", "{𝕩÷3+|𝕩}", "{(×𝕩)×√|𝕩}", "{𝕩⌈𝕩÷4}", "{𝕩+⋆𝕩}",
-    "{𝕩+0.5×•math.Sin 𝕩}", "•math.Tanh", "•math.Sin", "{𝕩<K ? K×𝕩 ; 𝕩+K}⚇0", "{!𝕩<K ⋄ ×˜𝕩}⚇0", "{26|3+7×𝕩}",
-    "{11|𝕩⋆3}", "1⊸≠",
+    "{K+K×𝕩}",
+    "{a←𝕩-K ⋄ a÷↩K ⋄ a}",
+    "K{𝕗×𝕩}",
+    "{K×2⋆𝕩÷K}",
+    "{×˜K-𝕩}",
+    "{√𝕩+K}",
+    "{𝕩⋆3}",
+    "{𝕩+K×𝕩}",
+    "{𝕩÷K+𝕩}",
+    "{(K+𝕩)÷K-𝕩}",
+    "{𝕩×𝕩+K}",
+    "{𝕩-K÷𝕩}",
+    "{(𝕩⋆3)+K×𝕩×𝕩}",
+    "{(⋆𝕩)-K×⋆-𝕩}",
+    "{(4⋆𝕩)+K×2⋆𝕩}",
+    "{(2⋆𝕩)×3⋆𝕩}",
+    "{(⋆⁼𝕩)+⋆⁼𝕩+K}",
+    "{𝕩+K×√𝕩}",
+    "{𝕩+√1+×˜𝕩}",
+    "{𝕩÷3+|𝕩}",
+    "{(×𝕩)×√|𝕩}",
+    "{𝕩⌈𝕩÷4}",
+    "{𝕩+⋆𝕩}",
+    "{𝕩+0.5×•math.Sin 𝕩}",
+    "•math.Tanh",
+    "•math.Sin",
+    "{𝕩<K ? K×𝕩 ; 𝕩+K}⚇0",
+    "{!𝕩<K ⋄ ×˜𝕩}⚇0",
+    "{26|3+7×𝕩}",
+    "{11|𝕩⋆3}",
+    "1⊸≠",
 ];
 const ARRAY: &[&str] = &[
-    "K⊸∾", "∾⟜K", "≍", "⋈", "↑", "2⊸/", "2⊸↕", "∘‿2⊸⥊", "1‿3‿0‿2⊸⊏", "⊏⟜(7×↕30)", "⍋", "⊔", "⊢∾⌽", "¯1⊸↑∾¯1⊸↓",
-    "⊑⋈1⊸↓", "⊢-»", "⊢÷1⊸»", "{𝕩-K×»𝕩}", "{𝕩×1+↕≠𝕩}", "{𝕩+K×𝕨}`", "{10|+`𝕩}", "≠`", "+⟜(30⊸×)´",
-    "{+´𝕩×1‿30‿900‿27000}", "{⟨⌊𝕩÷7, 7|𝕩⟩}¨", "•Repr¨", "{𝕊a‿b‿c‿d: ⟨a+b, a-b, c+K×d, d⟩}",
-    "{𝕊a‿b‿c‿d: ⟨b, a+×˜b, d, c×d⟩}", "(1+=⌜˜↕4)⊸(+˝∘×⎉1‿∞)", "⌽⎉1", "1‿2⊸(+⌜)", "<˘",
+    "K⊸∾",
+    "∾⟜K",
+    "≍",
+    "⋈",
+    "↑",
+    "2⊸/",
+    "2⊸↕",
+    "∘‿2⊸⥊",
+    "1‿3‿0‿2⊸⊏",
+    "⊏⟜(7×↕30)",
+    "⍋",
+    "⊔",
+    "⊢∾⌽",
+    "¯1⊸↑∾¯1⊸↓",
+    "⊑⋈1⊸↓",
+    "⊢-»",
+    "⊢÷1⊸»",
+    "{𝕩-K×»𝕩}",
+    "{𝕩×1+↕≠𝕩}",
+    "{𝕩+K×𝕨}`",
+    "{10|+`𝕩}",
+    "≠`",
+    "+⟜(30⊸×)´",
+    "{+´𝕩×1‿30‿900‿27000}",
+    "{⟨⌊𝕩÷7, 7|𝕩⟩}¨",
+    "•Repr¨",
+    "{𝕊a‿b‿c‿d: ⟨a+b, a-b, c+K×d, d⟩}",
+    "{𝕊a‿b‿c‿d: ⟨b, a+×˜b, d, c×d⟩}",
+    "(1+=⌜˜↕4)⊸(+˝∘×⎉1‿∞)",
+    "⌽⎉1",
+    "1‿2⊸(+⌜)",
+    "<˘",
 ];
 const EXTENDED_COMBINATIONS: &[&str] = &["F∘G", "F G", "{F G 𝕩}", "F¨", "F⍟2", "K×F", "{K-F 𝕩}", "F⌾⌽"];
 
 const STRUCTURAL: &[&str] = &[
-    "⊢", "<", ">", "∾", "⥊", "≍", "↑", "⌽", "⍉", "⊏", "⊑", "1⊸↓", "¯1⊸↓", "2⊸↑", "¯4⊸↑", "1⊸⌽", "2‿2⊸⥊", "2⊸↕", "2⊸/",
-    "1‿0‿1⊸/", "1‿0⊸⊏", "0‿0⊸⊏", "1⊸⊑", "0‿1‿0⊸⊔", "0‿0⊸⍉", "⊢↓˜1-˜≠", "{1↓𝕩}", "⊑⋈¯1⊸⊑",
+    "⊢",
+    "<",
+    ">",
+    "∾",
+    "⥊",
+    "≍",
+    "↑",
+    "⌽",
+    "⍉",
+    "⊏",
+    "⊑",
+    "1⊸↓",
+    "¯1⊸↓",
+    "2⊸↑",
+    "¯4⊸↑",
+    "1⊸⌽",
+    "2‿2⊸⥊",
+    "2⊸↕",
+    "2⊸/",
+    "1‿0‿1⊸/",
+    "1‿0⊸⊏",
+    "0‿0⊸⊏",
+    "1⊸⊑",
+    "0‿1‿0⊸⊔",
+    "0‿0⊸⍉",
+    "⊢↓˜1-˜≠",
+    "{1↓𝕩}",
+    "⊑⋈¯1⊸⊑",
 ];
-const STRUCTURAL_COMBINATIONS: &[&str] = &["F∘G", "F G", "F○G", "F¨", "F⌜", "F˘", "F⎉1", "F⍟2", "F⚇¯1", "{F G 𝕩}"];
+const STRUCTURAL_COMBINATIONS: &[&str] =
+    &["F∘G", "F G", "F○G", "F¨", "F⌜", "F˘", "F⎉1", "F⍟2", "F⚇¯1", "{F G 𝕩}"];
 
 const ARGUMENTS: &[&str] = &[
-    "3", "0.25", "1‿2‿0‿3", "2‿5‿11‿4", "1‿0‿0‿1", "0.5‿¯1.25‿2‿0.75", "2‿3⥊1+↕6", "⟨0.5‿2, 1‿3‿4⟩", "⟨⟩", "<2",
+    "3",
+    "0.25",
+    "1‿2‿0‿3",
+    "2‿5‿11‿4",
+    "1‿0‿0‿1",
+    "0.5‿¯1.25‿2‿0.75",
+    "2‿3⥊1+↕6",
+    "⟨0.5‿2, 1‿3‿4⟩",
+    "⟨⟩",
+    "<2",
 ];
 /// No two atoms of one are equal, and none is 0, so each names its place.
 const DISTINCT: &[&str] = &[
-    "1+↕3", "1+↕6", "3‿2⥊1+↕6", "3‿2‿2⥊1+↕12", "⟨1‿2, 3‿4, 5‿6⟩", "⟨1‿2‿3, 4‿5, 6‿7‿8‿9⟩", "(1+↕3)+3×3‿3⥊<¨↕9",
+    "1+↕3",
+    "1+↕6",
+    "3‿2⥊1+↕6",
+    "3‿2‿2⥊1+↕12",
+    "⟨1‿2, 3‿4, 5‿6⟩",
+    "⟨1‿2‿3, 4‿5, 6‿7‿8‿9⟩",
+    "(1+↕3)+3×3‿3⥊<¨↕9",
 ];
 
 impl Draw {
     /// Each test has its own `stream`, so that they do not all draw the same.
     pub fn new(stream: u64) -> Draw {
-        let seed = std::env::var("OBVERSE_SEED").map_or(1, |seed| seed.parse().expect("a seed is a natural number"));
+        let seed =
+            std::env::var("OBVERSE_SEED").map_or(1, |seed| seed.parse().expect("a seed is a natural number"));
         Draw(fastrand::Rng::with_seed(seed * 1000 + stream))
     }
 
@@ -55,7 +152,12 @@ impl Draw {
         self.0.usize(..bound)
     }
 
-    fn function(&mut self, depth: usize, leaves: &[&[&'static str]], combinations: &[&'static str]) -> String {
+    fn function(
+        &mut self,
+        depth: usize,
+        leaves: &[&[&'static str]],
+        combinations: &[&'static str],
+    ) -> String {
         let family = if depth == 0 { leaves[self.below(leaves.len())] } else { combinations };
         let template = self.one_of(family);
         let mut text = String::from("(");
@@ -82,7 +184,10 @@ impl Draw {
     pub fn extended(&mut self) -> String {
         let depth = self.below(3);
         // The block keeps the specification's rules from sufficing, so every result must be a preimage.
-        format!("{{{} 𝕩}}", self.function(depth, &[SCALAR, SCALAR, ARRAY, ARRAY, REQUIRED], EXTENDED_COMBINATIONS))
+        format!(
+            "{{{} 𝕩}}",
+            self.function(depth, &[SCALAR, SCALAR, ARRAY, ARRAY, REQUIRED], EXTENDED_COMBINATIONS)
+        )
     }
 
     pub fn structural(&mut self) -> String {

@@ -26,8 +26,31 @@ fn a_printed_inverse_gives_the_values_and_errors_of_undo() {
 
 fn value(draw: &mut Draw, depth: usize) -> String {
     const ATOMS: &[&str] = &[
-        "0", "¯1.5", "1e300", "5e¯324", "∞", "0.1", "π", "'a'", "'''", "'\"'", "@", "(@+10)", "'𝕩'", "\"\"", "⟨⟩", "\"a\"\"#⋄\"",
-        "(@+9‿65‿13)", "+", "∘", "¨", "(1+⊢)", "(-⟜1∘⌽)", "(⌽ -˜)", "((1‿2⊸×)⍟¯1)", "•math.Sin",
+        "0",
+        "¯1.5",
+        "1e300",
+        "5e¯324",
+        "∞",
+        "0.1",
+        "π",
+        "'a'",
+        "'''",
+        "'\"'",
+        "@",
+        "(@+10)",
+        "'𝕩'",
+        "\"\"",
+        "⟨⟩",
+        "\"a\"\"#⋄\"",
+        "(@+9‿65‿13)",
+        "+",
+        "∘",
+        "¨",
+        "(1+⊢)",
+        "(-⟜1∘⌽)",
+        "(⌽ -˜)",
+        "((1‿2⊸×)⍟¯1)",
+        "•math.Sin",
     ];
     if depth == 0 {
         return draw.one_of(ATOMS).to_owned();
@@ -45,7 +68,11 @@ fn a_printed_value_parses_to_itself() {
         // The inverse of a constant passes only that constant, which it must therefore spell out.
         let inverse = engine.invert(&format!("{source}˙"), Valence::Monadic).unwrap();
         assert!(!inverse.source().contains(['\n', '\r']), "{}", inverse.source());
-        assert!(holds(&mut engine, &format!("v←{source} ⋄ v≡{} v", inverse.source())), "{source} as {}", inverse.source());
+        assert!(
+            holds(&mut engine, &format!("v←{source} ⋄ v≡{} v", inverse.source())),
+            "{source} as {}",
+            inverse.source()
+        );
         assert!(holds(&mut engine, &format!("v←{source} ⋄ v≡•BQN •Repr v")), "{source}");
     }
 }

@@ -8,7 +8,8 @@ fn the_selection_is_the_new_value_and_the_rest_is_untouched() {
     let (mut engine, mut draw) = (engine(), Draw::new(4));
     let mut checked = 0;
     for _ in 0..2500 {
-        let setup = format!("S←{} ⋄ x←{} ⋄ Atoms←{{0=≡𝕩 ? ⟨𝕩⟩ ; ∾⥊𝕊¨𝕩}}", draw.structural(), draw.distinct());
+        let setup =
+            format!("S←{} ⋄ x←{} ⋄ Atoms←{{0=≡𝕩 ? ⟨𝕩⟩ ; ⟨⟩∾´⥊𝕊¨𝕩}}", draw.structural(), draw.distinct());
         if !holds(&mut engine, &format!("{setup} ⋄ 1⊣S x")) {
             continue;
         }

@@ -22,7 +22,9 @@ fn a_required_inverse_maps_back_on_the_range() {
     for _ in 0..1500 {
         // Where a square's other root was the argument, the unchecked formulas may leave the range.
         let (f, x) = (draw.required(), draw.argument());
-        if !f.contains("×˜") || f.matches(['√', '⋆']).count() == 0 && f.matches("×˜").count() == 1 && !f.contains('⍟') {
+        if !f.contains("×˜")
+            || f.matches(['√', '⋆']).count() == 0 && f.matches("×˜").count() == 1 && !f.contains('⍟')
+        {
             inverted += usize::from(maps_back(&mut engine, &f, &format!("F {x}")));
         }
     }
@@ -55,7 +57,15 @@ fn a_result_does_not_depend_on_what_was_derived_before() {
     let mut programs: Vec<String> = (0..450).map(&mut program).collect();
     // One shape with constants that different rules ask about.
     for k in ["2", "0", "¯2", "3", "0.5", "1‿0", "0‿0", "1"] {
-        let shapes = ["(1⊸+⍟K)⁼ 9", "(⋆⟜K∘{𝕩})⁼ ¯8", "(K⊸⊏)⁼ 5‿6", "(⊢+K×⊢)⁼ 6", "(26|K×⊢)⁼ 4", "(K⊸/)⁼ 5‿5", "k←K ⋄ {k×𝕩}⁼ 6"];
+        let shapes = [
+            "(1⊸+⍟K)⁼ 9",
+            "(⋆⟜K∘{𝕩})⁼ ¯8",
+            "(K⊸⊏)⁼ 5‿6",
+            "(⊢+K×⊢)⁼ 6",
+            "(26|K×⊢)⁼ 4",
+            "(K⊸/)⁼ 5‿5",
+            "k←K ⋄ {k×𝕩}⁼ 6",
+        ];
         programs.extend(shapes.map(|shape| format!("{{{}}}", shape.replace('K', k))));
     }
     let (mut forwards, mut backwards) = (Engine::new(), Engine::new());

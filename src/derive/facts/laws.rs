@@ -6,8 +6,8 @@
 use std::rc::Rc;
 
 use egg::{
-    Analysis, ConditionalApplier, CostFunction, DidMerge, EGraph, Extractor, FlatTerm, Id, Language, RecExpr,
-    Rewrite, Subst, Var,
+    Analysis, ConditionalApplier, CostFunction, DidMerge, EGraph, Extractor, FlatTerm, Id, RecExpr, Rewrite,
+    Subst, Var,
 };
 use smallvec::smallvec;
 
@@ -176,7 +176,9 @@ impl<'r> Search<'_, 'r> {
             }
         }
         let mut terms = Terms::default();
-        best.as_ref().iter().for_each(|node| drop(terms.push(node.clone())));
+        for node in best.as_ref() {
+            terms.push(node.clone());
+        }
         let simpler = self.graph.import(&terms, terms.root());
         let simpler = self.graph.with_literals(simpler);
         Some(smallvec![self.graph.body(simpler)])

@@ -84,5 +84,4 @@ impl Graph<'_> {
         let whole = self.with_literals(whole);
         Some(smallvec![self.body(whole)])
     }
-
 }

@@ -147,7 +147,9 @@ impl Graph<'_> {
 
     /// Both lists of coefficients, of one length. A common factor would bring false roots, so none may be left.
     pub(crate) fn ratio(&mut self, u: Id, unknown: Id) -> Option<Findings> {
-        let ratio = self.rational(u, unknown).filter(|ratio| !ratio.above.is_empty() && self.common_factor(ratio).is_none())?;
+        let ratio = self
+            .rational(u, unknown)
+            .filter(|ratio| !ratio.above.is_empty() && self.common_factor(ratio).is_none())?;
         Some(self.padded(ratio).into_iter().collect())
     }
 

@@ -103,7 +103,8 @@ impl Graph<'_> {
                 pairs.push((formula, self.item(index, formulas.len() as u32, results)));
             }
         }
-        let list = self.rebuild(u, |graph, formula| graph.rebuild(formula, |graph, part| graph.replace(part, &pairs)));
+        let list = self
+            .rebuild(u, |graph, formula| graph.rebuild(formula, |graph, part| graph.replace(part, &pairs)));
         (list != u).then(|| smallvec![self.body(list)])
     }
 }

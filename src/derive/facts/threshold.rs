@@ -37,7 +37,9 @@ impl Graph<'_> {
     fn settled(&mut self, mut u: Id, condition: Id) -> Id {
         let mut ranges = Ranges::given(self, &[condition]);
         for id in self.unknown_parts(u).into_iter().rev() {
-            let Some((prim, Some(w), x)) = self.prim_call(id).filter(|&(prim, ..)| turns(prim)) else { continue };
+            let Some((prim, Some(w), x)) = self.prim_call(id).filter(|&(prim, ..)| turns(prim)) else {
+                continue;
+            };
             let (left, right) = (ranges.of(self, w), ranges.of(self, x));
             let outcome = match prim {
                 Floor | Ceiling if left.high <= right.low => Some(if prim == Floor { w } else { x }),

@@ -131,7 +131,7 @@ impl Printer<'_> {
         self.room = self.room.checked_sub(1)?;
         let is_argument = |id: Id| self.terms[id].op == Op::Arg(level, Side::Right);
         let (is_whole, call) = (is_argument(body), node.as_call().map(|call| (call, is_argument(call.x))));
-        let mut tine = |this: &mut Self, id: Id| with_stack(|| this.tacit(id, level));
+        let tine = |this: &mut Self, id: Id| with_stack(|| this.tacit(id, level));
         match (call, &node.op, &node.children[..]) {
             _ if !self.mentions(body, level) => Some(self.constant(body, true)),
             _ if is_whole => Some(Phrase::function("⊢")),

@@ -14,7 +14,6 @@ use egg::Id;
 use rustc_hash::FxHashMap;
 
 use self::blame::Blame;
-pub(crate) use self::matching::Bindings;
 use super::graph::{Budget, Export, Graph};
 use super::oracle::Property;
 use super::{Options, Step};
@@ -214,10 +213,10 @@ impl<'a, 'r> Search<'a, 'r> {
                 }
             }
         }
-        let blame = Some(self.blame(goal, blames));
+        let blame = self.blame(goal, blames);
         match partial {
-            Some(partial) => Solution { blame, ..partial },
-            None => self.unsolved(blame.expect("just made")),
+            Some(partial) => Solution { blame: Some(blame), ..partial },
+            None => self.unsolved(blame),
         }
     }
 

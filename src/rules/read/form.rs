@@ -78,6 +78,8 @@ struct Reader<'a> {
     x: Id,
     /// False in a rule that is only monadic. Under `𝕨?` a missing `𝕨` vanishes, as it does in a block.
     knows_left: bool,
+    /// The condition and message of each `!` in a `where` clause or the right side.
+    assertions: Vec<(Id, Id)>,
 }
 
 impl<'a> Reader<'a> {
@@ -89,7 +91,7 @@ impl<'a> Reader<'a> {
         let w = dyadic.then(|| translator.terms.leaf(Op::Arg(0, Side::Left)));
         translator.set_special(scope, Special::X, Meaning::Term(x));
         translator.set_special(scope, Special::W, w.map_or(Meaning::Nothing, Meaning::Term));
-        Reader { translator, surroundings, scope, w, x, knows_left }
+        Reader { translator, surroundings, scope, w, x, knows_left, assertions: Vec::new() }
     }
 
     fn form(mut self, pieces: &Pieces) -> Result<Form> {
@@ -201,6 +203,12 @@ impl<'a> Reader<'a> {
             return Err(fault);
         }
         let root = translated.map_err(|failure| self.explain(failure))?;
+        let assertions = self.translator.take_assertions();
+        if part != Part::Result && !assertions.is_empty() {
+            let error = SyntaxError::new("! cannot be called in this part of a rule", expr.span);
+            return Err(error.with_help("write the test as a condition, or as an assert clause"));
+        }
+        self.assertions.extend(assertions);
         if part != Part::Pattern {
             self.refuse_loose_expressions(root, expr.span)?;
         }
@@ -379,10 +387,11 @@ impl<'a> Reader<'a> {
             }
         }
         let terms = &mut self.translator.terms;
-        Ok(Outcome::Result(guards.into_iter().rev().fold(result, |rest, (condition, message)| {
-            let message = terms.leaf(Op::Text(message.as_str().into()));
-            terms.add(Op::Guard, &[condition, message, rest])
-        })))
+        for (condition, message) in guards {
+            self.assertions.push((condition, terms.leaf(Op::Text(message.as_str().into()))));
+        }
+        let guard = |rest, &(condition, message)| terms.add(Op::Guard, &[condition, message, rest]);
+        Ok(Outcome::Result(self.assertions.iter().rev().fold(result, guard)))
     }
 
     /// `condition "message"`

@@ -216,6 +216,15 @@ impl<D: Dialect> Translator<D> {
         self.steps.push(Step::Assertion { condition, message });
     }
 
+    /// The assertions met outside any block, each as its condition and message.
+    pub(crate) fn take_assertions(&mut self) -> Vec<(Id, Id)> {
+        let assertions = self.steps.drain(..).filter_map(|step| match step {
+            Step::Assertion { condition, message } => Some((condition, message)),
+            _ => None,
+        });
+        assertions.collect()
+    }
+
     /// Wraps the result in the checks that come before it.
     fn after_steps(&mut self, steps: &[Step], result: Id, otherwise: Option<Id>) -> Id {
         let conditions = steps.iter().filter_map(|step| match step {

@@ -43,7 +43,7 @@ impl Captures {
         while let Some(expr) = pending.pop() {
             match &expr.kind {
                 ExprKind::System(_) | ExprKind::Field { .. } => {
-                    drop(captures.path(expr, closure, interpreter))
+                    captures.path(expr, closure, interpreter);
                 }
                 ExprKind::Block(block) => pending.extend(statements(block)),
                 ExprKind::Modify { target, .. } | ExprKind::Assign { target, arrow: Arrow::Change, .. } => {
@@ -51,11 +51,9 @@ impl Captures {
                 }
                 ExprKind::Assign { target, value, .. } if !target.children().is_empty() => {
                     if let Some(namespace) = captures.path(value, closure, interpreter) {
-                        target
-                            .children()
-                            .iter()
-                            .filter_map(field_name)
-                            .for_each(|name| drop(captures.field(namespace, name, name.span)));
+                        for name in target.children().iter().filter_map(field_name) {
+                            captures.field(namespace, name, name.span);
+                        }
                     }
                 }
                 _ => {}
