@@ -60,6 +60,9 @@ pub(crate) const LAW_ITERATIONS: usize = 8;
 /// Nodes in the e-graph that those rounds grow.
 pub(crate) const LAW_NODES: usize = 4_000;
 
+/// The most elements in an array made while a rule tries a function on sample arguments.
+pub(crate) const TRIAL_ELEMENTS: usize = 1 << 17;
+
 /// The length of a printed inverse.
 pub(crate) const PRINTED_BYTES: usize = 16 << 20;
 

@@ -13,7 +13,7 @@ pub(super) fn most_elements() -> usize {
 
 /// Runs `work` so that a shape of more than `elements` is an error.
 pub(crate) fn with_ceiling<T>(elements: usize, work: impl FnOnce() -> T) -> T {
-    let outer = MOST_ELEMENTS.replace(elements);
+    let outer = MOST_ELEMENTS.replace(elements.min(most_elements()));
     let result = work();
     MOST_ELEMENTS.set(outer);
     result

@@ -31,8 +31,6 @@ pub(crate) enum Reply {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Property {
-    /// Any value at all.
-    Computable,
     Atom,
     Character,
     Number,
@@ -51,7 +49,7 @@ impl Property {
     pub(crate) fn of_number(self, n: f64) -> bool {
         let is_integer = n.fract() == 0.0;
         match self {
-            Property::Computable | Property::Atom | Property::Number => true,
+            Property::Atom | Property::Number => true,
             Property::Character => false,
             Property::One => n == 1.0,
             Property::Zero => n == 0.0,

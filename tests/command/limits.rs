@@ -145,6 +145,14 @@ fn a_sum_of_hundreds_of_terms_is_refused() {
 }
 
 #[test]
+fn trying_a_function_on_samples_makes_no_huge_array() {
+    for function in ["⥊∘⍉∘(∘‿2⊸⥊)∘↕", "{2|⌊𝕩×2|↕⌊𝕩×2⋆-↕4}", "{+´𝕩×16⋆⌽↕16⋆⌽↕≠𝕩}"]
+    {
+        derive(&["invert", function]).fails_with("no inverse");
+    }
+}
+
+#[test]
 fn a_long_train_is_inverted_and_its_explanation_abbreviated() {
     let train = format!("{}⊢", "1+3-".repeat(1000));
     let inverse = derive(&["invert", &train]);

@@ -36,6 +36,16 @@ fn a_rule_answers_only_for_its_own_constant() {
 }
 
 #[test]
+fn an_assertion_inside_a_rule_is_kept() {
+    let folder = Folder::new("assertions");
+    for right in ["0∾𝕩⊣\"too long\"!3>≠𝕩", "0∾𝕩 where fits ← \"too long\"!3>≠𝕩"] {
+        let file = folder.file("my.rules", format!("undrop: (1⊸↓)⁼ 𝕩 → {right}"));
+        assert_eq!(obverse(&["--rules", &file, "eval", "1⊸↓⁼5‿6"]).success(), "⟨ 0 5 6 ⟩");
+        obverse(&["--rules", &file, "eval", "1⊸↓⁼5‿6‿7"]).fails_with("too long");
+    }
+}
+
+#[test]
 fn files_and_folders_add_up_from_both_sides_of_the_command() {
     let folder = Folder::new("several files");
     let first = folder.file("first.rules", UNDROP);

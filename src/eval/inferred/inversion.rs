@@ -29,7 +29,6 @@ pub(crate) struct Step {
     pub(crate) result: String,
     /// Indices of the steps that solved the goals in the result. They come later, unless shared.
     pub(crate) needs: Vec<usize>,
-    pub(crate) laws: Vec<Rc<Rule>>,
 }
 
 /// A guard of the inverse.
@@ -111,7 +110,6 @@ impl Inversion {
             goal: printer.note(step.goal),
             result: printer.note(without_guards(&derivation.notes, step.result)),
             needs: step.needs.clone(),
-            laws: step.laws.clone(),
         });
         described.collect()
     }

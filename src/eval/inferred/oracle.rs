@@ -1,23 +1,30 @@
 //! Answers a derivation's questions about constants, and keeps them for the cache to ask again.
 
 use super::plan::Plan;
-use crate::array::{Error, ErrorKind, Result, Value};
+use crate::array::{Error, ErrorKind, Result, Value, with_ceiling};
 use crate::derive::oracle::{Oracle, Property, Question, Reply};
 use crate::eval::Interpreter;
+use crate::limits::TRIAL_ELEMENTS;
 use crate::rules::term::{Op, Terms};
 
 /// A question about the slots, and the reply on which a derivation rests.
 pub(super) struct Asked {
+    query: Query,
+    reply: Reply,
+}
+
+struct Query {
     value: Plan,
     question: Question,
-    reply: Reply,
+    /// Whether a rule's definition runs a block, on arguments that the block may not be meant for.
+    is_trial: bool,
 }
 
 impl Asked {
     #[inline]
     pub(super) fn all_hold(all: &[Asked], slots: &[Value], interpreter: &mut Interpreter) -> Result<bool> {
         for asked in all {
-            if reply(&asked.value, asked.question, slots, interpreter)? != asked.reply {
+            if asked.query.reply(slots, interpreter)? != asked.reply {
                 return Ok(false);
             }
         }
@@ -25,26 +32,37 @@ impl Asked {
     }
 }
 
-/// An ordinary error is a reply like any other. One that comes of the circumstances must not be cached.
-fn reply(value: &Plan, question: Question, slots: &[Value], interpreter: &mut Interpreter) -> Result<Reply> {
-    let value = match value.evaluate(slots, interpreter) {
-        Ok(value) => value,
-        Err(error) if error.kind == ErrorKind::Ordinary => return Ok(Reply::No),
-        Err(error) => return Err(error),
-    };
-    Ok(match (question, &value) {
-        (Question::Is(property), _) if has(&value, property) => Reply::Yes,
-        (Question::Atom, &Value::Number(number)) => Reply::Atom(Op::number(number)),
-        (Question::Atom, &Value::Char(code)) => Reply::Atom(Op::Char(code)),
-        (Question::Range, _) => range(value).unwrap_or(Reply::No),
-        _ => Reply::No,
-    })
+impl Query {
+    /// An ordinary error is a reply like any other. One that comes of the circumstances must not be cached.
+    fn reply(&self, slots: &[Value], interpreter: &mut Interpreter) -> Result<Reply> {
+        let mut evaluate = || self.value.evaluate(slots, interpreter);
+        let outcome = if self.is_trial { with_ceiling(trial_ceiling(slots), evaluate) } else { evaluate() };
+        let value = match outcome {
+            Ok(value) => value,
+            Err(error) if error.kind == ErrorKind::Ordinary => return Ok(Reply::No),
+            Err(error) if error.kind == ErrorKind::Limit && self.is_trial => return Ok(Reply::No),
+            Err(error) => return Err(error),
+        };
+        Ok(match (self.question, &value) {
+            (Question::Is(property), _) if has(&value, property) => Reply::Yes,
+            (Question::Atom, &Value::Number(number)) => Reply::Atom(Op::number(number)),
+            (Question::Atom, &Value::Char(code)) => Reply::Atom(Op::Char(code)),
+            (Question::Range, _) => range(value).unwrap_or(Reply::No),
+            _ => Reply::No,
+        })
+    }
+}
+
+/// A trial may always make arrays somewhat larger than the function's own constants.
+fn trial_ceiling(slots: &[Value]) -> usize {
+    let largest = slots.iter().map(|slot| slot.clone().into_array().len()).max().unwrap_or(0);
+    TRIAL_ELEMENTS.max(largest.saturating_mul(16))
 }
 
 fn has(value: &Value, property: Property) -> bool {
     match (value, property) {
         (&Value::Number(number), _) => property.of_number(number),
-        (Value::Char(_), Property::Character) | (_, Property::Computable) => true,
+        (Value::Char(_), Property::Character) => true,
         (_, Property::Atom) => value.is_atom(),
         _ => false,
     }
@@ -77,9 +95,13 @@ impl<'a> Constants<'a> {
 
     fn try_ask(&mut self, terms: &Terms, question: Question) -> Result<Reply> {
         let value = Plan::of_constant(terms, terms.root(), self.interpreter)?;
-        let reply = reply(&value, question, self.slots, self.interpreter)?;
-        if terms.nodes().iter().any(|node| matches!(node.op, Op::Slot(..))) {
-            self.asked.push(Asked { value, question, reply: reply.clone() });
+        let holds = |test: fn(&Op) -> bool| terms.nodes().iter().any(|node| test(&node.op));
+        let is_trial =
+            holds(|op| matches!(op, Op::Defined(_))) && holds(|op| matches!(op, Op::Lambda(_) | Op::Body));
+        let query = Query { value, question, is_trial };
+        let reply = query.reply(self.slots, self.interpreter)?;
+        if holds(|op| matches!(op, Op::Slot(..))) {
+            self.asked.push(Asked { query, reply: reply.clone() });
         }
         Ok(reply)
     }
