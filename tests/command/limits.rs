@@ -146,7 +146,7 @@ fn a_sum_of_hundreds_of_terms_is_refused() {
 
 #[test]
 fn trying_a_function_on_samples_makes_no_huge_array() {
-    for function in ["⥊∘⍉∘(∘‿2⊸⥊)∘↕", "{2|⌊𝕩×2|↕⌊𝕩×2⋆-↕4}", "{+´𝕩×16⋆⌽↕16⋆⌽↕≠𝕩}"]
+    for function in ["⥊∘{𝕩+×˜𝕩}∘⍉∘(∘‿2⊸⥊)∘↕∘|", "{2|⌊𝕩×2|↕⌊𝕩×2⋆-↕4}", "{+´𝕩×16⋆⌽↕16⋆⌽↕≠𝕩}"]
     {
         derive(&["invert", function]).fails_with("no inverse");
     }

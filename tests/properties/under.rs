@@ -15,6 +15,11 @@ fn the_selection_is_the_new_value_and_the_rest_is_untouched() {
         }
         // Negation treats copies alike and leaves a fill of 0 as it is, so it can always be put back.
         let setup = format!("{setup} ⋄ z←-⌾S x");
+        // A known limit, which gives an error: see "Differences from CBQN" in docs/specification.md.
+        let pads_an_enclosure = setup.split('⋄').next().is_some_and(|s| s.contains('<') && s.contains('↑'));
+        if pads_an_enclosure && !holds(&mut engine, &format!("{setup} ⋄ 1")) {
+            continue;
+        }
         assert!(holds(&mut engine, &format!("{setup} ⋄ (Atoms -S x)≡Atoms S z")), "{setup} ⋄ S z");
         let expected = "(⊢×1-2×∊⟜(Atoms S x)) Atoms x";
         assert!(holds(&mut engine, &format!("{setup} ⋄ (x≡○≢z)∧(Atoms z)≡{expected}")), "{setup} ⋄ z");

@@ -85,3 +85,11 @@ fn a_captured_variable_is_read_at_each_call() {
     let program = "{k←2 ⋄ F←{k×𝕩} ⋄ G←1+F ⋄ a←G⁼13 ⋄ k↩3 ⋄ b←G⁼13 ⋄ k↩0 ⋄ a‿b‿(G⁼⎊¯1 13)}";
     assert_eq!(outcome(&mut Engine::new(), program).as_deref(), Some("6‿4‿¯1"));
 }
+
+#[test]
+fn a_recurrence_on_an_array_without_a_fast_path_maps_back() {
+    let mut engine = engine();
+    for x in ["⟨⟩", "0‿2⥊0", "⟨<3,<6⟩", "⟨3‿6,9‿3,6‿6⟩"] {
+        assert!(holds(&mut engine, &format!("F←{{3×{{𝕩+3×𝕨}}`𝕩}} ⋄ x←{x} ⋄ x≡F⁼F x")), "{x}");
+    }
+}

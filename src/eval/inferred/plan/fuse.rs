@@ -95,18 +95,20 @@ impl Compiler<'_> {
             group.inputs.iter().map(|&input| self.value(input)).collect::<Result<_>>()?;
         let Some(program) = self.program(&group, root) else { return Ok(None) };
         let plain = self.plain(root, &group.inputs)?;
-        Ok(Some(self.emit(Action::Fused { program, plain }, inputs)))
+        Ok(plain.map(|plain| self.emit(Action::Fused { program, plain }, inputs)))
     }
 
     /// Code that computes `root` call by call, with these terms as its outer values.
-    fn plain(&mut self, root: Id, inputs: &[Id]) -> Result<Box<Code>> {
+    /// `None` if it would need others too, such as a part that an earlier step has computed.
+    fn plain(&mut self, root: Id, inputs: &[Id]) -> Result<Option<Box<Code>>> {
         self.optimises = false;
-        let plain = self.inner(None, &mut Vec::new(), |this| {
+        let mut others = Vec::new();
+        let plain = self.inner(None, &mut others, |this| {
             inputs.iter().enumerate().for_each(|(index, &input)| this.provide(input, Operand::Outer(index)));
             this.value(root)
         });
         self.optimises = true;
-        plain.map(Box::new)
+        plain.map(|plain| others.is_empty().then(|| Box::new(plain)))
     }
 
     /// The arguments, if the term calls this primitive with two.
@@ -152,7 +154,7 @@ impl Compiler<'_> {
         let inputs: Vec<Operand> =
             group.inputs.iter().map(|&input| self.value(input)).collect::<Result<_>>()?;
         let plain = self.plain(root, &group.inputs)?;
-        Ok(Some(self.emit(Action::Neighbours { program, later, earlier, plain }, inputs)))
+        Ok(plain.map(|plain| self.emit(Action::Neighbours { program, later, earlier, plain }, inputs)))
     }
 
     fn program(&self, group: &Group, root: Id) -> Option<fused::Program> {
