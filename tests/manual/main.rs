@@ -3,8 +3,9 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod commands;
 mod formats;
-mod sessions;
+
 mod tables;
 
 fn page(path: &str) -> String {

@@ -1,4 +1,4 @@
-//! Follows the terminal sessions in the README and the guide to rules, in an empty folder.
+//! Follows the commands in the README and the guide to rules, in an empty folder.
 
 use std::process::Command;
 
@@ -30,7 +30,7 @@ fn words(line: &str) -> Vec<&str> {
 fn follow(text: &str, folder: &Folder) {
     let commands: Vec<&str> =
         blocks(text, "console").into_iter().flat_map(|block| block.split("$ obverse ").skip(1)).collect();
-    assert!(commands.len() >= 3, "the page has lost its sessions");
+    assert!(commands.len() >= 3, "the page has lost its commands");
     for command in commands {
         let (line, shown) = command.split_once('\n').expect("a command ends its line");
         let outcome = finish(Command::new(BINARY).args(words(line)).current_dir(folder.path()), b"");
