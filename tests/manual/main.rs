@@ -5,7 +5,6 @@ mod support;
 
 mod commands;
 mod formats;
-
 mod tables;
 
 fn page(path: &str) -> String {
