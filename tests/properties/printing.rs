@@ -76,3 +76,11 @@ fn a_printed_value_parses_to_itself() {
         assert!(holds(&mut engine, &format!("v←{source} ⋄ v≡•BQN •Repr v")), "{source}");
     }
 }
+
+#[test]
+fn a_printed_choice_of_roots_takes_nested_arrays() {
+    let mut engine = Engine::new();
+    let (f, y) = ("{{(⋆⁼𝕩)+⋆⁼𝕩+3} {(10+𝕩)÷3-𝕩} 𝕩⋆3}", "⟨0.5‿2, 1‿3‿4⟩");
+    let inverse = engine.invert(f, Valence::Monadic).unwrap();
+    assert!(holds(&mut engine, &format!("({f}⁼{y})≡{inverse}{y}")), "{inverse}");
+}

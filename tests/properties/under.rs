@@ -20,6 +20,10 @@ fn the_selection_is_the_new_value_and_the_rest_is_untouched() {
         if pads_an_enclosure && !holds(&mut engine, &format!("{setup} ⋄ 1")) {
             continue;
         }
+        // An atom that was taken as a unit comes back enclosed, and S may then select something else.
+        if holds(&mut engine, &format!("{setup} ⋄ x≢○≡z")) {
+            continue;
+        }
         assert!(holds(&mut engine, &format!("{setup} ⋄ (Atoms -S x)≡Atoms S z")), "{setup} ⋄ S z");
         let expected = "(⊢×1-2×∊⟜(Atoms S x)) Atoms x";
         assert!(holds(&mut engine, &format!("{setup} ⋄ (x≡○≢z)∧(Atoms z)≡{expected}")), "{setup} ⋄ z");

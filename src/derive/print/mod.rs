@@ -179,7 +179,8 @@ impl<'a> Printer<'a> {
                 let cases = self.bodies(id, None).text;
                 Phrase::atom(format!("{{{cases}}}"))
             }
-            Op::All => Phrase::call(None, Phrase::new("∧´⥊", Class::Derived), self.value(node.children[0])),
+            // Unlike ∧´⥊, this reaches into nested arrays.
+            Op::All => Phrase::call(None, Phrase::new("=˜⊸≡", Class::Derived), self.value(node.children[0])),
             Op::Succeeds => {
                 Phrase::call(Some(Phrase::atom("1")), Phrase::function("⊣"), self.value(node.children[0]))
             }

@@ -82,6 +82,15 @@ impl Search<'_, '_> {
         let mut node = self.graph.node(f).clone();
         let any_left = self.graph.unknown();
         match node.op {
+            // To the rules for Under this operand would be a function to run forwards, without checks.
+            Op::Mod2(Mod2::Under)
+                if self.reach == Reach::Extended && state.stated.contains(&node.children[0]) =>
+            {
+                node.children[0] = self.visit(node.children[0], Use::Called(w.map(|_| any_left)), state);
+                let under = self.graph.push(node);
+                state.stated.push(under);
+                return self.answer_for(under, w, state);
+            }
             Op::Mod1(Mod1::Undo) | Op::Mod2(Mod2::Under) | Op::Goal(_) => {
                 return self.answer_for(f, w, state);
             }
