@@ -84,3 +84,10 @@ fn a_printed_choice_of_roots_takes_nested_arrays() {
     let inverse = engine.invert(f, Valence::Monadic).unwrap();
     assert!(holds(&mut engine, &format!("({f}⁼{y})≡{inverse}{y}")), "{inverse}");
 }
+
+#[test]
+fn a_block_inside_a_constant_is_printed_as_source() {
+    let f = "{⥊+`⊣˝‿+`∘({+´𝕩×16⋆⌽↕≠𝕩})‿+`∘‿2⥊𝕩}";
+    let inverse = Engine::new().invert(f, Valence::Monadic).unwrap();
+    assert!(holds(&mut Engine::new(), &format!("3=•Type ⊑⟨{inverse}⟩")), "{inverse}");
+}

@@ -128,6 +128,9 @@ impl<'a> Values<'a> {
                 None if value.type_number() == 6 => {
                     bail!("the inverse holds a namespace, which cannot be printed")
                 }
+                None if !object.get().display().starts_with('•') => {
+                    bail!("the inverse holds a function that has no source text, and cannot be printed")
+                }
                 None => Phrase::new(
                     object.get().display(),
                     if value.type_number() == 3 { Class::Function } else { Class::Modifier },
