@@ -1,7 +1,7 @@
 //! Answers a derivation's questions about constants, and keeps them for the cache to ask again.
 
 use super::plan::Plan;
-use crate::array::{Error, ErrorKind, Result, Value, with_ceiling};
+use crate::array::{Array, Error, ErrorKind, Result, Value, with_ceiling};
 use crate::derive::oracle::{Oracle, Property, Question, Reply};
 use crate::eval::Interpreter;
 use crate::limits::TRIAL_ELEMENTS;
@@ -9,11 +9,11 @@ use crate::rules::term::{Op, Terms};
 
 /// A question about the slots, and the reply on which a derivation rests.
 pub(super) struct Asked {
-    query: Query,
+    probe: Probe,
     reply: Reply,
 }
 
-struct Query {
+struct Probe {
     value: Plan,
     question: Question,
     /// Whether a rule's definition runs a block, on arguments that the block may not be meant for.
@@ -24,7 +24,7 @@ impl Asked {
     #[inline]
     pub(super) fn all_hold(all: &[Asked], slots: &[Value], interpreter: &mut Interpreter) -> Result<bool> {
         for asked in all {
-            if asked.query.reply(slots, interpreter)? != asked.reply {
+            if asked.probe.reply(slots, interpreter)? != asked.reply {
                 return Ok(false);
             }
         }
@@ -32,7 +32,7 @@ impl Asked {
     }
 }
 
-impl Query {
+impl Probe {
     /// An ordinary error is a reply like any other. One that comes of the circumstances must not be cached.
     fn reply(&self, slots: &[Value], interpreter: &mut Interpreter) -> Result<Reply> {
         let mut evaluate = || self.value.evaluate(slots, interpreter);
@@ -55,7 +55,7 @@ impl Query {
 
 /// A trial may always make arrays somewhat larger than the function's own constants.
 fn trial_ceiling(slots: &[Value]) -> usize {
-    let largest = slots.iter().map(|slot| slot.clone().into_array().len()).max().unwrap_or(0);
+    let largest = slots.iter().filter_map(Value::as_array).map(Array::len).max().unwrap_or(0);
     TRIAL_ELEMENTS.max(largest.saturating_mul(16))
 }
 
@@ -98,10 +98,10 @@ impl<'a> Constants<'a> {
         let holds = |test: fn(&Op) -> bool| terms.nodes().iter().any(|node| test(&node.op));
         let is_trial =
             holds(|op| matches!(op, Op::Defined(_))) && holds(|op| matches!(op, Op::Lambda(_) | Op::Body));
-        let query = Query { value, question, is_trial };
-        let reply = query.reply(self.slots, self.interpreter)?;
+        let probe = Probe { value, question, is_trial };
+        let reply = probe.reply(self.slots, self.interpreter)?;
         if holds(|op| matches!(op, Op::Slot(..))) {
-            self.asked.push(Asked { query, reply: reply.clone() });
+            self.asked.push(Asked { probe, reply: reply.clone() });
         }
         Ok(reply)
     }
