@@ -50,6 +50,12 @@ fn atoms_match(w: &Value, x: &Value) -> bool {
 pub(crate) fn ranges_match(w: &Data, w_start: usize, x: &Data, x_start: usize, len: usize) -> bool {
     let (w_range, x_range) = (w_start..w_start + len, x_start..x_start + len);
     match (w, x) {
+        (Data::I8(left), Data::I8(right))
+            if let (Some(w), Some(x), true) =
+                (left.bits(), right.bits(), len == left.len() && len == right.len()) =>
+        {
+            w == x
+        }
         (Data::I8(w), Data::I8(x)) => w[w_range] == x[x_range],
         (Data::I16(w), Data::I16(x)) => w[w_range] == x[x_range],
         (Data::I32(w), Data::I32(x)) => w[w_range] == x[x_range],

@@ -1,6 +1,6 @@
 //! The elements of an array, stored flat by type.
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, PACKED_FROM};
 use super::kernel::run::{LONG_RUN, copy_run};
 use super::kernel::simd::wrap_to_i32;
 use super::{Result, Value, check_headroom};
@@ -145,7 +145,11 @@ pub(crate) trait Element: Clone + Default + 'static {
     /// The integer or code point, for an element known to be one.
     fn to_i32(&self) -> i32;
     fn wrap(buffer: Buffer<Self>) -> Data;
-    fn slice(data: &Data) -> Option<&[Self]>;
+    fn buffer(data: &Data) -> Option<&Buffer<Self>>;
+    #[inline]
+    fn slice(data: &Data) -> Option<&[Self]> {
+        Self::buffer(data).map(|buffer| &buffer[..])
+    }
     fn buffer_mut(data: &mut Data) -> Option<&mut Buffer<Self>>;
     /// `len` elements of arbitrary value, to be overwritten.
     fn blank(len: usize) -> Result<Buffer<Self>>;
@@ -161,7 +165,7 @@ macro_rules! stored_as {
         }
 
         #[inline]
-        fn slice(data: &Data) -> Option<&[Self]> {
+        fn buffer(data: &Data) -> Option<&Buffer<Self>> {
             if let Data::$variant(buffer) = data { Some(buffer) } else { None }
         }
 
@@ -284,6 +288,9 @@ impl Data {
 
     /// `len` copies of a value, in storage that can hold it.
     pub(crate) fn repeat_as(kind: Kind, value: &Value, len: usize) -> Result<Data> {
+        if let (Kind::I8, PACKED_FROM.., Some(truth)) = (kind, len, value.as_bool()) {
+            return Ok(Buffer::from_bits(len, |words| words.fill(u64::from(truth).wrapping_neg()))?.into());
+        }
         with_type!(kind, T => {
             let element = T::from_value(value);
             Ok(Buffer::collect((0..len).map(|_| Clone::clone(&element)))?.into())
@@ -305,7 +312,23 @@ impl Data {
 
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Value {
-        with_buffer!(self, buffer => buffer[index].to_value())
+        match self {
+            Data::I8(buffer) if let Some(words) = buffer.bits() => {
+                (words[index / 64] >> (index % 64) & 1 == 1).into()
+            }
+            _ => with_buffer!(self, buffer => buffer[index].to_value()),
+        }
+    }
+
+    /// The elements as bits, if they are packed booleans.
+    #[inline(always)]
+    pub(crate) fn bits(&self) -> Option<&[u64]> {
+        i8::buffer(self)?.bits()
+    }
+
+    #[inline(always)]
+    pub(super) fn is_lent(&self) -> bool {
+        with_buffer!(self, buffer => buffer.is_lent())
     }
 
     /// Overwrites one element with a value that the storage can hold.

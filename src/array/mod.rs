@@ -1,6 +1,7 @@
 //! Values, storage, primitives, kernels and display. Functions are opaque here: nothing calls one.
 
 mod arithmetic;
+mod booleans;
 mod buffer;
 mod ceiling;
 mod compare;

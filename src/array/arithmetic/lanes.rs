@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use super::elementary::log;
 use super::scalar::{Binary, Unary, dyad_number, monad_number};
-use crate::array::buffer::Plain;
+use crate::array::buffer::{PACKED_FROM, Plain};
 use crate::array::data::Element;
 use crate::array::kernel::parallel::{all_jobs, threads_for};
 use crate::array::kernel::simd::{simd, wrap_to_i32};
@@ -194,9 +194,10 @@ pub(crate) fn store<T: Lane, U: Element>(lanes: &[T], out: &mut [U]) -> bool {
 /// The same numbers in the narrowest storage.
 pub(crate) fn narrowed(x: Array) -> Result<Array> {
     if x.kind() == Kind::I8 || !x.kind().is_number() {
-        return Ok(x);
+        return Ok(x.packed());
     }
     match Flat::of(x.data()).and_then(Flat::integer_range) {
+        Some((0..=1, 0..=1)) if x.len() >= PACKED_FROM => Ok(x.packed()),
         Some((low, high)) => x.to_kind(Kind::of_range(low.into(), high.into())),
         None => Ok(x),
     }

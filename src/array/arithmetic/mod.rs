@@ -3,8 +3,11 @@
 pub(crate) mod elementary;
 pub(crate) mod fused;
 pub(crate) mod lanes;
+mod logic;
 pub(crate) mod pervade;
 mod program;
+mod relation;
 pub(crate) mod scalar;
 mod short;
 pub(crate) mod stream;
+mod text;

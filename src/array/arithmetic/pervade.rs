@@ -69,8 +69,8 @@ fn pervade_one(op: Unary, x: &Value, walk: &mut Walk<Identity, Value>) -> Result
         return Ok(result);
     }
     walk.visit(x.is_worth_remembering().then(|| x.identity()), |walk| {
-        if let Some(flat) = Flat::of(array.data()).filter(|_| array.kind().is_number()) {
-            return Ok(stream::unary(op, Source::Each(flat), array.shape())?.into());
+        if let Some(source) = Source::each(array.data()).filter(|_| array.kind().is_number()) {
+            return Ok(stream::unary(op, source, array.shape())?.into());
         }
         let mut results = Buffer::with_capacity(array.len())?;
         for item in array.iter() {
@@ -151,12 +151,12 @@ impl<'a> Operand<'a> {
     pub(crate) fn of(value: &'a Value, len: usize) -> Option<Operand<'a>> {
         let (source, kind) = match value {
             Value::Array(array) => {
-                let flat = Flat::of(array.data())?;
+                (array.kind() != Kind::Boxed).then_some(())?;
                 let source = match array.len() {
-                    own if own == len => Source::Each(flat),
+                    own if own == len => Source::each(array.data())?,
                     0 => return None,
                     1 => Source::Constant(array.get(0).to_f64()),
-                    own => Source::Stretched(flat, len / own),
+                    own => Source::Stretched(Flat::of(array.data())?, len / own),
                 };
                 (source, array.kind())
             }

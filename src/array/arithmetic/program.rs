@@ -66,18 +66,7 @@ impl Program {
     }
 
     fn compute(&self, slots: &mut [f64]) -> Option<f64> {
-        let mut result = 0.0;
-        for step in &self.steps {
-            let to;
-            (to, result) = match *step {
-                Step::Unary { op, x, to } => (to, op.number(slots[x])),
-                Step::Binary { op, w, x, to } => (to, op.number(slots[w], slots[x])),
-                Step::Require { condition } if slots[condition] == 1.0 => continue,
-                Step::Require { .. } => return None,
-            };
-            slots[to] = result;
-        }
-        Some(result)
+        Code { steps: &self.steps, slots: self.slots }.compute(slots)
     }
 
     /// The inputs that are read, each with whether it shapes the result.
@@ -210,14 +199,15 @@ impl Program {
             let Value::Array(array) = &inputs[input] else {
                 return inputs[input].as_number().map(Source::Constant);
             };
-            let flat = Flat::of(array.data()).filter(|_| array.kind().is_number())?;
+            array.kind().is_number().then_some(())?;
+            let flat = || Flat::of(array.data());
             match framed(input) {
-                true if same_shape(array.shape(), shape) => Some(Source::Each(flat)),
+                true if same_shape(array.shape(), shape) => Source::each(array.data()),
                 true if len > 0 && shape.starts_with(array.shape()) => {
-                    Some(Source::Stretched(flat, len / array.len()))
+                    Some(Source::Stretched(flat()?, len / array.len()))
                 }
                 false if len > 0 && array.shape() == &shape[frame..] => {
-                    Some(Source::Cycled(flat, array.len()))
+                    Some(Source::Cycled(flat()?, array.len()))
                 }
                 _ => None,
             }

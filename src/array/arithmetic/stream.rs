@@ -4,8 +4,10 @@ use smallvec::SmallVec;
 
 use super::lanes::{Flat, Lane, compare, narrowed, store, with_flat, with_lane};
 use super::scalar::{Binary, Unary, is_comparison};
-use crate::array::buffer::Plain;
+use super::{logic, relation, text};
+use crate::array::buffer::{PACKED_FROM, Plain};
 use crate::array::data::Element;
+use crate::array::kernel::bits::{pack, unpack};
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::run::{UNCACHED_BYTES, Uncached};
 use crate::array::kernel::simd::simd;
@@ -39,6 +41,8 @@ pub(crate) enum Source<'a> {
     Constant(f64),
     /// One element for each of the result's.
     Each(Flat<'a>),
+    /// The same from packed booleans.
+    Bits(&'a [u64]),
     /// Each element this many times in a row, as leading-axis agreement pairs them.
     Stretched(Flat<'a>, usize),
     /// This many elements over and over, as the right argument of a table.
@@ -47,10 +51,17 @@ pub(crate) enum Source<'a> {
     Late(Flat<'a>, usize),
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    /// All the elements, unless they are boxed.
+    #[inline]
+    pub(crate) fn each(data: &'a Data) -> Option<Source<'a>> {
+        data.bits().map(Source::Bits).or_else(|| Flat::of(data).map(Source::Each))
+    }
+
     #[inline]
     fn lane(&self) -> Kind {
         match *self {
+            Source::Bits(_) => Kind::I8,
             Source::Constant(number) => Kind::of(&Value::Number(number)),
             Source::Each(flat)
             | Source::Stretched(flat, _)
@@ -76,6 +87,7 @@ impl Source<'_> {
             Source::Constant(_) => {}
             _ if self.in_place::<T>(start).is_some() => {}
             Source::Each(flat) => flat.skip(start).load(register),
+            Source::Bits(words) => unpack(&words[start / 64..], register),
             Source::Late(flat, delay) => {
                 let (own, late) = register.split_at_mut(delay.saturating_sub(start).min(register.len()));
                 flat.skip(start).load(own);
@@ -146,11 +158,21 @@ impl Code<'_> {
         {
             return Code { steps: &steps, slots }.run(&sources, shape);
         }
+        if len >= PACKED_FROM
+            && let Some(result) = logic::run(self, sources, shape)
+        {
+            return Ok(Some(result));
+        }
         for lane in self.lanes(sources) {
             let narrows = self.often_narrows(lane);
             if narrows && len > 8 * SAMPLE {
                 let Some(sample) = self.run_as(lane, lane, sources, SAMPLE)? else { continue };
                 let range = Flat::of(&sample).and_then(Flat::integer_range);
+                if range.is_some_and(|(low, high)| low >= 0 && high <= 1)
+                    && let Some(data) = with_lane!(lane, T => self.run_packed::<T>(sources, len))?
+                {
+                    return Ok(Some(Array::new(shape, data)));
+                }
                 let kind = range.map_or(lane, |(low, high)| Kind::of_range(low.into(), high.into()));
                 if kind < lane
                     && let Some(data) = self.run_as(lane, kind, sources, len)?
@@ -242,6 +264,9 @@ impl Code<'_> {
             };
         }
         match (last, kind) {
+            (Step::Binary { op: Binary::Prim(prim), .. }, _) if is_comparison(prim) && len >= PACKED_FROM => {
+                self.run_packed::<T>(sources, len)
+            }
             (Step::Binary { op: Binary::Prim(prim), w, x, .. }, _) if is_comparison(prim) => self
                 .fill::<T, i8>(steps, sources, len, &|slots, out| {
                     compare(prim, slots.get(w), slots.get(x), out)
@@ -257,6 +282,55 @@ impl Code<'_> {
         }
     }
 
+    /// The result as bits, if it holds only zeros and ones.
+    fn run_packed<T: Lane>(self, sources: &[Source], len: usize) -> Result<Option<Data>> {
+        let Some((&last, earlier)) = self.steps.split_last() else { return Ok(None) };
+        let (chunk, mut succeeded) = (CHUNK_BYTES / size_of::<T>(), false);
+        let result = Buffer::from_bits(len, |words| {
+            succeeded = all_parts(words, chunk / 64, self.bytes_moved::<T>(len), &|start, part| {
+                let mut memory = vec![T::default(); self.slots * chunk + 64];
+                let mut slots = Slots::new(sources, &mut memory, chunk, 64 * start);
+                part.chunks_mut(chunk / 64).all(|out| {
+                    let count = chunk.min(len - slots.start - slots.len);
+                    match last {
+                        Step::Binary { op: Binary::Prim(prim), w, x, .. } if is_comparison(prim) => {
+                            slots.advance(count, earlier) && {
+                                relation::compare(prim, slots.get(w), slots.get(x), out);
+                                true
+                            }
+                        }
+                        Step::Unary { to, .. } | Step::Binary { to, .. } => {
+                            slots.advance(count, self.steps) && pack(slots.get(to), out)
+                        }
+                        Step::Require { .. } => false,
+                    }
+                })
+            });
+        })?;
+        Ok(succeeded.then(|| result.into()))
+    }
+
+    fn bytes_moved<T>(self, len: usize) -> usize {
+        len * size_of::<T>() * (1 + self.steps.iter().map(Step::weight).sum::<usize>())
+    }
+
+    /// The result for the numbers in the first slots, or `None` if a requirement fails.
+    #[inline]
+    pub(super) fn compute(self, slots: &mut [f64]) -> Option<f64> {
+        let mut result = 0.0;
+        for step in self.steps {
+            let to;
+            (to, result) = match *step {
+                Step::Unary { op, x, to } => (to, op.number(slots[x])),
+                Step::Binary { op, w, x, to } => (to, op.number(slots[w], slots[x])),
+                Step::Require { condition } if slots[condition] == 1.0 => continue,
+                Step::Require { .. } => return None,
+            };
+            slots[to] = result;
+        }
+        Some(result)
+    }
+
     /// Runs `steps` on each chunk, and then `finish`.
     fn fill<T: Lane, U: Element + Plain>(
         self,
@@ -269,8 +343,7 @@ impl Code<'_> {
         let is_uncached = len * size_of::<U>() >= UNCACHED_BYTES;
         // Shorter chunks keep more reads from memory under way while the steps compute.
         let chunk = CHUNK_BYTES / size_of::<T>() / if is_uncached { 2 } else { 1 };
-        let bytes = len * size_of::<T>() * (1 + self.steps.iter().map(Step::weight).sum::<usize>());
-        let succeeded = all_parts(&mut result, chunk, bytes, &|start, part| {
+        let succeeded = all_parts(&mut result, chunk, self.bytes_moved::<T>(len), &|start, part| {
             let width = chunk.min(part.len()).max(1);
             let mut memory: SmallVec<[T; 128]> = SmallVec::from_elem(T::default(), self.slots * width + 64);
             let mut slots = Slots::new(sources, &mut memory, width, start);
@@ -359,6 +432,9 @@ pub(crate) fn unary(op: Unary, x: Source, shape: &[usize]) -> Result<Array> {
 
 /// One function of two flat sources.
 pub(crate) fn binary(op: Binary, w: Source, x: Source, shape: &[usize]) -> Result<Array> {
+    if let Some(truths) = relation::in_own_type(op, w, x, shape) {
+        return Ok(truths);
+    }
     let result = Code { steps: &[Step::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }.run(&[w, x], shape)?;
     Ok(result.expect("floating-point lanes hold any result"))
 }
@@ -367,6 +443,9 @@ pub(crate) fn binary(op: Binary, w: Source, x: Source, shape: &[usize]) -> Resul
 pub(crate) fn characters(op: Binary, w: Source, x: Source, shape: &[usize]) -> Result<Option<Array>> {
     let (code, len) =
         (Code { steps: &[Step::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }, element_count(shape)?);
+    if let Some(moved) = text::offset(op, w, x)? {
+        return Ok(Some(Array::new(shape, moved)));
+    }
     let narrowest = w.lane().max(x.lane());
     for (lane, kind) in [(narrowest, Kind::C8), (narrowest.max(Kind::I32), Kind::C32)] {
         if let Some(data) = code.run_as(lane, kind, &[w, x], len)? {

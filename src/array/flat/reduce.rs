@@ -7,8 +7,8 @@ use std::ops::AddAssign;
 use super::{Runs, with_dyad};
 use crate::array::arithmetic::lanes::{Flat, Lane, narrowed, with_flat};
 use crate::array::arithmetic::scalar::{Binary, dyad_number, is_scalar_dyad};
+use crate::array::booleans::{self, Mask};
 use crate::array::data::Element;
-use crate::array::kernel::mask::count_ones;
 use crate::array::kernel::simd::simd;
 use crate::array::{Array, Buffer, Data, Shape, Value};
 use crate::syntax::glyph::Prim;
@@ -22,8 +22,14 @@ pub(super) const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
 /// `w F´ x`
 pub(crate) fn fold(prim: Prim, w: Option<&Value>, x: &Value) -> Option<Value> {
-    let runs = Runs::along(x, 0).filter(|_| x.rank() == 1 && is_scalar_dyad(prim))?;
+    let list = x.as_array().filter(|list| list.rank() == 1 && is_scalar_dyad(prim))?;
     let initial = w.map_or(Some(None), |w| w.as_number().map(Some))?;
+    if let Some(result) =
+        list.data().bits().and_then(|bits| booleans::fold::fold(prim, initial, bits, list.len()))
+    {
+        return Some(Value::Number(result));
+    }
+    let runs = Runs::along(x, 0)?;
     Some(Value::Number(fold_run(prim, initial, runs.flat, runs.length)))
 }
 
@@ -59,15 +65,8 @@ fn fold_in_any_order(prim: Prim, initial: Option<f64>, flat: Flat) -> Option<f64
             let (low, high) = flat.integer_range()?;
             dyad_number(prim, low.into(), high.into())
         }
-        (Prim::And | Prim::Multiply | Prim::Or | Prim::NotEqual, Flat::I8(mask))
-            if initial.is_none_or(|b| b == 0.0 || b == 1.0) =>
-        {
-            let ones = count_ones(mask)?;
-            f64::from(match prim {
-                Prim::Or => ones > 0,
-                Prim::NotEqual => ones % 2 == 1,
-                _ => ones == mask.len(),
-            })
+        (_, Flat::I8(bytes)) => {
+            return booleans::fold::fold(prim, initial, &Mask::of_numbers(bytes)?, bytes.len());
         }
         _ => return None,
     };

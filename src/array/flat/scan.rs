@@ -4,12 +4,12 @@ use super::reduce::EXACT_INTEGERS;
 use super::{Runs, with_dyad};
 use crate::array::arithmetic::lanes::{Flat, Lane, convert_slice, narrowed, with_flat, with_lane};
 use crate::array::arithmetic::scalar::{is_comparison, is_scalar_dyad};
+use crate::array::booleans;
 use crate::array::data::Element;
-use crate::array::kernel::mask::count_ones;
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::prefix::accumulate;
 use crate::array::kernel::simd::simd;
-use crate::array::{Array, Buffer, Data, Kind, Value, dyad_number};
+use crate::array::{Array, Buffer, Data, Kind, Value};
 use crate::syntax::glyph::Prim;
 
 /// A running sum is worked out in blocks of this length, each from the total before it.
@@ -19,6 +19,14 @@ const FEW: usize = 24;
 
 /// ``w F` x`` on each cell below the first `frame` axes.
 pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Option<Value> {
+    if let Some(list) = x.as_array().filter(|list| list.kind() == Kind::I8 && list.rank() == 1 && frame == 0)
+        && is_scalar_dyad(prim)
+        && !list.is_empty()
+        && let Some(start) = w.map_or(Some(None), |w| w.as_number().map(Some))
+        && let Some(result) = booleans::fold::scan(prim, start, list)
+    {
+        return Some(result.into());
+    }
     let runs = Runs::along(x, frame).filter(|_| is_scalar_dyad(prim))?;
     let initial = w.map(|w| w.clone().into_array());
     if initial
@@ -36,7 +44,7 @@ pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Op
     if runs.length == runs.array.len() {
         let start = initial.as_ref().map(|cell| cell.get(0).to_f64());
         let data = match runs.flat {
-            Flat::I8(slice) => scan_mask(prim, start, slice).or_else(|| scan_integers(prim, start, slice)),
+            Flat::I8(slice) => scan_integers(prim, start, slice),
             Flat::I16(slice) => scan_integers(prim, start, slice),
             Flat::I32(slice) => scan_integers(prim, start, slice),
             _ => None,
@@ -125,43 +133,6 @@ fn scan_in_place(function: impl Fn(f64, f64) -> f64, run: &mut [f64], size: usiz
         cell.iter_mut().zip(previous).for_each(|(slot, total)| *slot = function(*total, *slot));
         previous = cell;
     }
-}
-
-/// Scans zeros and ones with a function that gives only those.
-fn scan_mask(prim: Prim, start: Option<f64>, mask: &[i8]) -> Option<Data> {
-    let truth = |number: f64| Value::Number(number).as_bool().map(i8::from);
-    let results =
-        [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].map(|(w, x)| truth(dyad_number(prim, w, x)));
-    let [Some(neither), Some(only_x), Some(only_w), Some(both)] = results else { return None };
-    count_ones(mask)?;
-    let first = start.map_or(Some(mask[0]), |start| truth(dyad_number(prim, start, mask[0].into())))?;
-
-    // Each element either sets the total or flips it or not: total ← (total ∧ keep) ≠ flip.
-    // Eight such steps compose within a word, so only one step in eight waits for the last.
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let choose =
-        |word: u64, if_zero: i8, if_one: i8| ((word ^ ONES) * if_zero as u64) | (word * if_one as u64);
-    let mut scanned = Buffer::<i8>::scratch(mask.len()).ok()?;
-    scanned[0] = first;
-    let mut total = first as u64;
-    let mut advance = |bits: [i8; 8]| {
-        let word = u64::from_le_bytes(bits.map(|bit| bit as u8));
-        let (mut keep, mut flip) =
-            (choose(word, neither ^ only_w, only_x ^ both), choose(word, neither, only_x));
-        for shift in [8, 16, 32] {
-            flip ^= keep & flip << shift;
-            keep &= keep << shift | ONES >> (64 - shift);
-        }
-        let totals = flip ^ (keep & total.wrapping_neg());
-        total = totals >> 56;
-        totals.to_le_bytes().map(|bit| bit as i8)
-    };
-    let ((words, tail), (targets, last)) = (mask[1..].as_chunks::<8>(), scanned[1..].as_chunks_mut::<8>());
-    targets.iter_mut().zip(words).for_each(|(target, &bits)| *target = advance(bits));
-    last.copy_from_slice(
-        &advance(std::array::from_fn(|index| tail.get(index).copied().unwrap_or(0)))[..tail.len()],
-    );
-    Some(scanned.into())
 }
 
 fn scan_integers<T: Lane + Ord>(prim: Prim, start: Option<f64>, elements: &[T]) -> Option<Data> {

@@ -1,87 +1,57 @@
-//! Keeping the elements under a mask of zeros and ones, and putting them back.
+//! Keeping the elements under a mask of bits, and putting them back.
 
+use super::bits::{count, for_each_one};
 use super::parallel::{all_jobs, threads_for};
 use super::simd::simd;
 #[cfg(target_arch = "x86_64")]
 use super::wide;
 use crate::array::buffer::Plain;
+use crate::array::data::Element;
 use crate::array::{Buffer, Result};
 
 /// The length of the stretches of a mask that threads share out.
 const STRETCH: usize = if cfg!(test) { 1 << 9 } else { 1 << 16 };
+/// With one bit in this many bytes of elements or fewer, visiting the ones beats reading them all.
+const SPARSE_BYTES: usize = 256;
 
 /// Other processors leave every element to the plain loops.
 #[cfg(not(target_arch = "x86_64"))]
 mod wide {
-    pub(super) fn compress<T>(_: &mut [T], _: &[T], _: &[i8]) -> (usize, usize) {
+    pub(super) fn compress<T>(_: &mut [T], _: &[T], _: &[u64]) -> (usize, usize) {
         (0, 0)
     }
 
-    pub(super) fn expand<T>(_: &mut [T], _: Option<&[T]>, _: &[i8], _: &[T]) -> (usize, usize) {
+    pub(super) fn expand<T>(_: &mut [T], _: Option<&[T]>, _: &[u64], _: &[T]) -> (usize, usize) {
         (0, 0)
+    }
+
+    pub(super) fn compress_bits(_: &mut [u64], _: &[u64], _: &[u64]) -> bool {
+        false
     }
 }
 
-/// The number of ones, if there are only zeros and ones.
-pub(crate) fn count_ones(mask: &[i8]) -> Option<usize> {
-    simd!({
-        let (mut ones, mut bits) = (0, 0);
-        for block in mask.chunks(64 * 255) {
-            // A byte for each column counts its ones, since a block has fewer than 256 rows.
-            let ((rows, tail), mut sums, mut seen) = (block.as_chunks::<64>(), [0u8; 64], [0i8; 64]);
-            for row in rows {
-                for column in 0..64 {
-                    sums[column] = sums[column].wrapping_add(row[column] as u8);
-                    seen[column] |= row[column];
-                }
-            }
-            if !rows.is_empty() {
-                ones += usize::from(sums.iter().map(|&sum| u16::from(sum)).sum::<u16>());
-                bits |= seen.iter().fold(0, |bits, &bit| bits | bit);
-            }
-            ones += tail.iter().filter(|&&bit| bit != 0).count();
-            bits |= tail.iter().fold(0, |bits, &bit| bits | bit);
-        }
-        (bits & !1 == 0).then_some(ones)
+/// Each stretch of a mask: where it starts, its words, and the room for what its ones select.
+fn stretches<'a, T>(
+    mask: &'a [u64],
+    mut room: &'a mut [T],
+) -> impl Iterator<Item = (usize, &'a [u64], &'a mut [T])> {
+    let is_alone = mask.len() <= STRETCH / 64;
+    mask.chunks(STRETCH / 64).enumerate().map_while(move |(index, words)| {
+        let ones = if is_alone { room.len() } else { count(words) };
+        Some((index * STRETCH, words, room.split_off_mut(..ones)?))
     })
 }
 
-/// Calls `visit` with the position of each one, in order.
-#[inline(always)]
-pub(crate) fn for_each_one(mask: &[i8], mut visit: impl FnMut(usize)) {
-    let (blocks, tail) = mask.as_chunks::<64>();
-    for (block_index, block) in blocks.iter().enumerate() {
-        let mut bits = 0;
-        for (index, bytes) in block.as_chunks::<8>().0.iter().enumerate() {
-            // The product collects the low bit of each byte in its top byte.
-            let packed =
-                u64::from_le_bytes(bytes.map(|bit| bit as u8)).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-            bits |= packed << (8 * index);
-        }
-        while bits != 0 {
-            visit(block_index * 64 + bits.trailing_zeros() as usize);
-            bits &= bits - 1;
-        }
-    }
-    (0..tail.len()).filter(|&index| tail[index] != 0).for_each(|index| visit(blocks.len() * 64 + index));
-}
-
 /// The elements of `source` where `mask`, which has this many `ones`, is 1.
-pub(crate) fn compress<T: Plain>(source: &[T], mask: &[i8], ones: usize) -> Result<Buffer<T>> {
+pub(crate) fn compress<T: Plain>(source: &[T], mask: &[u64], ones: usize) -> Result<Buffer<T>> {
     let mut kept = Buffer::scratch(ones)?;
-    let mut rest = &mut kept[..];
-    let mut jobs = source
-        .chunks(STRETCH)
-        .zip(mask.chunks(STRETCH))
-        .map_while(|(source, mask)| Some((source, mask, rest.split_off_mut(..count_ones(mask)?)?)));
-    all_jobs(threads_for(2 * size_of_val(source)), &mut jobs, &|(source, mask, target): (
-        &[T],
-        &[i8],
-        &mut [T],
-    )| {
-        let (passed, mut next) = wide::compress(target, source, mask);
-        for_each_one(&mask[passed..], |index| {
-            target[next] = source[passed + index];
+    let is_sparse = ones < size_of_val(source) / SPARSE_BYTES;
+    let threads = threads_for(if is_sparse { 0 } else { 2 * size_of_val(source) });
+    all_jobs(threads, &mut stretches(mask, &mut kept), &|(start, mask, target)| {
+        let (passed, mut next) =
+            if is_sparse { (0, 0) } else { wide::compress(target, &source[start..], mask) };
+        for_each_one(&mask[passed / 64..], |index| {
+            target[next] = source[start + passed + index];
             next += 1;
         });
         true
@@ -89,19 +59,91 @@ pub(crate) fn compress<T: Plain>(source: &[T], mask: &[i8], ones: usize) -> Resu
     Ok(kept)
 }
 
+/// Fills `target` with the bits of `source` where `mask` is 1.
+pub(crate) fn compress_bits(target: &mut [u64], source: &[u64], mask: &[u64]) {
+    if !wide::compress_bits(target, source, mask) {
+        compress_bits_with(target, source, mask, |word, mask| {
+            let (mut kept, mut next) = (0, 0);
+            for_each_one(&[mask], |index| (kept, next) = (kept | (word >> index & 1) << next, next + 1));
+            kept
+        });
+    }
+}
+
+#[inline(always)]
+pub(super) fn compress_bits_with(
+    target: &mut [u64],
+    source: &[u64],
+    mask: &[u64],
+    extract: impl Fn(u64, u64) -> u64,
+) {
+    let (mut pending, mut done) = (0, 0);
+    for (&word, &mask) in source.iter().zip(mask) {
+        let Some(slot) = target.get_mut(done / 64) else { return };
+        let (kept, filled, ones) = (extract(word, mask), done % 64, mask.count_ones() as usize);
+        *slot = pending | kept << filled;
+        pending = if filled + ones < 64 { *slot } else { kept >> 1 >> (63 - filled) };
+        done += ones;
+    }
+    if let Some(slot) = target.get_mut(done / 64) {
+        *slot = pending;
+    }
+}
+
+/// The positions of the ones, of which there are this many.
+pub(crate) fn positions<T: Element + Plain>(mask: &[u64], ones: usize) -> Result<Buffer<T>> {
+    /// For each byte, the positions of its ones, and their number.
+    static WITHIN: ([[u8; 8]; 256], [u8; 256]) = {
+        let (mut table, mut counts, mut index) = ([[0; 8]; 256], [0; 256], 0);
+        while index < 256 * 8 {
+            let (byte, bit) = (index / 8, index % 8);
+            table[byte][counts[byte] as usize] = bit as u8;
+            counts[byte] += (byte >> bit & 1) as u8;
+            index += 1;
+        }
+        (table, counts)
+    };
+    let mut found = Buffer::<T>::scratch(ones)?;
+    all_jobs(threads_for(8 * ones), &mut stretches(mask, &mut found), &|(start, mask, target)| {
+        let (mut passed, mut next) = (0, 0);
+        if target.len() > 64 && target.len() > 4 * mask.len() {
+            // Writing eight each time, for the next byte to overwrite, saves a branch on each bit.
+            (passed, next) = simd!({
+                let (mut passed, mut next) = (0, 0);
+                while let (Some(word), Some(room)) = (mask.get(passed), target.get_mut(next..next + 128)) {
+                    let mut filled = 0;
+                    for (index, byte) in word.to_le_bytes().map(usize::from).into_iter().enumerate() {
+                        let first = (start + 64 * passed + 8 * index) as i32;
+                        room[filled % 64..][..8].copy_from_slice(
+                            &WITHIN.0[byte].map(|bit| T::convert(&(first + i32::from(bit)))),
+                        );
+                        filled += usize::from(WITHIN.1[byte]);
+                    }
+                    (passed, next) = (passed + 1, next + filled);
+                }
+                (passed, next)
+            });
+        }
+        for_each_one(&mask[passed..], |index| {
+            target[next] = T::convert(&((start + 64 * passed + index) as i32));
+            next += 1;
+        });
+        true
+    });
+    Ok(found)
+}
+
 /// Writes `new` into `target` where `mask` is 1, and `old`, if there is one, elsewhere.
-pub(crate) fn expand<T: Plain>(target: &mut [T], old: Option<&[T]>, mask: &[i8], mut new: &[T]) {
+pub(crate) fn expand<T: Plain>(target: &mut [T], old: Option<&[T]>, mask: &[u64], mut new: &[T]) {
     let threads = threads_for(2 * size_of_val(target));
-    let mut jobs = target.chunks_mut(STRETCH).zip(mask.chunks(STRETCH)).enumerate().map_while(
-        |(stretch, (target, mask))| {
-            Some((stretch * STRETCH, target, mask, new.split_off(..count_ones(mask)?)?))
-        },
+    let mut jobs = target.chunks_mut(STRETCH).zip(mask.chunks(STRETCH / 64)).enumerate().map_while(
+        |(stretch, (target, mask))| Some((stretch * STRETCH, target, mask, new.split_off(..count(mask))?)),
     );
-    all_jobs(threads, &mut jobs, &|(start, target, mask, new): (usize, &mut [T], &[i8], &[T])| {
+    all_jobs(threads, &mut jobs, &|(start, target, mask, new): (usize, &mut [T], &[u64], &[T])| {
         let (passed, mut next) = wide::expand(target, old.map(|old| &old[start..]), mask, new);
-        let (start, target, mask) = (start + passed, &mut target[passed..], &mask[passed..]);
+        let (start, target, mask) = (start + passed, &mut target[passed..], &mask[passed / 64..]);
         // Small pieces are still in the nearest cache when the new elements land on them.
-        for (piece, (target, mask)) in target.chunks_mut(1024).zip(mask.chunks(1024)).enumerate() {
+        for (piece, (target, mask)) in target.chunks_mut(1024).zip(mask.chunks(1024 / 64)).enumerate() {
             if let Some(old) = old {
                 target.copy_from_slice(&old[start + piece * 1024..][..target.len()]);
             }

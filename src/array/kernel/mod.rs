@@ -1,5 +1,6 @@
 //! Loops over flat memory that the primitives share.
 
+pub(crate) mod bits;
 mod crew;
 pub(crate) mod gather;
 pub(crate) mod histogram;
@@ -10,6 +11,7 @@ pub(crate) mod run;
 mod share;
 mod shuffle;
 pub(crate) mod simd;
+pub(crate) mod splice;
 pub(crate) mod strided;
 mod transpose;
 #[cfg(target_arch = "x86_64")]

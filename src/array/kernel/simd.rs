@@ -7,28 +7,36 @@
 pub(crate) fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     {
-        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl")]
-        fn avx512<R>(kernel: impl FnOnce() -> R) -> R {
-            kernel()
-        }
-
-        #[target_feature(enable = "avx2")]
-        fn avx2<R>(kernel: impl FnOnce() -> R) -> R {
-            kernel()
-        }
-
-        if is_x86_feature_detected!("avx512bw")
-            && is_x86_feature_detected!("avx512dq")
-            && is_x86_feature_detected!("avx512vl")
-        {
-            // SAFETY: the processor has these features, and each implies `avx512f`.
-            return unsafe { avx512(kernel) };
+        if has_avx512() {
+            // SAFETY: the processor has the features.
+            return unsafe { widest(kernel) };
         }
         if is_x86_feature_detected!("avx2") {
             // SAFETY: the processor has this feature.
-            return unsafe { avx2(kernel) };
+            return unsafe { wider(kernel) };
         }
     }
+    kernel()
+}
+
+/// Whether the processor has the features of [`widest`], each of which implies `avx512f`.
+#[cfg(target_arch = "x86_64")]
+#[inline]
+pub(super) fn has_avx512() -> bool {
+    is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512dq")
+        && is_x86_feature_detected!("avx512vl")
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl")]
+pub(super) fn widest<R>(kernel: impl FnOnce() -> R) -> R {
+    kernel()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+pub(super) fn wider<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
 

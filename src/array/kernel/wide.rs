@@ -18,14 +18,11 @@ fn low_bits(count: usize) -> u64 {
     ((1u128 << count) - 1) as u64
 }
 
-pub(super) fn compress<T: Plain>(target: &mut [T], source: &[T], mask: &[i8]) -> (usize, usize) {
+pub(super) fn compress<T: Plain>(target: &mut [T], source: &[T], mask: &[u64]) -> (usize, usize) {
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
-    fn blocks<T: Plain>(target: &mut [T], source: &[T], mask: &[i8]) -> (usize, usize) {
+    fn blocks<T: Plain>(target: &mut [T], source: &[T], mask: &[u64]) -> (usize, usize) {
         let (lanes, mut passed, mut ones) = (64 / size_of::<T>(), 0, 0);
-        for (block, mask) in source.as_chunks::<64>().0.iter().zip(mask.as_chunks::<64>().0) {
-            // SAFETY: the block of the mask is 64 bytes.
-            let bytes = unsafe { _mm512_loadu_si512(mask.as_ptr().cast()) };
-            let all = _mm512_test_epi8_mask(bytes, bytes);
+        for (block, &all) in source.as_chunks::<64>().0.iter().zip(mask) {
             assert!(ones + all.count_ones() as usize <= target.len());
             for start in (0..size_of::<T>()).map(|vector| vector * lanes) {
                 let bits = all >> start & low_bits(lanes);
@@ -53,22 +50,19 @@ pub(super) fn compress<T: Plain>(target: &mut [T], source: &[T], mask: &[i8]) ->
         (passed, ones)
     }
     // SAFETY: the processor has the features.
-    if mask.len() >= 64 && is_supported() { unsafe { blocks(target, source, mask) } } else { (0, 0) }
+    if source.len() >= 64 && is_supported() { unsafe { blocks(target, source, mask) } } else { (0, 0) }
 }
 
 pub(super) fn expand<T: Plain>(
     target: &mut [T],
     old: Option<&[T]>,
-    mask: &[i8],
+    mask: &[u64],
     new: &[T],
 ) -> (usize, usize) {
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
-    fn blocks<T: Plain>(target: &mut [T], old: Option<&[T]>, mask: &[i8], new: &[T]) -> (usize, usize) {
+    fn blocks<T: Plain>(target: &mut [T], old: Option<&[T]>, mask: &[u64], new: &[T]) -> (usize, usize) {
         let (lanes, mut passed, mut ones) = (64 / size_of::<T>(), 0, 0);
-        for (block, mask) in target.as_chunks_mut::<64>().0.iter_mut().zip(mask.as_chunks::<64>().0) {
-            // SAFETY: the block of the mask is 64 bytes.
-            let bytes = unsafe { _mm512_loadu_si512(mask.as_ptr().cast()) };
-            let all = _mm512_test_epi8_mask(bytes, bytes);
+        for (block, &all) in target.as_chunks_mut::<64>().0.iter_mut().zip(mask) {
             assert!(ones + all.count_ones() as usize <= new.len());
             let block = block.as_mut_ptr();
             let before = old.map_or(block.cast_const(), |old| old[passed..passed + 64].as_ptr());
@@ -98,5 +92,19 @@ pub(super) fn expand<T: Plain>(
         (passed, ones)
     }
     // SAFETY: the processor has the features.
-    if mask.len() >= 64 && is_supported() { unsafe { blocks(target, old, mask, new) } } else { (0, 0) }
+    if target.len() >= 64 && is_supported() { unsafe { blocks(target, old, mask, new) } } else { (0, 0) }
+}
+
+/// Says whether it could.
+pub(super) fn compress_bits(target: &mut [u64], source: &[u64], mask: &[u64]) -> bool {
+    #[target_feature(enable = "bmi2,popcnt")]
+    fn words(target: &mut [u64], source: &[u64], mask: &[u64]) {
+        super::mask::compress_bits_with(target, source, mask, |word, mask| _pext_u64(word, mask));
+    }
+    let can = is_x86_feature_detected!("bmi2") && is_x86_feature_detected!("popcnt");
+    if can {
+        // SAFETY: the processor has the features.
+        unsafe { words(target, source, mask) };
+    }
+    can
 }

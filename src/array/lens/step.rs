@@ -1,6 +1,7 @@
 //! One structural primitive, forwards and back.
 
 use crate::array::arithmetic::lanes::{Flat, with_flat};
+use crate::array::booleans::Mask;
 use crate::array::buffer::Plain;
 use crate::array::data::{Element, with_buffer};
 use crate::array::flat::{cells, pick_view};
@@ -10,7 +11,7 @@ use crate::array::kernel::run::{LONG_RUN, copy_run};
 use crate::array::kernel::strided::{View, copy};
 use crate::array::primitives::arguments::{Positions, position};
 use crate::array::primitives::group::Grouping;
-use crate::array::primitives::replicate::{as_mask, repeated_indices, replicate};
+use crate::array::primitives::replicate::{repeated_indices, under_mask};
 use crate::array::primitives::select::Places;
 use crate::array::primitives::{axes, join, reshape, select, slice};
 use crate::array::storage::{product, same_shape, to_shape};
@@ -69,6 +70,7 @@ impl Selection {
             && same_shape(unique.shape(), &self.shape)
             && unique.kind() != Kind::Boxed
             && !unique.is_shared()
+            && unique.data().bits().is_none()
             && (unique.rank() == 1 || matches!(self.origin, Origin::Reshaped))
         {
             // With one owner, neither of these allocates, and so neither can fail.
@@ -154,11 +156,12 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
         (Prim::Select, Some(Value::Array(indices))) => {
             return by_indices(Positions::read(indices, *shape.get(frame)?).ok()?);
         }
-        (Prim::Replicate, Some(w @ Value::Array(counts)))
-            if counts.shape() == shape.get(frame..=frame)? =>
-        {
-            if array.rank() == 1 && array.kind() != Kind::Boxed && as_mask(counts).is_some() {
-                return Some((replicate(w, array.clone(), 0).ok()?, Origin::Mask(counts.clone())));
+        (Prim::Replicate, Some(Value::Array(counts))) if counts.shape() == shape.get(frame..=frame)? => {
+            if array.rank() == 1
+                && array.kind() != Kind::Boxed
+                && let Some(mask) = Mask::of(counts)
+            {
+                return Some((under_mask(&mask, array).ok()?, Origin::Mask(counts.clone())));
             }
             let indices = repeated_indices::<i32>(counts).ok()?;
             return by_indices(Positions::read(&Array::new(&[indices.len()], indices), shape[frame]).ok()?);
@@ -307,7 +310,7 @@ fn are_distinct(indices: &[i32], length: usize) -> Option<bool> {
 }
 
 fn put_mask(old: &mut Array, mask: &Array, new: &Array) -> Option<()> {
-    fn put<T: Element + Plain>(old: &mut Array, mask: &[i8], new: &[T]) -> Option<()> {
+    fn put<T: Element + Plain>(old: &mut Array, mask: &[u64], new: &[T]) -> Option<()> {
         if old.kind() != T::KIND || !old.is_shared() {
             expand(T::buffer_mut(old.data_mut(T::KIND).ok()?)?, None, mask, new);
             return Some(());
@@ -319,7 +322,7 @@ fn put_mask(old: &mut Array, mask: &Array, new: &Array) -> Option<()> {
     }
     let new = new.to_kind(old.kind().join(new.kind())).ok()?;
     match Flat::of(new.data()) {
-        Some(flat) => with_flat!(flat, new => put(old, mask.as_slice()?, new)),
+        Some(flat) => with_flat!(flat, new => put(old, &Mask::of(mask)?, new)),
         None => put_indices(old, 0, &repeated_indices::<i32>(mask).ok()?, &new),
     }
 }

@@ -3,9 +3,11 @@
 use smallvec::SmallVec;
 
 use super::arguments::{check_axis_count, integer, natural, per_axis, with_axis};
+use crate::array::booleans::arrange::{self, Piece, splice_rows};
 use crate::array::data::with_buffer;
 use crate::array::kernel::run::reverse_in_place;
 use crate::array::kernel::strided::{View, copy};
+use crate::array::storage::product;
 use crate::array::{Array, Data, Result, Value, bail};
 
 /// Below this length a list is moved element by element, since describing a view costs more.
@@ -16,13 +18,14 @@ pub(crate) fn reverse(x: &Value, frame: usize) -> Result<Array> {
     if x.rank() == 1 && x.len() < SHORT_LIST {
         return with_buffer!(x.data(), items => x.collect_like(x.shape(), items.iter().rev().map(Clone::clone)));
     }
-    View::whole(x.shape()).reverse(frame).read(x)
+    arrange::reverse(x).map_or_else(|| View::whole(x.shape()).reverse(frame).read(x), Ok)
 }
 
 /// `⌽x`, in place for a list with one owner.
 pub(crate) fn into_reversed(mut x: Value) -> Result<Array> {
     if let Value::Array(list) = &mut x
         && list.rank() == 1
+        && list.data().bits().is_none()
         && let Some(data) = list.unique_data()
     {
         reverse_in_place(data);
@@ -46,6 +49,14 @@ pub(crate) fn rotate(w: &Value, mut x: Array, frame: usize, backwards: bool) -> 
         let length = x.shape()[axis];
         let cut = (if backwards { -amount } else { amount }).rem_euclid(length as f64) as usize;
         if cut == 0 || x.is_empty() {
+            continue;
+        }
+        let (rows, cell) = (product(&x.shape()[..axis]), product(&x.shape()[axis + 1..]));
+        let halves = |row| {
+            [row + cut * cell..row + length * cell, row..row + cut * cell].map(|half| Piece::Run(&x, half))
+        };
+        if let Some(rotated) = splice_rows(&x, x.shape(), rows, halves) {
+            x = rotated;
             continue;
         }
         let mut data = Data::blank(x.kind(), x.len())?;

@@ -2,6 +2,8 @@
 
 use super::arguments::array;
 use super::reshape::advance;
+use crate::array::booleans::arrange::{Piece, splice};
+use crate::array::buffer::PACKED_FROM;
 use crate::array::data::{append, with_buffer, with_type};
 use crate::array::fill::common_prototype;
 use crate::array::kernel::run::{LONG_RUN, copy_run};
@@ -23,6 +25,14 @@ fn concatenate(shape: &[usize], parts: &[Value]) -> Result<Array> {
     let len = element_count(shape)?;
     let prototype = || common_prototype(parts.iter().map(Value::prototype));
     let Some(kind) = kind_of_parts(parts) else { return Ok(Array::empty(shape, prototype())) };
+    let is_packed = |part: &Value| part.as_array().is_some_and(|array| array.data().bits().is_some());
+    if kind == Kind::I8
+        && len >= PACKED_FROM
+        && parts.iter().any(is_packed)
+        && let Some(spliced) = splice(shape, parts.iter().map(Piece::whole))
+    {
+        return Ok(spliced);
+    }
     if kind != Kind::Boxed && len >= parts.len() * LONG_RUN {
         let (mut data, mut at) = (Data::blank(kind, len)?, 0);
         for part in parts.iter().map(|part| part.clone().into_array()) {
@@ -93,7 +103,9 @@ pub(crate) fn join(mut w: Array, x: Array) -> Result<Array> {
     element_count(&shape)?;
 
     let kind = w.kind();
-    if w.is_empty() || w.is_shared() || kind.join(x.kind()) != kind {
+    // A few more booleans go on as bytes, so that a loop of appends does not copy them all each time.
+    let stays_packed = x.data().bits().is_some() && x.len() >= w.len() / 8;
+    if w.is_empty() || w.is_shared() || stays_packed || kind.join(x.kind()) != kind {
         return concatenate(&shape, &[w.into(), x.into()]);
     }
     let prototype = if kind == Kind::Boxed { common_prototype([w.prototype(), x.prototype()]) } else { None };

@@ -2,29 +2,19 @@
 
 use super::arguments::{Integers, array_per_axis, check_axis_count, list, natural, with_integers};
 use crate::array::arithmetic::lanes::{Flat, narrowed, with_flat, with_lane};
+use crate::array::booleans::Mask;
+use crate::array::buffer::Plain;
 use crate::array::data::Element;
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::histogram::histogram;
-use crate::array::kernel::mask::{compress, count_ones, for_each_one};
+use crate::array::kernel::mask::{compress, compress_bits, positions};
 use crate::array::kernel::strided::View;
 use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, element_count};
 
-/// The mask that an array is, and its number of ones.
-pub(crate) fn as_mask(counts: &Array) -> Option<(&[i8], usize)> {
-    let mask = counts.as_slice::<i8>()?;
-    Some((mask, count_ones(mask)?))
-}
-
 /// Each index of `counts`, as often as it says.
-pub(crate) fn repeated_indices<T: Element>(counts: &Array) -> Result<Buffer<T>> {
-    if let Some((mask, ones)) = as_mask(counts) {
-        let mut indices = T::blank(ones)?;
-        let (slots, mut next) = (&mut indices[..], 0);
-        for_each_one(mask, |index| {
-            slots[next] = T::convert(&(index as i32));
-            next += 1;
-        });
-        return Ok(indices);
+pub(crate) fn repeated_indices<T: Element + Plain>(counts: &Array) -> Result<Buffer<T>> {
+    if let Some(mask) = Mask::of(counts) {
+        return positions(&mask, mask.ones());
     }
     with_integers!(Integers::read(counts, natural)?, counts => {
         let total = counts.iter().map(|&count| count as usize).sum();
@@ -34,7 +24,7 @@ pub(crate) fn repeated_indices<T: Element>(counts: &Array) -> Result<Buffer<T>> 
         let (slots, mut next) = (&mut indices[..], 0);
         for (index, &count) in counts.iter().enumerate() {
             let (index, count) = (T::convert(&(index as i32)), count as usize);
-            slots[next..next + SURPLUS].fill(index.clone());
+            slots[next..next + SURPLUS].fill(index);
             if count > SURPLUS {
                 slots[next..next + count].fill(index);
             }
@@ -47,19 +37,17 @@ pub(crate) fn repeated_indices<T: Element>(counts: &Array) -> Result<Buffer<T>> 
 
 pub(crate) fn indices(x: &Value) -> Result<Array> {
     let counts = list(x, "𝕩")?;
-    if let Some((mask, ones)) =
-        as_mask(counts).filter(|&(mask, ones)| mask.len() > 1 << 15 && ones > mask.len() / 8)
-    {
-        let all = super::reshape::iota(mask.len())?;
-        return Ok(Array::new(&[ones], compress::<i32>(all.as_slice().unwrap_or(&[]), mask, ones)?));
-    }
     let data: Data =
         with_lane!(Kind::of_range(0, counts.len() as i64 - 1), T => repeated_indices::<T>(counts)?.into());
     Ok(Array::new(&[data.len()], data))
 }
 
 pub(crate) fn count_indices(x: &Value) -> Result<Array> {
-    let indices = Integers::read(list(x, "𝕩")?, natural)?;
+    let indices = list(x, "𝕩")?;
+    if let Some(ones) = indices.data().bits().map(|bits| Mask::Stored(bits).ones()) {
+        return Ok(Array::naturals(&[indices.len() - ones, ones][..1 + usize::from(ones > 0)]));
+    }
+    let indices = Integers::read(indices, natural)?;
     let length = element_count(&[(i64::from(indices.high) + 1) as usize])?;
     let counts = with_integers!(indices, slice => histogram(slice, 0, length))?;
     narrowed(Array::new(&[length], counts))
@@ -96,8 +84,11 @@ fn replicate_along(x: &Array, axis: usize, counts: &Array) -> Result<Array> {
             Ok(x.like(&shape, data))
         }
         [given] if given == length => {
-            if let (1, Some(flat), Some((mask, ones))) = (x.rank(), Flat::of(x.data()), as_mask(counts)) {
-                return with_flat!(flat, source => Ok(Array::new(&[ones], compress(source, mask, ones)?)));
+            if x.rank() == 1
+                && x.kind() != Kind::Boxed
+                && let Some(mask) = Mask::of(counts)
+            {
+                return under_mask(&mask, x);
             }
             let indices = repeated_indices::<i32>(counts)?;
             gather(x, axis, &indices, &[indices.len()])
@@ -105,4 +96,14 @@ fn replicate_along(x: &Array, axis: usize, counts: &Array) -> Result<Array> {
         [given] => bail!("there are {given} counts for an axis of length {length}"),
         _ => bail!("counts must have rank at most 1, not {}", counts.rank()),
     }
+}
+
+/// The elements of a flat list where the mask is 1.
+pub(crate) fn under_mask(mask: &Mask, x: &Array) -> Result<Array> {
+    let ones = mask.ones();
+    if let Some(bits) = x.data().bits() {
+        return Array::from_bits(&[ones], |words| compress_bits(words, bits, mask));
+    }
+    let flat = Flat::of(x.data()).expect("the list is flat");
+    with_flat!(flat, source => Ok(Array::new(&[ones], compress(source, mask, ones)?)))
 }

@@ -3,6 +3,8 @@
 use super::arguments::{describe, list, natural, per_axis};
 use super::slice::padding;
 use crate::array::arithmetic::lanes::with_lane;
+use crate::array::booleans::arrange::cycle;
+use crate::array::buffer::PACKED_FROM;
 use crate::array::data::{Element, with_buffer};
 use crate::array::kernel::simd::simd;
 use crate::array::storage::product;
@@ -65,6 +67,12 @@ pub(crate) fn reshape(w: &Value, x: Array) -> Result<Array> {
     }
     if x.is_empty() {
         bail!("𝕩 is empty, so it cannot fill a shape that is not");
+    }
+    if len >= PACKED_FROM
+        && !pads
+        && let Some(cycled) = cycle(&shape, &x)
+    {
+        return Ok(cycled);
     }
     let mut data = Data::with_capacity(x.kind(), len)?;
     data.append(x.data(), 0..x.len());

@@ -1,6 +1,7 @@
 //! Take, Drop, Prefixes, Suffixes and the shifts.
 
 use super::arguments::{integer, per_axis, with_axis};
+use crate::array::booleans::arrange::{Piece, splice_rows};
 use crate::array::fill::common_prototype;
 use crate::array::kernel::strided::{View, copy};
 use crate::array::storage::{product, to_shape};
@@ -45,6 +46,7 @@ pub(crate) fn major_cells(mut x: Array, start: usize, count: usize) -> Result<Ar
     // Cutting off a short end in place makes popping from a stack cheap.
     if offset == 0
         && len >= x.len() / 2
+        && x.data().bits().is_none()
         && let Some(data) = x.unique_data()
     {
         crate::array::data::with_buffer!(data, buffer => buffer.truncate(len));
@@ -60,6 +62,9 @@ pub(crate) fn take(w: &Value, x: Array, frame: usize) -> Result<Array> {
         return major_cells(x, if count < 0 { rest } else { 0 }, length - rest);
     }
     let (kept, shape) = take_view(w, x.shape(), frame)?;
+    if let Some(taken) = w.as_integer().and_then(|count| take_bits(&x, frame, &shape, count < 0)) {
+        return Ok(taken);
+    }
     if kept.shape == shape {
         return kept.read(&x);
     }
@@ -73,6 +78,20 @@ pub(crate) fn take(w: &Value, x: Array, frame: usize) -> Result<Array> {
     Ok(x.like(&shape, data))
 }
 
+/// Packed booleans, cut or padded along one axis to this shape, at the `front` or else at the back.
+fn take_bits(x: &Array, axis: usize, shape: &[usize], front: bool) -> Option<Array> {
+    x.data().bits().filter(|_| axis < x.rank())?;
+    let (old, new) = (product(&x.shape()[axis..]), product(&shape[axis..]));
+    splice_rows(x, shape, x.len() / old, |row| {
+        let (kept, zeros) = (old.min(new), Piece::Copies(false, new.saturating_sub(old)));
+        if front {
+            [zeros, Piece::Run(x, row + old - kept..row + old)]
+        } else {
+            [Piece::Run(x, row..row + kept), zeros]
+        }
+    })
+}
+
 /// `len` fill elements of `x`, in its kind of storage.
 pub(crate) fn padding(x: &Array, len: usize) -> Result<Data> {
     Data::repeat_as(x.kind(), &x.padding(), len)
@@ -83,7 +102,10 @@ pub(crate) fn drop(w: &Value, x: Array, frame: usize) -> Result<Array> {
         let dropped = length.min(count.unsigned_abs() as usize);
         return major_cells(x, if count < 0 { 0 } else { dropped }, length - dropped);
     }
-    drop_view(w, x.shape(), frame)?.read(&x)
+    let kept = drop_view(w, x.shape(), frame)?;
+    w.as_integer()
+        .and_then(|count| take_bits(&x, frame, &kept.shape, count > 0))
+        .map_or_else(|| kept.read(&x), Ok)
 }
 
 /// Prefixes, or else suffixes.
@@ -127,6 +149,17 @@ pub(crate) fn shift(w: Array, x: &Value, frame: usize, end: bool) -> Result<Arra
     }
     let (length, offered) = (x.shape()[frame], incoming.shape[0]);
     let (added, kept) = (offered.min(length), length.saturating_sub(offered));
+    let size = product(cell);
+    let pieces = |row| match end {
+        true => [
+            Piece::Run(x, row + added * size..row + length * size),
+            Piece::Run(&w, w.len() - added * size..w.len()),
+        ],
+        false => [Piece::Run(&w, 0..added * size), Piece::Run(x, row..row + kept * size)],
+    };
+    if let Some(shifted) = splice_rows(x, x.shape(), product(&x.shape()[..frame]), pieces) {
+        return Ok(shifted);
+    }
     incoming = incoming.narrow(0, if end { offered - added } else { 0 }, added);
     incoming = x.shape()[..frame].iter().rev().fold(incoming, |view, &length| view.repeat(0, length));
 

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::arguments::{bounded, with_axis};
 use super::cells::Cells;
 use crate::array::arithmetic::lanes::{Flat, with_flat};
+use crate::array::booleans::arrange;
 use crate::array::buffer::Plain;
 use crate::array::compare::shared_prefix;
 use crate::array::data::Element;
@@ -41,6 +42,9 @@ impl Direction {
 
 pub(super) fn sort(x: &Value, direction: Direction) -> Result<Array> {
     let cells = Cells::major(with_axis(x, 0, "𝕩")?)?;
+    if let Some(sorted) = arrange::sort(&cells.array, direction == Direction::Down) {
+        return Ok(sorted);
+    }
     let Some(flat) = Flat::of(cells.data()).filter(|_| cells.size == 1) else {
         return gather(&cells.array, 0, &permutation(&cells, direction)?, &[cells.count]);
     };

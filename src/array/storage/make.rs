@@ -6,6 +6,7 @@ use crate::array::buffer::{Buffer, new_rc};
 use crate::array::data::{Element, common_kind, with_buffer, with_type};
 use crate::array::kernel::run::LONG_RUN;
 use crate::array::kernel::simd::wrap_to_i32;
+use crate::array::kernel::splice::read_bits;
 use crate::array::{Data, Kind, Result, Value, check_headroom};
 
 impl Array {
@@ -58,8 +59,28 @@ impl Array {
         Array::collect(shape, items, self.0.prototype.as_ref())
     }
 
-    /// A copy of the `len` elements from `start` on, in a shape that holds as many.
+    /// The `len` elements from `start` on, in a shape that holds as many. A long run is shared.
+    #[inline]
     pub(crate) fn part(&self, shape: &[usize], start: usize, len: usize) -> Result<Array> {
+        if len >= LONG_RUN { self.long_part(shape, start, len) } else { self.copied_part(shape, start, len) }
+    }
+
+    fn long_part(&self, shape: &[usize], start: usize, len: usize) -> Result<Array> {
+        check_headroom()?;
+        let range = start..start + len;
+        match (
+            with_buffer!(self.data(), buffer => buffer.lend(self, range).map(Data::from)),
+            self.data().bits(),
+        ) {
+            (Some(lent), _) => Ok(Array::new(shape, lent)),
+            (None, Some(bits)) => {
+                Ok(Array::new(shape, Buffer::from_bits(len, |words| read_bits(words, bits, start))?))
+            }
+            (None, None) => self.copied_part(shape, start, len),
+        }
+    }
+
+    pub(super) fn copied_part(&self, shape: &[usize], start: usize, len: usize) -> Result<Array> {
         if len >= LONG_RUN {
             return Ok(self.like(shape, self.data().slice(start..start + len)?));
         }

@@ -173,16 +173,17 @@ impl Array {
         Rc::strong_count(&self.0)
     }
 
+    /// Whether something else refers to the array or to its elements.
     #[inline]
     pub(crate) fn is_shared(&self) -> bool {
-        self.reference_count() > 1
+        self.reference_count() > 1 || self.data().is_lent()
     }
 
-    /// The elements, if nothing else refers to the array. Their number must stay the same, or
+    /// The elements, if nothing else refers to them. Their number must stay the same, or
     /// [`Array::reshaped`] must follow.
     #[inline]
     pub(crate) fn unique_data(&mut self) -> Option<&mut Data> {
-        Rc::get_mut(&mut self.0).map(|parts| &mut parts.data)
+        Rc::get_mut(&mut self.0).map(|parts| &mut parts.data).filter(|data| !data.is_lent())
     }
 
     /// The elements for writing, copied first if they are shared or cannot hold a `kind`.
@@ -222,7 +223,7 @@ impl Array {
     fn copy(&self) -> Result<Array> {
         match self.as_slice::<Value>() {
             Some(items) => self.collect_like(self.shape(), items.iter().map(Value::clone)),
-            None => self.inline_copy().map_or_else(|| self.part(self.shape(), 0, self.len()), Ok),
+            None => self.inline_copy().map_or_else(|| self.copied_part(self.shape(), 0, self.len()), Ok),
         }
     }
 

@@ -4,6 +4,7 @@ mod arithmetic;
 mod extremes;
 mod flat;
 mod ordering;
+mod storage;
 mod under;
 
 use super::{Array, Value, same};

@@ -118,7 +118,7 @@ impl Generator {
 /// An array of numbers below `bound`, in the narrowest storage for them.
 fn naturals(shape: &[usize], bound: usize, numbers: impl ExactSizeIterator<Item = f64>) -> Result<Value> {
     let array = match bound {
-        ..=0x80 => Array::new(shape, Buffer::collect(numbers.map(|n| n as i8))?),
+        ..=0x80 => Array::new(shape, Buffer::collect(numbers.map(|n| n as i8))?).packed(),
         0x81..=0x8000 => Array::new(shape, Buffer::collect(numbers.map(|n| n as i16))?),
         0x8001..=0x8000_0000 => Array::new(shape, Buffer::collect(numbers.map(|n| n as i32))?),
         _ => Array::new(shape, Buffer::collect(numbers)?),

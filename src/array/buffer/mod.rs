@@ -1,32 +1,31 @@
 //! Element storage: inline when tiny, recycled when large, and fallible to allocate.
 
-use std::alloc::{self, Layout};
-use std::cell::RefCell;
+mod block;
+mod lent;
+mod packed;
+
+use std::any::TypeId;
 use std::marker::PhantomData;
-use std::mem::{MaybeUninit, needs_drop};
+use std::mem::{ManuallyDrop, MaybeUninit, needs_drop};
 use std::ops::{Deref, DerefMut};
 use std::ptr::{self, NonNull};
 use std::rc::Rc;
 
-use super::error::{Error, Result};
-use crate::limits::{ARRAY_BYTES, ARRAY_ELEMENTS};
+use super::{Array, Error, Result};
+use crate::limits::ARRAY_ELEMENTS;
+use block::{ALIGN, Block, POOL_FROM_BYTES};
+pub(crate) use packed::PACKED_FROM;
 
 /// Room for three boxed values, so that a short list is one allocation with its header.
 const INLINE_BYTES: usize = 48;
-/// One alignment for every element type lets a recycled block change type.
-const ALIGN: usize = 8;
 /// Up to this size a block is a power of two, which an allocator finds aligned without searching.
 const ROUNDED_BYTES: usize = 256;
-/// Smaller blocks are cheap to get from the allocator; larger ones arrive as unmapped pages.
-const POOL_FROM_BYTES: usize = 32 << 10;
-const POOL_BYTES: usize = 256 << 20;
-const POOL_BLOCKS: usize = 12;
 
 /// An element type for which any initialised bytes are a value.
 ///
 /// # Safety
 /// The type must have no padding and no invalid bit pattern.
-pub(crate) unsafe trait Plain: Copy + Send + Sync {}
+pub(crate) unsafe trait Plain: Copy + Send + Sync + 'static {}
 
 macro_rules! plain {
     ($($type:ty)*) => {$(
@@ -36,85 +35,22 @@ macro_rules! plain {
 }
 plain!(i8 i16 i32 f64 u8 u32 u64);
 
-#[derive(Clone, Copy)]
-struct Block {
-    start: NonNull<u8>,
-    bytes: usize,
-    /// Whether every byte is initialised, as the pool requires.
-    initialised: bool,
-}
-
-impl Block {
-    fn new(bytes: usize, initialised: bool) -> Result<Block> {
-        if bytes > ARRAY_BYTES {
-            return Err(Error::array_too_large());
-        }
-        if initialised && bytes >= POOL_FROM_BYTES {
-            let recycled = POOL.try_with(|pool| pool.borrow_mut().take(bytes));
-            if let Ok(Some(block)) = recycled {
-                return Ok(block);
-            }
-        }
-        let layout = Layout::from_size_align(bytes, ALIGN).map_err(|_| Error::array_too_large())?;
-        // SAFETY: blocks are only made for more than `INLINE_BYTES`, so the size is not zero.
-        let allocate = || unsafe {
-            NonNull::new(if initialised { alloc::alloc_zeroed(layout) } else { alloc::alloc(layout) })
-        };
-        let start = allocate().or_else(|| {
-            let _ = POOL.try_with(RefCell::take);
-            allocate()
-        });
-        Ok(Block { start: start.ok_or_else(Error::out_of_memory)?, bytes, initialised })
-    }
-
-    fn recycle(self) {
-        let wanted = self.initialised && (POOL_FROM_BYTES..=POOL_BYTES).contains(&self.bytes);
-        if !wanted || POOL.try_with(|pool| pool.borrow_mut().give(self)).is_err() {
-            self.free();
-        }
-    }
-
-    fn free(self) {
-        // SAFETY: this is the layout that `new` allocated with, and a block is freed once.
-        unsafe { alloc::dealloc(self.start.as_ptr(), Layout::from_size_align_unchecked(self.bytes, ALIGN)) }
-    }
-}
-
-/// Freed blocks, oldest first.
-#[derive(Default)]
-struct Pool(Vec<Block>);
-
-thread_local!(static POOL: RefCell<Pool> = const { RefCell::new(Pool(Vec::new())) });
-
-impl Pool {
-    fn take(&mut self, bytes: usize) -> Option<Block> {
-        let fits = |block: &Block| block.bytes >= bytes && block.bytes / 4 <= bytes;
-        let candidates = self.0.iter().enumerate().rev().filter(|(_, block)| fits(block));
-        let (index, _) = candidates.min_by_key(|(_, block)| block.bytes)?;
-        Some(self.0.remove(index))
-    }
-
-    fn give(&mut self, block: Block) {
-        self.0.push(block);
-        while self.0.len() > POOL_BLOCKS || self.0.iter().map(|b| b.bytes).sum::<usize>() > POOL_BYTES {
-            self.0.remove(0).free();
-        }
-    }
-}
-
-impl Drop for Pool {
-    fn drop(&mut self) {
-        self.0.drain(..).for_each(Block::free);
-    }
-}
-
 union Store {
     inline: [MaybeUninit<u64>; INLINE_BYTES / 8],
-    heap: Block,
+    heap: ManuallyDrop<Heap>,
+}
+
+struct Heap {
+    /// Of a lent buffer, only the start counts.
+    block: Block,
+    /// The elements as bits, if they are packed booleans.
+    words: Option<NonNull<u64>>,
+    /// The array that owns the elements, if they are lent.
+    lender: MaybeUninit<Array>,
 }
 
 /// A growable run of elements. Only `with_capacity`, `scratch` and `reserve` allocate.
-pub(crate) struct Buffer<T> {
+pub(crate) struct Buffer<T: 'static> {
     len: usize,
     capacity: usize,
     store: Store,
@@ -140,17 +76,18 @@ impl<T> Buffer<T> {
         }
         // Types that need no drop are all `Plain`, so their writes keep a block initialised.
         let recyclable = !needs_drop::<T>() && capacity >= POOL_FROM_BYTES / size_of::<T>();
-        Self::on_heap(capacity, recyclable)
+        Self::on_heap(capacity, 0, recyclable)
     }
 
-    fn on_heap(capacity: usize, initialised: bool) -> Result<Self> {
+    fn on_heap(capacity: usize, extra_bytes: usize, initialised: bool) -> Result<Self> {
         if capacity > ARRAY_ELEMENTS {
             return Err(Error::array_too_large());
         }
-        let bytes = capacity * size_of::<T>();
-        let heap =
+        let bytes = capacity * size_of::<T>() + extra_bytes;
+        let block =
             Block::new(if bytes <= ROUNDED_BYTES { bytes.next_power_of_two() } else { bytes }, initialised)?;
-        let capacity = (heap.bytes / size_of::<T>()).min(ARRAY_ELEMENTS);
+        let capacity = (block.bytes / size_of::<T>()).min(ARRAY_ELEMENTS);
+        let heap = ManuallyDrop::new(Heap { block, words: None, lender: MaybeUninit::uninit() });
         Ok(Buffer { len: 0, capacity, store: Store { heap }, owns: PhantomData })
     }
 
@@ -162,12 +99,33 @@ impl<T> Buffer<T> {
         Ok(buffer)
     }
 
+    /// Unlike the length of the slice, this leaves packed booleans as they are.
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    #[inline(always)]
+    fn packed_words(&self) -> Option<NonNull<u64>> {
+        let may_be_packed = TypeId::of::<T>() == TypeId::of::<i8>() && self.capacity > Self::INLINE;
+        // SAFETY: the capacity tells that this field is in use.
+        if may_be_packed { unsafe { self.store.heap.words } } else { None }
+    }
+
     #[inline]
     fn start(&self) -> *const T {
+        if self.packed_words().is_some() {
+            self.spell_out();
+        }
         // SAFETY: the capacity tells which field is in use.
         unsafe {
             if self.capacity > Self::INLINE {
-                self.store.heap.start.as_ptr().cast()
+                self.store.heap.block.start.as_ptr().cast()
             } else {
                 self.store.inline.as_ptr().cast()
             }
@@ -176,10 +134,14 @@ impl<T> Buffer<T> {
 
     #[inline]
     fn start_mut(&mut self) -> *mut T {
+        debug_assert!(!self.is_lent());
+        if self.packed_words().is_some() {
+            self.give_up_bits();
+        }
         // SAFETY: the capacity tells which field is in use.
         unsafe {
             if self.capacity > Self::INLINE {
-                self.store.heap.start.as_ptr().cast()
+                self.store.heap.block.start.as_ptr().cast()
             } else {
                 self.store.inline.as_mut_ptr().cast()
             }
@@ -283,7 +245,13 @@ impl<T: Plain> Buffer<T> {
             let store = Store { inline: [MaybeUninit::new(0); INLINE_BYTES / 8] };
             return Ok(Buffer { len, capacity: Self::INLINE, store, owns: PhantomData });
         }
-        let mut buffer = Self::on_heap(len, true)?;
+        Self::with_room(len, 0)
+    }
+
+    /// More elements than fit inline, of arbitrary value, with initialised bytes after them.
+    #[inline]
+    fn with_room(len: usize, extra_bytes: usize) -> Result<Self> {
+        let mut buffer = Self::on_heap(len, extra_bytes, true)?;
         buffer.len = len;
         Ok(buffer)
     }
@@ -318,9 +286,15 @@ impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         // SAFETY: the elements are initialised and owned, and the capacity tells the field in use.
         unsafe {
-            ptr::drop_in_place::<[T]>(&mut **self);
+            if needs_drop::<T>() {
+                ptr::drop_in_place::<[T]>(&mut **self);
+            }
             if self.capacity > Self::INLINE {
-                self.store.heap.recycle();
+                if !needs_drop::<T>() && self.is_lent() {
+                    self.release_lender();
+                } else {
+                    self.store.heap.block.recycle();
+                }
             }
         }
     }

@@ -1,0 +1,72 @@
+//! Arrays of zeros and ones, worked on as bits. Long ones are stored so; see [`Buffer::from_bits`].
+
+pub(super) mod arrange;
+pub(super) mod fold;
+
+use std::ops::Deref;
+
+use super::arithmetic::lanes::{Flat, with_flat};
+use super::buffer::{PACKED_FROM, Plain};
+use super::data::Element;
+use super::kernel::bits::{count, pack};
+use super::{Array, Buffer, Result};
+
+/// The elements of an array as bits, with zeros past the last.
+pub(crate) enum Mask<'a> {
+    Stored(&'a [u64]),
+    Made(Buffer<u64>),
+}
+
+impl Mask<'_> {
+    /// `None` unless the array holds only zeros and ones, or without the memory to pack it.
+    pub(crate) fn of(array: &Array) -> Option<Mask<'_>> {
+        if let Some(words) = array.data().bits() {
+            return Some(Mask::Stored(words));
+        }
+        let flat = Flat::of(array.data()).filter(|_| array.kind().is_number())?;
+        with_flat!(flat, numbers => Mask::of_numbers(numbers))
+    }
+
+    pub(crate) fn of_numbers<T: Element + Plain + PartialEq>(numbers: &[T]) -> Option<Mask<'static>> {
+        let mut words = Buffer::scratch(numbers.len().div_ceil(64)).ok()?;
+        pack(numbers, &mut words).then_some(Mask::Made(words))
+    }
+
+    pub(crate) fn ones(&self) -> usize {
+        count(self)
+    }
+}
+
+impl Deref for Mask<'_> {
+    type Target = [u64];
+
+    fn deref(&self) -> &[u64] {
+        match self {
+            Mask::Stored(words) => words,
+            Mask::Made(words) => words,
+        }
+    }
+}
+
+impl Array {
+    /// An array of booleans, all of whose words `fill` writes.
+    pub(crate) fn from_bits(shape: &[usize], fill: impl FnOnce(&mut [u64])) -> Result<Array> {
+        Ok(Array::new(shape, Buffer::from_bits(super::element_count(shape)?, fill)?))
+    }
+
+    /// The same array, as bits if it is long and holds only zeros and ones.
+    #[inline]
+    pub(crate) fn packed(self) -> Array {
+        if self.len() < PACKED_FROM { self } else { self.packed_copy().unwrap_or(self) }
+    }
+
+    fn packed_copy(&self) -> Option<Array> {
+        let starts_so = (0..8).all(|index| self.get(index).as_bool().is_some());
+        let is_worth_trying = starts_so && self.kind().is_number() && self.data().bits().is_none();
+        let (flat, mut are_booleans) = (is_worth_trying.then(|| Flat::of(self.data()))??, false);
+        let copy = Array::from_bits(self.shape(), |words| {
+            are_booleans = with_flat!(flat, numbers => pack(numbers, words))
+        });
+        copy.ok().filter(|_| are_booleans)
+    }
+}
