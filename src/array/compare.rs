@@ -6,10 +6,11 @@ use std::hash::Hasher;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
+use super::arithmetic::lanes::Flat;
 use super::data::{Element, with_buffer};
 use super::kernel::simd::simd;
 use super::walk::{Identity, Walk};
-use super::{Array, Data, Result, Value, bail};
+use super::{Array, Data, Kind, Result, Value, bail};
 
 /// A walk starts to remember shared values after this many containers, so that small ones pay nothing.
 const REMEMBER_AFTER: usize = 64;
@@ -66,6 +67,16 @@ pub(crate) fn ranges_match(w: &Data, w_start: usize, x: &Data, x_start: usize, l
             .zip(x[x_range].chunks(256))
             .all(|(w, x)| simd!(w.iter().zip(x).fold(true, |all, (w, x)| all & (w == x)))),
         (Data::Boxed(w), Data::Boxed(x)) => w[w_range] == x[x_range],
+        _ if len > 64 && w.kind().join(x.kind()) != Kind::Boxed => {
+            let (mut left, mut right) = ([0.0; 256], [0.0; 256]);
+            let (Some(w), Some(x)) = (Flat::of(w), Flat::of(x)) else { return false };
+            (0..len).step_by(256).all(|done| {
+                let (left, right) = (&mut left[..256.min(len - done)], &mut right[..256.min(len - done)]);
+                w.skip(w_start + done).load(left);
+                x.skip(x_start + done).load(right);
+                simd!(left.iter().zip(&*right).fold(true, |all, (w, x)| all & (w == x)))
+            })
+        }
         _ => w_range.zip(x_range).all(|(w_index, x_index)| matches(&w.get(w_index), &x.get(x_index))),
     }
 }

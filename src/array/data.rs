@@ -336,6 +336,7 @@ impl Data {
     pub(crate) fn set(&mut self, index: usize, value: Value) {
         match self {
             Data::Boxed(buffer) => buffer[index] = value,
+            Data::I8(buffer) => buffer.set(index, Element::from_value(&value)),
             typed => with_buffer!(typed, buffer => buffer[index] = Element::from_value(&value)),
         }
     }

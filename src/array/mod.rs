@@ -30,6 +30,7 @@ pub(crate) use data::{Data, Kind};
 pub(crate) use error::{Error, ErrorKind, Result, bail};
 pub(crate) use headroom::check_headroom;
 pub(crate) use primitives::join::merge;
+pub(crate) use primitives::merge::merge_results;
 pub(crate) use primitives::{count_indices, dyad, monad, untranspose};
 pub(crate) use storage::{Array, Shape, element_count};
 pub(crate) use value::{Derived, DerivedKind, Object, Opaque, Value};

@@ -1,11 +1,13 @@
 //! Scalar code on one or two arrays of packed booleans. Whatever its steps, it is known from its
-//! results on zeros and ones; if those are booleans too, it runs on whole words.
+//! results on zeros and ones, and so runs on whole words.
 
 use smallvec::SmallVec;
 
 use super::stream::{Code, Source};
+use crate::array::Array;
+use crate::array::booleans::TruthTable;
+use crate::array::kernel::lookup::by_bits;
 use crate::array::kernel::simd::simd;
-use crate::array::{Array, Value};
 
 pub(super) fn run(code: Code, sources: &[Source], shape: &[usize]) -> Option<Array> {
     let mut inputs: SmallVec<[(usize, &[u64]); 2]> = SmallVec::new();
@@ -20,14 +22,14 @@ pub(super) fn run(code: Code, sources: &[Source], shape: &[usize]) -> Option<Arr
     let (&(left, w), &(right, x)) = (inputs.first()?, inputs.last()?);
     let mut result = |w: f64, x: f64| {
         (slots[left], slots[right]) = (w, x);
-        Some(u64::from(Value::Number(code.compute(&mut slots)?).as_bool()?).wrapping_neg())
+        code.compute(&mut slots)
     };
-    let table = [[result(0.0, 0.0)?, result(0.0, 1.0)?], [result(1.0, 0.0)?, result(1.0, 1.0)?]];
-    let choose = |word: u64, [if_zero, if_one]: [u64; 2]| !word & if_zero | word & if_one;
+    if left == right {
+        return by_bits(shape, x, &Array::numbers(&[result(0.0, 0.0)?, result(1.0, 1.0)?]));
+    }
+    let table = TruthTable::of(result)?;
     let fill = |words: &mut [u64]| {
-        simd!(for ((word, &w), &x) in words.iter_mut().zip(w).zip(x) {
-            *word = choose(w, [choose(x, table[0]), choose(x, table[1])]);
-        })
+        simd!(words.iter_mut().zip(w).zip(x).for_each(|((word, &w), &x)| *word = table.apply(w, x)))
     };
     Array::from_bits(shape, fill).ok()
 }

@@ -9,7 +9,7 @@ use crate::array::data::Element;
 use crate::array::fill::zeroed;
 use crate::array::storage::same_shape;
 use crate::array::walk::{Identity, Walk};
-use crate::array::{Array, Buffer, Kind, Result, Value, bail, display};
+use crate::array::{Array, Buffer, Data, Kind, Result, Value, bail, display, element_count};
 use crate::syntax::glyph::Prim;
 
 /// Up to this many elements, setting up vector loops costs more than it saves.
@@ -67,6 +67,14 @@ fn pervade_one(op: Unary, x: &Value, walk: &mut Walk<Identity, Value>) -> Result
     let Value::Array(array) = x else { return op.atom(x) };
     if let Some(result) = short::unary(op, x) {
         return Ok(result);
+    }
+    let changes_nothing = match op {
+        Unary::Prim(Prim::Add | Prim::Floor | Prim::Ceiling) => array.kind().is_integer(),
+        Unary::Prim(Prim::Modulus | Prim::Multiply) => array.data().bits().is_some(),
+        _ => false,
+    };
+    if changes_nothing {
+        return Ok(x.clone());
     }
     walk.visit(x.is_worth_remembering().then(|| x.identity()), |walk| {
         if let Some(source) = Source::each(array.data()).filter(|_| array.kind().is_number()) {
@@ -174,6 +182,11 @@ pub(crate) fn flat_binary(op: Binary, w: Operand, x: Operand, shape: &[usize]) -
         (Binary::Prim(prim), true, true) if is_comparison(prim) => false,
         (Binary::Prim(Prim::Add), false, true) | (Binary::Prim(Prim::Add | Prim::Subtract), true, false) => {
             true
+        }
+        // Every character comes after every number.
+        (Binary::Prim(prim), ..) if is_comparison(prim) => {
+            let truth = op.number(w.is_char.into(), x.is_char.into());
+            return Ok(Some(Array::new(shape, Data::repeat(&truth.into(), element_count(shape)?)?)));
         }
         _ => return Ok(None),
     };

@@ -3,34 +3,46 @@
 use super::lanes::Flat;
 use super::scalar::Binary;
 use super::stream::Source;
+use crate::array::buffer::Plain;
+use crate::array::data::Element;
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
 use crate::array::{Buffer, Result};
 use crate::syntax::glyph::Prim;
 
-/// Text plus or minus a number, if every result is a byte too.
+/// Text plus or minus a number, or a character plus bytes, if every result is a byte too.
 pub(super) fn offset(op: Binary, w: Source, x: Source) -> Result<Option<Buffer<u8>>> {
-    let (text, amount) = match (op, w, x) {
-        (Binary::Prim(Prim::Add), Source::Each(Flat::C8(text)), Source::Constant(amount))
-        | (Binary::Prim(Prim::Add), Source::Constant(amount), Source::Each(Flat::C8(text))) => (text, amount),
-        (Binary::Prim(Prim::Subtract), Source::Each(Flat::C8(text)), Source::Constant(amount)) => {
-            (text, -amount)
+    match (op, w, x) {
+        (Binary::Prim(Prim::Add), Source::Each(flat), Source::Constant(amount))
+        | (Binary::Prim(Prim::Add), Source::Constant(amount), Source::Each(flat)) => add(flat, amount),
+        (Binary::Prim(Prim::Subtract), Source::Each(flat @ Flat::C8(_)), Source::Constant(amount)) => {
+            add(flat, -amount)
         }
-        _ => return Ok(None),
-    };
-    if f64::from(amount.abs() as u8) != amount.abs() {
-        return Ok(None);
+        _ => Ok(None),
     }
-    let (mut moved, step) = (Buffer::<u8>::scratch(text.len())?, amount as i32 as u8);
-    let fits = all_parts(&mut moved, 64, 2 * text.len(), &|start, part| {
+}
+
+fn add(flat: Flat, amount: f64) -> Result<Option<Buffer<u8>>> {
+    match flat {
+        _ if f64::from(amount as i16) != amount => Ok(None),
+        Flat::C8(bytes) => add_bytes(bytes, amount as i32),
+        Flat::I8(bytes) => add_bytes(bytes, amount as i32),
+        _ => Ok(None),
+    }
+}
+
+fn add_bytes<T: Element + Plain + Ord>(bytes: &[T], amount: i32) -> Result<Option<Buffer<u8>>> {
+    let mut moved = Buffer::<u8>::scratch(bytes.len())?;
+    let fits = all_parts(&mut moved, 64, 2 * bytes.len(), &|start, part| {
+        let Some(&first) = bytes.get(start) else { return true };
         let (low, high) = simd!({
-            let (mut low, mut high) = (u8::MAX, u8::MIN);
-            for (slot, &code) in part.iter_mut().zip(&text[start..]) {
-                (*slot, low, high) = (code.wrapping_add(step), low.min(code), high.max(code));
+            let (mut low, mut high, step) = (first, first, amount as u8);
+            for (slot, &byte) in part.iter_mut().zip(&bytes[start..]) {
+                (*slot, low, high) = (u8::convert(&byte).wrapping_add(step), low.min(byte), high.max(byte));
             }
             (low, high)
         });
-        f64::from(low) + amount >= 0.0 && f64::from(high) + amount <= 255.0
+        low.to_i32() + amount >= 0 && high.to_i32() + amount <= 255
     });
     Ok(fits.then_some(moved))
 }

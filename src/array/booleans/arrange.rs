@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::Mask;
-use crate::array::kernel::splice::{append_bits, append_copies, cycle_bits, reverse_bits};
+use crate::array::kernel::splice::{append_bits, append_copies, cycle_bits, interleave_bits, reverse_bits};
+use crate::array::storage::product;
 use crate::array::{Array, Kind, Value};
 
 /// Neighbouring elements of a result.
@@ -45,17 +46,28 @@ pub(crate) fn splice<'a>(
     spliced.ok().filter(|_| are_booleans)
 }
 
-/// Each of the equal `rows` of `x` replaced by some pieces, which `pieces` gives from its start.
-pub(crate) fn splice_rows<'a, const N: usize>(
-    x: &Array,
-    shape: &[usize],
-    rows: usize,
-    pieces: impl Fn(usize) -> [Piece<'a>; N],
-) -> Option<Array> {
-    /// Shorter rows move faster as bytes.
-    const LONG_ROW: usize = 96;
-    let size = x.data().bits().map(|_| x.len() / rows).filter(|&size| size >= LONG_ROW)?;
-    splice(shape, (0..rows).flat_map(|row| pieces(row * size)).map(Some))
+/// Packed booleans, cut or padded along one axis to this shape, at the `front` or else at the back.
+pub(crate) fn take(x: &Array, axis: usize, shape: &[usize], front: bool) -> Option<Array> {
+    /// Shorter rows are cut faster all at once, and padded faster as bytes.
+    const LONG_ROW: usize = 2048;
+    x.data().bits().filter(|_| axis < x.rank() && !shape.contains(&0))?;
+    let (old, new) = (product(&x.shape()[axis..]), product(&shape[axis..]));
+    let kept = if front { old.saturating_sub(new)..old } else { 0..old.min(new) };
+    if old < LONG_ROW && old < x.len() {
+        return (new <= old && 64 * new >= old).then(|| super::rows::column(x, old, kept, shape))?;
+    }
+    let row = |start: usize| {
+        let (run, zeros) =
+            (Piece::Run(x, start + kept.start..start + kept.end), Piece::Copies(false, new - kept.len()));
+        if front { [zeros, run] } else { [run, zeros] }
+    };
+    splice(shape, (0..x.len()).step_by(old).flat_map(row).map(Some))
+}
+
+/// The elements of two arrays of one length, by turns.
+pub(crate) fn interleave(shape: &[usize], w: &Array, x: &Array) -> Option<Array> {
+    let (w, x) = (w.data().bits()?, x.data().bits()?);
+    Array::from_bits(shape, |words| interleave_bits(words, w, x)).ok()
 }
 
 /// The elements of `x`, over and over.

@@ -1,28 +1,20 @@
-//! Fold and Scan of booleans.
+//! Fold and Insert of booleans.
 
-use super::Mask;
-use super::arrange::{Piece, splice};
-use crate::array::arithmetic::lanes::with_lane;
-use crate::array::buffer::Plain;
-use crate::array::data::Element;
-use crate::array::kernel::bits::{count, find};
-use crate::array::kernel::parallel::all_parts;
+use super::rows::column;
+use super::{TruthTable, bit};
+use crate::array::arithmetic::lanes::narrowed;
+use crate::array::kernel::bits::{count, find, spread};
 use crate::array::kernel::simd::simd;
-use crate::array::{Array, Buffer, Kind, Value, dyad_number};
+use crate::array::kernel::splice::{append_bits, read_bits, word_at};
+use crate::array::{Array, Buffer, Value};
 use crate::syntax::glyph::Prim;
-
-/// The results of a primitive, indexed by `w` and then `x`, if all are booleans.
-fn truth_table(prim: Prim) -> Option<[[bool; 2]; 2]> {
-    let truth = |w: f64, x: f64| Value::Number(dyad_number(prim, w, x)).as_bool();
-    Some([[truth(0.0, 0.0)?, truth(0.0, 1.0)?], [truth(1.0, 0.0)?, truth(1.0, 1.0)?]])
-}
-
-fn bit(words: &[u64], index: usize) -> bool {
-    words[index / 64] >> (index % 64) & 1 == 1
-}
 
 /// `w F´ x` for `len` booleans, of which there are some.
 pub(crate) fn fold(prim: Prim, initial: Option<f64>, words: &[u64], len: usize) -> Option<f64> {
+    if prim == Prim::Subtract && initial.is_none() {
+        let evens: u32 = simd!(words.iter().map(|word| (word & (u64::MAX / 3)).count_ones()).sum());
+        return Some(2.0 * f64::from(evens) - count(words) as f64);
+    }
     if prim == Prim::Add {
         let start = initial.unwrap_or(0.0);
         return (f64::from(start as i32) == start).then(|| start + count(words) as f64);
@@ -33,7 +25,7 @@ pub(crate) fn fold(prim: Prim, initial: Option<f64>, words: &[u64], len: usize) 
         None => (last, len - 1, last),
     };
     // Each element sets the total, keeps it or flips it. Only the first to set it matters.
-    let [zero, one] = truth_table(prim)?;
+    let [zero, one] = TruthTable::of_primitive(prim)?.0.map(|row| row.map(|word| word != 0));
     let sets = |[if_zero, if_one]: [bool; 2]| if_zero == if_one;
     let (ones, zeros, total) = match (sets(zero), sets(one)) {
         (true, _) | (_, true) => {
@@ -49,88 +41,101 @@ pub(crate) fn fold(prim: Prim, initial: Option<f64>, words: &[u64], len: usize) 
     Some(f64::from(total ^ (one[0] && ones % 2 == 1) ^ (zero[0] && zeros % 2 == 1)))
 }
 
-/// ``w F` x`` along all the elements, of which there are some.
-pub(crate) fn scan(prim: Prim, start: Option<f64>, x: &Array) -> Option<Array> {
-    if prim == Prim::Add {
-        return running_count(x.data().bits().filter(|_| start.is_none_or(|start| start == 0.0))?, x);
-    }
-    let (table, mask) = (truth_table(prim)?, Mask::of(x)?);
-    let own = f64::from(bit(&mask, 0));
-    let first = Value::Number(start.map_or(own, |start| dyad_number(prim, start, own))).as_bool()?;
-    if let ([[false, either], [other, true]], true) = (table, first == bit(&mask, 0))
-        && either == other
-    {
-        let change = find(&mask, x.len(), either);
-        return splice(
-            x.shape(),
-            [Piece::Copies(!either, change), Piece::Copies(either, x.len() - change)].map(Some),
-        );
-    }
-    Array::from_bits(x.shape(), |words| scan_words(table, first, &mask, words)).ok()
-}
-
-/// Each element either sets the total or flips it or not: total ← (total ∧ keep) ≠ flip. Such steps
-/// compose within a word, so only one step in 64 waits for the last.
-fn scan_words([from_zero, from_one]: [[bool; 2]; 2], first: bool, source: &[u64], target: &mut [u64]) {
-    const PIECE: usize = 64;
-    let spread = |truth: bool| u64::from(truth).wrapping_neg();
-    let (flips, keeps) = (from_zero.map(spread), [0, 1].map(|x| spread(from_zero[x] != from_one[x])));
-    let compose = |word: u64, set: u64| {
-        let choose = |[if_zero, if_one]: [u64; 2]| !word & if_zero | word & if_one;
-        let (mut keep, mut flip) = (choose(keeps) & !set, choose(flips) & !set | spread(first) & set);
-        for shift in [1, 2, 4, 8, 16, 32] {
-            flip ^= keep & flip << shift;
-            keep &= keep << shift | u64::MAX >> (64 - shift);
+/// `F˝` of packed booleans in runs of `length` cells of `size`, which leaves this shape.
+pub(crate) fn insert(prim: Prim, x: &Array, [length, size]: [usize; 2], shape: &[usize]) -> Option<Array> {
+    let (bits, table) = (x.data().bits()?, TruthTable::of_primitive(prim));
+    match (size, table) {
+        (64.., Some(table)) => insert_cells(table, bits, [x.len() / size, length, size], shape),
+        (1, Some(table @ (TruthTable::AND | TruthTable::OR | TruthTable::DIFFER))) if length <= 64 => {
+            fold_short_rows(table, x, length, shape)
         }
-        (keep, flip)
-    };
-    target[0] = compose(source[0], 1).1;
-    let (mut total, mut kept) = (spread(target[0] >> 63 == 1), [0; PIECE]);
-    for (target, source) in target[1..].chunks_mut(PIECE).zip(source[1..].chunks(PIECE)) {
-        simd!(for ((flip, keep), &word) in target.iter_mut().zip(&mut kept).zip(source) {
-            (*keep, *flip) = compose(word, 0);
-        });
-        for (word, &keep) in target.iter_mut().zip(&kept) {
-            let (flip, top) = (*word, |word: u64| (word as i64 >> 63) as u64);
-            (*word, total) = (flip ^ keep & total, top(flip) ^ top(keep) & total);
+        (1, Some(table @ (TruthTable::AND | TruthTable::OR))) => {
+            let (other, rows) = (spread(table == TruthTable::AND), x.len() / length);
+            let is_uniform = |start: usize| {
+                let mut starts = (start..start + length).step_by(64);
+                starts.all(|at| word_at(bits, at.min(start + length - 64)) == other)
+            };
+            let results = (0..rows).map(|row| i8::from(is_uniform(row * length) == (other != 0)));
+            Array::collect(shape, results, None).ok().map(Array::packed)
         }
+        (1, None) if prim == Prim::Add && length > 8 => count_rows(bits, x.len() / length, length, shape),
+        _ => None,
     }
 }
 
-/// ``+` ``
-fn running_count(bits: &[u64], x: &Array) -> Option<Array> {
-    fn counts<T: Element + Plain>(bits: &[u64], len: usize) -> Option<Buffer<T>> {
-        static WITHIN: [[u8; 8]; 256] = {
-            let (mut table, mut index) = ([[0; 8]; 256], 0);
-            while index < 256 * 8 {
-                table[index / 8][index % 8] = (((index / 8) as u8) << (7 - index % 8)).count_ones() as u8;
-                index += 1;
-            }
-            table
-        };
-        let mut counts = Buffer::<T>::scratch(len).ok()?;
-        all_parts(&mut counts, 64, len * size_of::<T>(), &|start, part| {
-            let (before, bits) = bits.split_at(start / 64);
-            let (mut total, (blocks, tail)) = (count(before) as i32, part.as_chunks_mut::<64>());
-            total = simd!(blocks.iter_mut().zip(bits).fold(
-                total,
-                #[inline(always)]
-                |mut total, (block, word)| {
-                    for (slots, byte) in block.as_chunks_mut::<8>().0.iter_mut().zip(word.to_le_bytes()) {
-                        let within = &WITHIN[usize::from(byte)];
-                        *slots = within.map(|count| T::convert(&(total + i32::from(count))));
-                        total += i32::from(within[7]);
-                    }
+fn insert_cells(
+    table: TruthTable,
+    bits: &[u64],
+    [cells, length, size]: [usize; 3],
+    shape: &[usize],
+) -> Option<Array> {
+    let mut memory = Buffer::<u64>::scratch(2 * size.div_ceil(64)).ok()?;
+    let (total, cell) = memory.split_at_mut(size.div_ceil(64));
+    let fill = |words: &mut [u64]| {
+        for run in 0..cells / length {
+            read_bits(total, bits, ((run + 1) * length - 1) * size);
+            for index in (run * length..(run + 1) * length - 1).rev() {
+                read_bits(cell, bits, index * size);
+                simd!(
                     total
-                }
-            ));
-            for (slot, index) in tail.iter_mut().zip(64 * blocks.len()..) {
-                total += i32::from(bit(bits, index));
-                *slot = T::convert(&total);
+                        .iter_mut()
+                        .zip(&*cell)
+                        .for_each(|(total, &word)| *total = table.apply(word, *total))
+                );
             }
-            true
-        });
-        Some(counts)
-    }
-    with_lane!(Kind::of_range(0, count(bits) as i64), T => Some(Array::new(x.shape(), counts::<T>(bits, x.len())?)))
+            append_bits(words, run * size, total, 0, size);
+        }
+    };
+    Array::from_bits(shape, fill).ok()
+}
+
+/// Folds the window that starts at every bit, by doubling, and keeps those that start a row.
+fn fold_short_rows(table: TruthTable, x: &Array, length: usize, shape: &[usize]) -> Option<Array> {
+    const PIECE: usize = 256;
+    let bits = x.data().bits()?;
+    let fill = |words: &mut [u64]| {
+        let (mut windows, mut wider) = ([0; PIECE + 1], [0; PIECE + 1]);
+        for (words, start) in words.chunks_mut(PIECE - 1).zip((0..).step_by(PIECE - 1)) {
+            let (source, mut width) = (&bits[start..bits.len().min(start + PIECE)], 1);
+            let mut own = [0; PIECE + 1];
+            own[..source.len()].copy_from_slice(source);
+            windows.copy_from_slice(&own);
+            let mut widen = |first: Option<&[u64; PIECE + 1]>, shift: usize| {
+                let firsts = first.unwrap_or(&windows);
+                simd!(for index in 0..PIECE {
+                    wider[index] = table
+                        .apply(firsts[index], windows[index] >> shift | windows[index + 1] << (64 - shift));
+                });
+                windows = wider;
+            };
+            for digit in (0..length.ilog2()).rev() {
+                widen(None, width);
+                width *= 2;
+                if length >> digit & 1 == 1 {
+                    widen(Some(&own), 1);
+                    width += 1;
+                }
+            }
+            words.copy_from_slice(&windows[..words.len()]);
+        }
+    };
+    column(&Array::from_bits(x.shape(), fill).ok()?, length, 0..1, shape)
+}
+
+fn count_rows(bits: &[u64], rows: usize, length: usize, shape: &[usize]) -> Option<Array> {
+    let mut counts = Buffer::<i32>::scratch(rows).ok()?;
+    let slots = &mut counts[..];
+    simd!({
+        let (mut passed, mut in_words, mut before) = (0, 0, 0);
+        for (row, slot) in slots.iter_mut().enumerate() {
+            let end = (row + 1) * length;
+            while passed < end / 64 {
+                (passed, in_words) = (passed + 1, in_words + bits[passed].count_ones());
+            }
+            let total =
+                in_words + bits.get(passed).map_or(0, |word| (word & !(u64::MAX << (end % 64))).count_ones());
+            (*slot, before) = ((total - before) as i32, total);
+        }
+    });
+    narrowed(Array::new(shape, counts)).ok()
 }

@@ -2,14 +2,18 @@
 
 pub(super) mod arrange;
 pub(super) mod fold;
+pub(super) mod rows;
+pub(super) mod scan;
+pub(super) mod search;
 
 use std::ops::Deref;
 
 use super::arithmetic::lanes::{Flat, with_flat};
 use super::buffer::{PACKED_FROM, Plain};
 use super::data::Element;
-use super::kernel::bits::{count, pack};
-use super::{Array, Buffer, Result};
+use super::kernel::bits::{count, pack, select, spread};
+use super::{Array, Buffer, Result, Value, dyad_number};
+use crate::syntax::glyph::Prim;
 
 /// The elements of an array as bits, with zeros past the last.
 pub(crate) enum Mask<'a> {
@@ -46,6 +50,37 @@ impl Deref for Mask<'_> {
             Mask::Made(words) => words,
         }
     }
+}
+
+/// The results of a function of two booleans, indexed by `w` and then `x`, each spread over a word.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct TruthTable([[u64; 2]; 2]);
+
+impl TruthTable {
+    const AND: TruthTable = TruthTable([[0, 0], [0, !0]]);
+    const OR: TruthTable = TruthTable([[0, !0], [!0, !0]]);
+    const DIFFER: TruthTable = TruthTable([[0, !0], [!0, 0]]);
+
+    /// `None` unless all four results are booleans.
+    #[inline]
+    pub(crate) fn of(mut function: impl FnMut(f64, f64) -> Option<f64>) -> Option<TruthTable> {
+        let mut truth = |w, x| Value::Number(function(w, x)?).as_bool().map(spread);
+        Some(TruthTable([[truth(0.0, 0.0)?, truth(0.0, 1.0)?], [truth(1.0, 0.0)?, truth(1.0, 1.0)?]]))
+    }
+
+    fn of_primitive(prim: Prim) -> Option<TruthTable> {
+        TruthTable::of(|w, x| Some(dyad_number(prim, w, x)))
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply(self, w: u64, x: u64) -> u64 {
+        select(w, [select(x, self.0[0]), select(x, self.0[1])])
+    }
+}
+
+#[inline(always)]
+fn bit(words: &[u64], index: usize) -> bool {
+    words[index / 64] >> (index % 64) & 1 == 1
 }
 
 impl Array {

@@ -2,7 +2,7 @@
 //!
 //! One block holds room for the bytes, then a word that says whether they have been written, then
 //! the bits, lowest first and with zeros past the last. The bytes are written when they are first
-//! read, which cannot fail; so code that knows nothing of bits still works. Writing drops the bits.
+//! read, which cannot fail; so code that knows nothing of bits still works. Writing to them drops the bits.
 
 use std::ptr::NonNull;
 use std::slice;
@@ -39,6 +39,27 @@ impl Buffer<i8> {
         fill(words);
         words[count - 1] &= u64::MAX >> (64 * count - len);
         Ok(buffer)
+    }
+
+    /// Overwrites one element, and leaves booleans packed if it is one too.
+    #[inline(always)]
+    pub(crate) fn set(&mut self, index: usize, element: i8) {
+        match self.packed_words() {
+            Some(first) if element & !1 == 0 => self.set_bit(first, index, element),
+            _ => self[index] = element,
+        }
+    }
+
+    fn set_bit(&mut self, first: NonNull<u64>, index: usize, bit: i8) {
+        assert!(index < self.len && !self.is_lent());
+        // SAFETY: the word and the byte lie within the block, to which nothing else refers.
+        unsafe {
+            let word = first.add(index / 64).as_mut();
+            *word = *word & !(1 << (index % 64)) | (bit as u64) << (index % 64);
+            if first.sub(1).read() != 0 {
+                self.store.heap.block.start.add(index).write(bit as u8);
+            }
+        }
     }
 
     /// The elements as bits, if they are stored so.

@@ -12,10 +12,12 @@
 //! | [`each`] | `w F¨ x`, `≠¨ x`, `⌽¨ x`, `⊑¨ x` |
 //! | [`each_list`] | `F¨ x` by way of `F˘` |
 //! | [`cells`] | `F` or `w⊸F` on cells |
+//! | [`pairs`] | Arithmetic, `∾`, `≍`, `≡` and `≢` between cells |
 //! | [`untranspose`] | `⍉⁼` or `w⊸⍉⁼` on cells |
 //!
 //! A `frame` is the number of leading axes that lie outside the cells: 0 for the whole array.
 
+mod pairs;
 mod reduce;
 mod scan;
 
@@ -23,11 +25,14 @@ use super::arithmetic::lanes::Flat;
 use super::arithmetic::pervade::{Operand, flat_binary};
 use super::arithmetic::scalar::{Binary, is_scalar_dyad, is_scalar_monad};
 use super::arithmetic::stream::Source;
+use super::booleans::rows::column;
 use super::kernel::strided::View;
-use super::primitives::{axes, replicate, reshape, select, slice};
+use super::primitives::sort::Direction;
+use super::primitives::{axes, replicate, reshape, select, slice, sort};
 use super::storage::product;
-use super::{Array, Buffer, Kind, Result, Shape, Value, dyad, monad};
+use super::{Array, Buffer, Data, Kind, Result, Shape, Value, dyad, monad};
 use crate::syntax::glyph::Prim;
+pub(crate) use pairs::pairs;
 pub(crate) use reduce::{fold, insert};
 pub(crate) use scan::scan;
 
@@ -128,6 +133,25 @@ pub(crate) fn cells(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> O
         (_, Some(w)) if is_scalar_dyad(prim) && w.rank() == 0 => {
             return dyad(prim, w.clone(), x.clone()).ok();
         }
+        (Prim::NotEqual | Prim::Equal, None) if frame > 0 => {
+            let (frame, cell) = array.shape().split_at(frame);
+            let measure = if prim == Prim::Equal { cell.len() } else { cell.first().copied().unwrap_or(1) };
+            Data::repeat(&measure.into(), product(frame)).map(|data| Array::new(frame, data))
+        }
+        (Prim::And | Prim::Or | Prim::GradeUp | Prim::GradeDown, None) if array.rank() == frame + 1 => {
+            let direction =
+                if matches!(prim, Prim::And | Prim::GradeUp) { Direction::Up } else { Direction::Down };
+            let rows = if matches!(prim, Prim::And | Prim::Or) { sort::sort_rows } else { sort::grade_rows };
+            Ok(rows(array, direction)?)
+        }
+        (Prim::Select | Prim::Pick, None)
+            if let [frame @ .., length @ ..=64] =
+                array.shape().get(..=frame).filter(|_| array.rank() == frame + 1).unwrap_or(&[])
+                && !frame.is_empty()
+                && array.data().bits().is_some() =>
+        {
+            Ok(column(array, *length, 0..1, frame)?)
+        }
         (Prim::Less, None) if frame > 0 => enclose_cells(array, frame),
         (Prim::Reshape, None) => reshape::deshape(whole, frame),
         (Prim::Couple, None) => reshape::solo(whole, frame),
@@ -199,7 +223,7 @@ pub(crate) fn each_list(x: &Array, on_rows: &mut dyn FnMut(Array) -> Option<Arra
                 .map(|(_, list)| list.kind())
                 .reduce(Kind::join)
                 .filter(|&kind| kind != Kind::Boxed)?;
-            let mut table = super::Data::with_capacity(kind, lists.len() * length).ok()?;
+            let mut table = Data::with_capacity(kind, lists.len() * length).ok()?;
             lists.iter().for_each(|(_, list)| table.append(list.data(), 0..length));
             let rows = on_rows(Array::new(&[lists.len(), length], table))?;
             for (row, (index, _)) in lists.drain(..).enumerate() {

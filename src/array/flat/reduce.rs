@@ -1,15 +1,16 @@
 //! Fold and Insert. They go from the last element to the first, as specified, except where no
 //! order can change the result.
 
-use std::iter::Sum;
-use std::ops::AddAssign;
+use std::ops::Add;
 
 use super::{Runs, with_dyad};
 use crate::array::arithmetic::lanes::{Flat, Lane, narrowed, with_flat};
 use crate::array::arithmetic::scalar::{Binary, dyad_number, is_scalar_dyad};
 use crate::array::booleans::{self, Mask};
 use crate::array::data::Element;
+use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
+use crate::array::storage::product;
 use crate::array::{Array, Buffer, Data, Shape, Value};
 use crate::syntax::glyph::Prim;
 
@@ -95,20 +96,24 @@ fn extremes(numbers: &[f64]) -> Option<(f64, f64)> {
 
 /// `w F˝ x` on each cell below the first `frame` axes.
 pub(crate) fn insert(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Option<Value> {
-    let Runs { array, flat, length, size } = Runs::along(x, frame).filter(|_| is_scalar_dyad(prim))?;
+    let array = x.as_array().filter(|array| array.rank() > frame && is_scalar_dyad(prim))?;
     let initial = w.map_or(Some(None), |w| w.as_number().map(Some))?;
     let mut shape = Shape::from_slice(x.shape());
-    shape.remove(frame);
-    if prim == Prim::Add && initial.is_none() && length <= SHORT_SUM && (size > 1 || length < VECTOR_FROM) {
-        let sums = match flat {
-            Flat::I8(slice) => sum_cells::<_, i32>(slice, length, size),
-            Flat::I16(slice) => sum_cells::<_, i32>(slice, length, size),
-            Flat::I32(slice) => sum_cells::<_, f64>(slice, length, size),
-            _ => None,
-        };
-        if let Some(sums) = sums {
-            return narrowed(Array::new(&shape, sums)).ok().map(Value::Array);
+    let run = [shape.remove(frame), product(&shape[frame..])];
+    if let Some(bits) = array.data().bits() {
+        let whole =
+            || Some(Array::single(&shape, booleans::fold::fold(prim, initial, bits, array.len())?.into()));
+        let rows = || initial.is_none().then(|| booleans::fold::insert(prim, array, run, &shape))?;
+        if let Some(result) = if run[0] == array.len() { whole() } else { rows() } {
+            return Some(result.into());
         }
+    }
+    let Runs { flat, length, size, .. } = Runs::along(x, frame)?;
+    if initial.is_none()
+        && (size > 1 || length < VECTOR_FROM)
+        && let Some(totals) = fold_in_own_type(prim, flat, length, size)
+    {
+        return narrowed(Array::new(&shape, totals)).ok().map(Value::Array);
     }
     let mut results = Buffer::<f64>::scratch(array.len() / length).ok()?;
     let totals = &mut results[..];
@@ -127,33 +132,90 @@ pub(crate) fn insert(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> 
     narrowed(Array::new(&shape, results)).ok().map(Value::Array)
 }
 
-/// Adds up runs of `length` cells of integers, few enough that every sum is exact.
-fn sum_cells<T: Element, S: Lane + AddAssign + Sum>(
+/// The common folds, for which the elements need not become doubles first.
+fn fold_in_own_type(prim: Prim, flat: Flat, length: usize, size: usize) -> Option<Data> {
+    macro_rules! extreme {
+        ($better:path) => {
+            match flat {
+                Flat::I8(slice) => fold_cells::<_, i8>(slice, length, size, $better),
+                Flat::I16(slice) => fold_cells::<_, i16>(slice, length, size, $better),
+                Flat::I32(slice) => fold_cells::<_, i32>(slice, length, size, $better),
+                _ => None,
+            }
+        };
+    }
+    match (prim, flat) {
+        (Prim::Add, Flat::I8(slice)) if length < 1 << 8 => fold_cells(slice, length, size, i16::wrapping_add),
+        (Prim::Add, Flat::I8(slice)) if length < 1 << 24 => {
+            fold_cells(slice, length, size, i32::wrapping_add)
+        }
+        (Prim::Add, Flat::I16(slice)) if length < 1 << 16 => {
+            fold_cells(slice, length, size, i32::wrapping_add)
+        }
+        (Prim::Add, Flat::I16(slice)) => fold_cells(slice, length, size, f64::add),
+        (Prim::Add, Flat::I32(slice)) => fold_cells(slice, length, size, f64::add),
+        (Prim::Add, Flat::F64(slice)) => fold_cells(slice, length, size, f64::add),
+        (Prim::Floor, Flat::F64(slice)) => {
+            fold_cells(slice, length, size, |w, x| dyad_number(Prim::Floor, w, x))
+        }
+        (Prim::Ceiling, Flat::F64(slice)) => {
+            fold_cells(slice, length, size, |w, x| dyad_number(Prim::Ceiling, w, x))
+        }
+        (Prim::Floor, _) => extreme!(Ord::min),
+        (Prim::Ceiling, _) => extreme!(Ord::max),
+        _ => None,
+    }
+}
+
+/// Folds each run of `length` cells of `size` elements, from the last cell to the first.
+fn fold_cells<T: Lane, S: Lane>(
     elements: &[T],
     length: usize,
     size: usize,
+    function: impl Fn(S, S) -> S + Copy + Sync,
 ) -> Option<Data> {
     #[inline(always)]
-    fn sum_runs<T: Element, S: Lane + Sum>(sums: &mut [S], elements: &[T], length: usize) {
-        sums.iter_mut()
-            .zip(elements.chunks_exact(length))
-            .for_each(|(sum, run)| *sum = run.iter().map(S::convert).sum());
+    fn narrow<T: Lane, S: Lane, const SIZE: usize>(
+        totals: &mut [S],
+        elements: &[T],
+        length: usize,
+        function: impl Fn(S, S) -> S,
+    ) {
+        let runs = elements.as_chunks::<SIZE>().0.chunks_exact(length);
+        for (slot, run) in totals.as_chunks_mut::<SIZE>().0.iter_mut().zip(runs) {
+            let mut total: [S; SIZE] = std::array::from_fn(|column| S::convert(&run[length - 1][column]));
+            for cell in run[..length - 1].iter().rev() {
+                (0..SIZE)
+                    .for_each(|column| total[column] = function(S::convert(&cell[column]), total[column]));
+            }
+            *slot = total;
+        }
     }
     let mut result = Buffer::<S>::scratch(elements.len() / length).ok()?;
-    let sums = &mut result[..];
-    simd!(match (size, length) {
-        // A constant length lets the loop run across the runs.
-        (1, 2) => sum_runs(sums, elements, 2),
-        (1, 3) => sum_runs(sums, elements, 3),
-        (1, 4) => sum_runs(sums, elements, 4),
-        (1, _) => sum_runs(sums, elements, length),
-        _ =>
-            for (run, sums) in elements.chunks_exact(length * size).zip(sums.chunks_exact_mut(size)) {
-                sums.fill(S::default());
-                for cell in run.chunks_exact(size) {
-                    sums.iter_mut().zip(cell).for_each(|(sum, element)| *sum += S::convert(element));
-                }
-            },
+    all_parts(&mut result, size, size_of_val(elements), &|start, totals| {
+        let elements = &elements[start * length..];
+        simd!(match (size, length) {
+            // A constant length lets the loop run across the runs.
+            (1, 2) => narrow::<T, S, 1>(totals, elements, 2, function),
+            (1, 3) => narrow::<T, S, 1>(totals, elements, 3, function),
+            (1, 4) => narrow::<T, S, 1>(totals, elements, 4, function),
+            (1, _) => narrow::<T, S, 1>(totals, elements, length, function),
+            (2, _) => narrow::<T, S, 2>(totals, elements, length, function),
+            (3, _) => narrow::<T, S, 3>(totals, elements, length, function),
+            (4, _) => narrow::<T, S, 4>(totals, elements, length, function),
+            _ =>
+                for (run, totals) in elements.chunks_exact(length * size).zip(totals.chunks_exact_mut(size)) {
+                    let (rest, last) = run.split_at((length - 1) * size);
+                    totals.iter_mut().zip(last).for_each(|(total, element)| *total = S::convert(element));
+                    for cell in rest.rchunks_exact(size) {
+                        totals
+                            .iter_mut()
+                            .zip(cell)
+                            .for_each(|(total, element)| *total = function(S::convert(element), *total));
+                    }
+                },
+        });
+        true
     });
     Some(result.into())
 }

@@ -19,11 +19,12 @@ const FEW: usize = 24;
 
 /// ``w F` x`` on each cell below the first `frame` axes.
 pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Option<Value> {
-    if let Some(list) = x.as_array().filter(|list| list.kind() == Kind::I8 && list.rank() == 1 && frame == 0)
+    if let Some(array) = x.as_array().filter(|array| array.kind() == Kind::I8 && array.rank() > frame)
         && is_scalar_dyad(prim)
-        && !list.is_empty()
-        && let Some(start) = w.map_or(Some(None), |w| w.as_number().map(Some))
-        && let Some(result) = booleans::fold::scan(prim, start, list)
+        && !array.is_empty()
+        && let Some(start) =
+            w.map_or(Some(None), |w| w.as_number().filter(|_| x.rank() == frame + 1).map(Some))
+        && let Some(result) = booleans::scan::scan(prim, frame, start, array)
     {
         return Some(result.into());
     }
@@ -47,6 +48,7 @@ pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Op
             Flat::I8(slice) => scan_integers(prim, start, slice),
             Flat::I16(slice) => scan_integers(prim, start, slice),
             Flat::I32(slice) => scan_integers(prim, start, slice),
+            Flat::F64(slice) if slice.len() > FEW => scan_extreme(prim, start.unwrap_or(slice[0]), slice),
             _ => None,
         };
         if let Some(data) = data {
@@ -135,7 +137,7 @@ fn scan_in_place(function: impl Fn(f64, f64) -> f64, run: &mut [f64], size: usiz
     }
 }
 
-fn scan_integers<T: Lane + Ord>(prim: Prim, start: Option<f64>, elements: &[T]) -> Option<Data> {
+fn scan_integers<T: Lane>(prim: Prim, start: Option<f64>, elements: &[T]) -> Option<Data> {
     if prim == Prim::Add {
         return running_sum(
             start.map_or(Some(0), |start| (f64::from(start as i32) == start).then_some(start as i64))?,
@@ -146,9 +148,17 @@ fn scan_integers<T: Lane + Ord>(prim: Prim, start: Option<f64>, elements: &[T]) 
         Some(start) => (Kind::of(&start.into()) <= T::KIND).then(|| T::convert(&start))?,
         None => elements[0],
     };
+    scan_extreme(prim, start, elements)
+}
+
+fn scan_extreme<T: Lane>(prim: Prim, start: T, elements: &[T]) -> Option<Data> {
     match prim {
-        Prim::Floor => running_extreme(T::min, start, elements),
-        Prim::Ceiling => running_extreme(T::max, start, elements),
+        Prim::Floor => {
+            running_extreme(|record, next| if next < record { next } else { record }, start, elements)
+        }
+        Prim::Ceiling => {
+            running_extreme(|record, next| if record > next { record } else { next }, start, elements)
+        }
         _ => None,
     }
 }
@@ -158,7 +168,7 @@ fn scan_integers<T: Lane + Ord>(prim: Prim, start: Option<f64>, elements: &[T]) 
 fn running_extreme<T: Lane>(better: impl Fn(T, T) -> T, mut record: T, elements: &[T]) -> Option<Data> {
     let mut scanned = Buffer::<T>::scratch(elements.len()).ok()?;
     simd!(for (target, block) in scanned.chunks_mut(256).zip(elements.chunks(256)) {
-        if block.iter().fold(record, |best, &element| better(best, element)) == record {
+        if block.iter().fold(true, |stands, &element| stands & (better(record, element) == record)) {
             target.fill(record);
             continue;
         }

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use super::simd::simd;
 #[cfg(target_arch = "x86_64")]
-use super::simd::{has_avx512, widest};
+use super::simd::{Width, avx2, avx512, width};
 use crate::array::buffer::Plain;
 use crate::array::data::Element;
 
@@ -24,19 +24,20 @@ pub(crate) fn pack_blocks(words: &mut [u64], mut block: impl FnMut(usize) -> [i8
     }
     #[cfg(target_arch = "x86_64")]
     {
-        if has_avx512() {
+        let width = width();
+        if width == Width::Avx512 {
             // SAFETY: the processor has the features, and 64 bytes are one vector.
             return unsafe {
-                widest(
+                avx512(
                     #[inline(always)]
                     || each_word!(truths => _mm512_movepi8_mask(std::mem::transmute::<[i8; 64], __m512i>(truths))),
                 )
             };
         }
-        if is_x86_feature_detected!("avx2") {
+        if width == Width::Avx2 {
             // SAFETY: the processor has the feature, and 64 bytes are two vectors.
             return unsafe {
-                super::simd::wider(
+                avx2(
                     #[inline(always)]
                     || {
                         each_word!(truths => {
@@ -99,55 +100,54 @@ pub(crate) fn pack<T: Element + Plain + PartialEq>(numbers: &[T], words: &mut [u
 
 /// Fills `numbers` with zeros and ones from the first bits.
 pub(crate) fn unpack<T: Element + Plain>(words: &[u64], numbers: &mut [T]) {
-    #[cfg(target_arch = "x86_64")]
-    let (words, numbers) = if has_avx512() {
-        let (blocks, tail) = numbers.as_chunks_mut::<64>();
-        // SAFETY: the processor has the features.
-        unsafe { unpack_by_masks(words, blocks) };
-        (&words[blocks.len()..], tail)
-    } else {
-        (words, numbers)
-    };
-    unpack_by_table(words, numbers);
+    choose(words, [T::default(), T::convert(&1)], numbers);
 }
 
-fn unpack_by_table<T: Element + Plain>(words: &[u64], numbers: &mut [T]) {
-    static BYTES: [[i8; 8]; 256] = {
+/// Fills `target` with the one of two elements that each bit selects.
+pub(crate) fn choose<T: Plain>(words: &[u64], pair: [T; 2], target: &mut [T]) {
+    let (blocks, tail) = target.as_chunks_mut::<64>();
+    for (index, slot) in tail.iter_mut().enumerate() {
+        *slot = pair[(words[blocks.len()] >> index & 1) as usize];
+    }
+    if blocks.is_empty() {
+        return;
+    }
+    #[cfg(target_arch = "x86_64")]
+    if width() == Width::Avx512 {
+        // SAFETY: the processor has the features.
+        return unsafe { choose_by_masks(words, pair, blocks) };
+    }
+    static BYTES: [[u8; 8]; 256] = {
         let (mut table, mut index) = ([[0; 8]; 256], 0);
         while index < 256 * 8 {
-            table[index / 8][index % 8] = ((index / 8) >> (index % 8) & 1) as i8;
+            table[index / 8][index % 8] = ((index / 8) >> (index % 8) & 1) as u8;
             index += 1;
         }
         table
     };
-    let bytes = |word: u64, byte: usize| &BYTES[usize::from((word >> (8 * byte)) as u8)];
-    let (blocks, tail) = numbers.as_chunks_mut::<64>();
-    if !blocks.is_empty() {
-        simd!(for (block, &word) in blocks.iter_mut().zip(words) {
-            for (byte, slots) in block.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-                *slots = bytes(word, byte).map(|bit| T::convert(&bit));
-            }
-        });
-    }
-    for (index, slot) in tail.iter_mut().enumerate() {
-        *slot = T::convert(&((words[blocks.len()] >> index & 1) as i8));
-    }
+    let [if_zero, if_one] = pair;
+    simd!(for (block, word) in blocks.iter_mut().zip(words) {
+        let bytes = word.to_le_bytes().map(|byte| BYTES[usize::from(byte)]);
+        for (slot, &bit) in block.iter_mut().zip(bytes.as_flattened()) {
+            *slot = if bit == 0 { if_zero } else { if_one };
+        }
+    });
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx512f,avx512bw")]
-fn unpack_by_masks<T: Element + Plain>(words: &[u64], blocks: &mut [[T; 64]]) {
-    let (lanes, ones) = (64 / size_of::<T>(), [T::convert(&1); 64]);
+fn choose_by_masks<T: Plain>(words: &[u64], pair: [T; 2], blocks: &mut [[T; 64]]) {
     // SAFETY: 64 elements are at least one vector.
-    let ones = unsafe { _mm512_loadu_si512(ones.as_ptr().cast()) };
+    let spread = |element: T| unsafe { _mm512_loadu_si512([element; 64].as_ptr().cast()) };
+    let (lanes, zeros, ones) = (64 / size_of::<T>(), spread(pair[0]), spread(pair[1]));
     for (block, &word) in blocks.iter_mut().zip(words) {
         for start in (0..size_of::<T>()).map(|vector| vector * lanes) {
             let bits = word >> start;
             let vector = match size_of::<T>() {
-                1 => _mm512_maskz_mov_epi8(bits, ones),
-                2 => _mm512_maskz_mov_epi16(bits as u32, ones),
-                4 => _mm512_maskz_mov_epi32(bits as u16, ones),
-                _ => _mm512_maskz_mov_epi64(bits as u8, ones),
+                1 => _mm512_mask_blend_epi8(bits, zeros, ones),
+                2 => _mm512_mask_blend_epi16(bits as u32, zeros, ones),
+                4 => _mm512_mask_blend_epi32(bits as u16, zeros, ones),
+                _ => _mm512_mask_blend_epi64(bits as u8, zeros, ones),
             };
             // SAFETY: the vector lies within the block.
             unsafe { _mm512_storeu_si512(block.as_mut_ptr().add(start).cast(), vector) };
@@ -167,7 +167,7 @@ pub(crate) fn count(words: &[u64]) -> usize {
         fn by_vectors(words: &[u64]) -> usize {
             sum(words)
         }
-        if has_avx512() && is_x86_feature_detected!("avx512vpopcntdq") && is_x86_feature_detected!("popcnt") {
+        if width() == Width::Avx512 && is_x86_feature_detected!("avx512vpopcntdq") {
             // SAFETY: the processor has the features.
             return unsafe { by_vectors(words) };
         }
@@ -178,13 +178,17 @@ pub(crate) fn count(words: &[u64]) -> usize {
 /// The position of the first bit that is `truth` among the first `len`, or else `len`.
 pub(crate) fn find(words: &[u64], len: usize, truth: bool) -> usize {
     const PIECE: usize = 64;
-    let other = u64::from(!truth).wrapping_neg();
-    let passed = simd!(
-        words
-            .chunks(PIECE)
-            .take_while(|piece| piece.iter().fold(0, |any, word| any | (word ^ other)) == 0)
-            .count()
-    );
+    let other = spread(!truth);
+    let passed = if words.first() != Some(&other) {
+        0
+    } else {
+        simd!(
+            words
+                .chunks(PIECE)
+                .take_while(|piece| piece.iter().fold(0, |any, word| any | (word ^ other)) == 0)
+                .count()
+        )
+    };
     let found = (passed * PIECE..words.len()).find(|&index| words[index] != other);
     found.map_or(len, |index| len.min(index * 64 + (words[index] ^ other).trailing_zeros() as usize))
 }
@@ -198,4 +202,16 @@ pub(crate) fn for_each_one(words: &[u64], mut visit: impl FnMut(usize)) {
             word &= word - 1;
         }
     }
+}
+
+/// A word of copies of one bit.
+#[inline(always)]
+pub(crate) fn spread(truth: bool) -> u64 {
+    u64::from(truth).wrapping_neg()
+}
+
+/// For each bit of a word, the same bit of the one of two words that it selects.
+#[inline(always)]
+pub(crate) fn select(word: u64, [if_zero, if_one]: [u64; 2]) -> u64 {
+    !word & if_zero | word & if_one
 }

@@ -3,7 +3,6 @@
 use super::bits::{count, for_each_one};
 use super::parallel::{all_jobs, threads_for};
 use super::simd::simd;
-#[cfg(target_arch = "x86_64")]
 use super::wide;
 use crate::array::buffer::Plain;
 use crate::array::data::Element;
@@ -13,22 +12,6 @@ use crate::array::{Buffer, Result};
 const STRETCH: usize = if cfg!(test) { 1 << 9 } else { 1 << 16 };
 /// With one bit in this many bytes of elements or fewer, visiting the ones beats reading them all.
 const SPARSE_BYTES: usize = 256;
-
-/// Other processors leave every element to the plain loops.
-#[cfg(not(target_arch = "x86_64"))]
-mod wide {
-    pub(super) fn compress<T>(_: &mut [T], _: &[T], _: &[u64]) -> (usize, usize) {
-        (0, 0)
-    }
-
-    pub(super) fn expand<T>(_: &mut [T], _: Option<&[T]>, _: &[u64], _: &[T]) -> (usize, usize) {
-        (0, 0)
-    }
-
-    pub(super) fn compress_bits(_: &mut [u64], _: &[u64], _: &[u64]) -> bool {
-        false
-    }
-}
 
 /// Each stretch of a mask: where it starts, its words, and the room for what its ones select.
 fn stretches<'a, T>(

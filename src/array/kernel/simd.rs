@@ -6,37 +6,59 @@
 #[inline]
 pub(crate) fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
-    {
-        if has_avx512() {
-            // SAFETY: the processor has the features.
-            return unsafe { widest(kernel) };
-        }
-        if is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has this feature.
-            return unsafe { wider(kernel) };
-        }
+    match width() {
+        // SAFETY: the processor has the features.
+        Width::Avx512 => return unsafe { avx512(kernel) },
+        // SAFETY: the processor has the features.
+        Width::Avx2 => return unsafe { avx2(kernel) },
+        Width::Baseline => {}
     }
     kernel()
 }
 
-/// Whether the processor has the features of [`widest`], each of which implies `avx512f`.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Width {
+    Baseline,
+    Avx2,
+    Avx512,
+}
+
+/// The widest of [`avx2`] and [`avx512`] whose features the processor has.
 #[cfg(target_arch = "x86_64")]
 #[inline]
-pub(super) fn has_avx512() -> bool {
-    is_x86_feature_detected!("avx512bw")
-        && is_x86_feature_detected!("avx512dq")
-        && is_x86_feature_detected!("avx512vl")
+pub(super) fn width() -> Width {
+    macro_rules! has {
+        ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
+    }
+    static WIDEST: std::sync::LazyLock<Width> = std::sync::LazyLock::new(|| {
+        match (has!("avx2" "bmi1" "bmi2" "popcnt"), has!("avx512f" "avx512bw" "avx512dq" "avx512vl")) {
+            (true, true) => Width::Avx512,
+            (true, false) => Width::Avx2,
+            (false, _) => Width::Baseline,
+        }
+    });
+    // Tests take the widths in turn, since no result may depend on them.
+    #[cfg(test)]
+    {
+        use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+        static CALLS: AtomicU32 = AtomicU32::new(0);
+        let turn = CALLS.fetch_add(1, Relaxed).wrapping_mul(0x9E37_79B9) >> 30;
+        [Width::Baseline, Width::Avx2, Width::Avx512, Width::Avx512][turn as usize].min(*WIDEST)
+    }
+    #[cfg(not(test))]
+    *WIDEST
 }
 
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl")]
-pub(super) fn widest<R>(kernel: impl FnOnce() -> R) -> R {
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,popcnt")]
+pub(super) fn avx512<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
 
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2")]
-pub(super) fn wider<R>(kernel: impl FnOnce() -> R) -> R {
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn avx2<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
 

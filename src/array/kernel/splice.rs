@@ -1,5 +1,6 @@
 //! Moving runs of bits that start anywhere within a word.
 
+use super::bits::spread;
 use super::simd::simd;
 
 /// The 64 bits from `start` on, with zeros past the end.
@@ -45,7 +46,7 @@ pub(crate) fn append_bits(target: &mut [u64], at: usize, source: &[u64], start: 
 
 /// The same for `len` copies of one bit.
 pub(crate) fn append_copies(target: &mut [u64], at: usize, truth: bool, len: usize) {
-    let word = u64::from(truth).wrapping_neg();
+    let word = spread(truth);
     append_with(target, at, len, word, |words, _| words.fill(word));
 }
 
@@ -70,5 +71,26 @@ pub(crate) fn reverse_bits(target: &mut [u64], source: &[u64], len: usize) {
     let pairs = source[1..].iter().rev().zip(source[..rest.len()].iter().rev());
     simd!(for (word, (high, low)) in rest.iter_mut().zip(pairs) {
         *word = (high << shift | low >> 1 >> (63 - shift)).reverse_bits();
+    });
+}
+
+/// Fills the target with the bits of two sources by turns.
+pub(crate) fn interleave_bits(target: &mut [u64], evens: &[u64], odds: &[u64]) {
+    /// Moves each of the low 32 bits to twice its position.
+    #[inline(always)]
+    fn spaced(mut word: u64) -> u64 {
+        word &= 0xFFFF_FFFF;
+        word = (word | word << 16) & 0x0000_FFFF_0000_FFFF;
+        word = (word | word << 8) & 0x00FF_00FF_00FF_00FF;
+        word = (word | word << 4) & 0x0F0F_0F0F_0F0F_0F0F;
+        word = (word | word << 2) & 0x3333_3333_3333_3333;
+        (word | word << 1) & 0x5555_5555_5555_5555
+    }
+    let (pairs, last) = target.as_chunks_mut::<2>();
+    if let [last] = last {
+        *last = spaced(evens[pairs.len()]) | spaced(odds[pairs.len()]) << 1;
+    }
+    simd!(for ((pair, &even), &odd) in pairs.iter_mut().zip(evens).zip(odds) {
+        *pair = [spaced(even) | spaced(odd) << 1, spaced(even >> 32) | spaced(odd >> 32) << 1];
     });
 }

@@ -5,12 +5,11 @@
 
 use std::arch::x86_64::*;
 
+use super::simd::{Width, width};
 use crate::array::buffer::Plain;
 
 fn is_supported() -> bool {
-    is_x86_feature_detected!("avx512vbmi2")
-        && is_x86_feature_detected!("avx512bw")
-        && is_x86_feature_detected!("popcnt")
+    width() == Width::Avx512 && is_x86_feature_detected!("avx512vbmi2")
 }
 
 #[inline(always)]
@@ -101,10 +100,39 @@ pub(super) fn compress_bits(target: &mut [u64], source: &[u64], mask: &[u64]) ->
     fn words(target: &mut [u64], source: &[u64], mask: &[u64]) {
         super::mask::compress_bits_with(target, source, mask, |word, mask| _pext_u64(word, mask));
     }
-    let can = is_x86_feature_detected!("bmi2") && is_x86_feature_detected!("popcnt");
+    let can = width() >= Width::Avx2;
     if can {
         // SAFETY: the processor has the features.
         unsafe { words(target, source, mask) };
     }
     can
+}
+
+/// Looks up whole blocks of bytes in a table, and says how many bytes it has passed.
+pub(super) fn translate<K: Plain, T: Plain>(target: &mut [T], keys: &[K], table: &[T; 256]) -> usize {
+    #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+    fn blocks<K: Plain, T: Plain>(target: &mut [T], keys: &[K], table: &[T; 256]) -> usize {
+        // SAFETY: each quarter of the table is a vector.
+        let quarter = |index: usize| unsafe { _mm512_loadu_si512(table[64 * index..].as_ptr().cast()) };
+        let quarters = [quarter(0), quarter(1), quarter(2), quarter(3)];
+        let blocks = target.as_chunks_mut::<64>().0.iter_mut().zip(keys.as_chunks::<64>().0);
+        let passed = 64 * blocks.len();
+        for (block, keys) in blocks {
+            // SAFETY: each block is a vector.
+            unsafe {
+                let keys = _mm512_loadu_si512(keys.as_ptr().cast());
+                let low = _mm512_permutex2var_epi8(quarters[0], keys, quarters[1]);
+                let high = _mm512_permutex2var_epi8(quarters[2], keys, quarters[3]);
+                let found = _mm512_mask_blend_epi8(_mm512_movepi8_mask(keys), low, high);
+                _mm512_storeu_si512(block.as_mut_ptr().cast(), found);
+            }
+        }
+        passed
+    }
+    let are_bytes = const { size_of::<K>() == 1 && size_of::<T>() == 1 };
+    if !(are_bytes && width() == Width::Avx512 && is_x86_feature_detected!("avx512vbmi")) {
+        return 0;
+    }
+    // SAFETY: the processor has the features.
+    unsafe { blocks(target, keys, table) }
 }

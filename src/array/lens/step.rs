@@ -2,6 +2,7 @@
 
 use crate::array::arithmetic::lanes::{Flat, with_flat};
 use crate::array::booleans::Mask;
+use crate::array::booleans::arrange::{Piece, splice};
 use crate::array::buffer::Plain;
 use crate::array::data::{Element, with_buffer};
 use crate::array::flat::{cells, pick_view};
@@ -245,6 +246,14 @@ fn put_run(old: &mut Array, start: usize, new: &Array) -> Result<()> {
     let (kind, end) = (old.kind().join(new.kind()), start + new.len());
     if new.len() == old.len() {
         return replace_all(old, new.clone().reshaped(old.shape()));
+    }
+    if old.data().bits().is_some() && (old.is_shared() || new.len() >= old.len() / 8) {
+        let pieces =
+            [Piece::Run(old, 0..start), Piece::Run(new, 0..new.len()), Piece::Run(old, end..old.len())];
+        if let Some(spliced) = splice(old.shape(), pieces.map(Some)) {
+            *old = spliced;
+            return Ok(());
+        }
     }
     if new.len() < LONG_RUN || (kind == old.kind() && !old.is_shared()) {
         copy_run(old.data_mut(kind)?, start, new.data(), 0..new.len());

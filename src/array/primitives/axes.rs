@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::arguments::{check_axis_count, integer, natural, per_axis, with_axis};
-use crate::array::booleans::arrange::{self, Piece, splice_rows};
+use crate::array::booleans::{arrange, rows};
 use crate::array::data::with_buffer;
 use crate::array::kernel::run::reverse_in_place;
 use crate::array::kernel::strided::{View, copy};
@@ -51,11 +51,8 @@ pub(crate) fn rotate(w: &Value, mut x: Array, frame: usize, backwards: bool) -> 
         if cut == 0 || x.is_empty() {
             continue;
         }
-        let (rows, cell) = (product(&x.shape()[..axis]), product(&x.shape()[axis + 1..]));
-        let halves = |row| {
-            [row + cut * cell..row + length * cell, row..row + cut * cell].map(|half| Piece::Run(&x, half))
-        };
-        if let Some(rotated) = splice_rows(&x, x.shape(), rows, halves) {
+        let cell = product(&x.shape()[axis + 1..]);
+        if let Some(rotated) = rows::rotate(&x, length * cell, cut * cell) {
             x = rotated;
             continue;
         }

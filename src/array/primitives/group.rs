@@ -2,6 +2,8 @@
 
 use super::arguments::{Integers, array, array_per_axis, describe, list, with_integers};
 use super::reshape::{index_lists, iota};
+use super::slice::major_cells;
+use crate::array::booleans;
 use crate::array::data::{Element, with_buffer};
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::histogram::histogram;
@@ -91,8 +93,18 @@ impl Grouping {
     }
 }
 
+fn group_by_bits(keys: &Array, x: Option<&Array>) -> Option<Array> {
+    let [zeros, ones] = booleans::search::split(keys, x)?;
+    let (count, prototype) = (1 + usize::from(ones.length() > 0), major_cells(ones.clone(), 0, 0).ok()?);
+    let groups = Buffer::collect([zeros, ones].into_iter().take(count).map(Value::from)).ok()?;
+    Some(Array::from_boxed(&[count], groups, Some(prototype.into())))
+}
+
 pub(crate) fn group_indices(x: &Value) -> Result<Array> {
     let keys = list(x, "𝕩")?;
+    if let Some(groups) = group_by_bits(keys, None) {
+        return Ok(groups);
+    }
     let indices = match array_per_axis(x)? {
         None => iota(keys.len())?,
         Some(per_axis) => index_lists(&per_axis.iter().flat_map(Array::shape).copied().collect::<Shape>())?,
@@ -102,6 +114,9 @@ pub(crate) fn group_indices(x: &Value) -> Result<Array> {
 
 pub(crate) fn group(w: &Value, x: &Value) -> Result<Array> {
     let x = array(x, "𝕩")?;
+    if let Some(groups) = w.as_array().and_then(|keys| group_by_bits(keys, Some(x))) {
+        return Ok(groups);
+    }
     let per_axis = array_per_axis(w)?.unwrap_or_else(|| smallvec::smallvec![w.clone().into_array()]);
     let (mut groupings, mut cell) = (Vec::new(), x.shape());
     for keys in &per_axis {

@@ -8,6 +8,7 @@ use crate::array::data::{append, with_buffer, with_type};
 use crate::array::fill::common_prototype;
 use crate::array::kernel::run::{LONG_RUN, copy_run};
 use crate::array::kernel::strided::{View, copy};
+use crate::array::storage::{product, same_shape};
 use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, display, element_count};
 
 /// The storage for the elements of all the parts, where an atom counts as one; `None` if there are none.
@@ -21,7 +22,7 @@ fn kind_of_parts(parts: &[Value]) -> Option<Kind> {
 }
 
 /// The elements of all the parts in turn, in a shape that holds as many.
-fn concatenate(shape: &[usize], parts: &[Value]) -> Result<Array> {
+pub(super) fn concatenate(shape: &[usize], parts: &[Value]) -> Result<Array> {
     let len = element_count(shape)?;
     let prototype = || common_prototype(parts.iter().map(Value::prototype));
     let Some(kind) = kind_of_parts(parts) else { return Ok(Array::empty(shape, prototype())) };
@@ -61,11 +62,37 @@ pub(crate) fn merge(frame: &[usize], cells: &[Value]) -> Result<Value> {
 
 pub(crate) fn merge_cells(frame: &[usize], cells: &[Value]) -> Result<Array> {
     let cell = cells.first().map_or(&[][..], Value::shape);
-    if let Some(other) = cells.iter().find(|other| other.shape().iter().ne(cell)) {
-        let (first, other) = (display::shape(cell), display::shape(other.shape()));
+    let shape: Shape = frame.iter().chain(cell).copied().collect();
+    if let Some(data) = append_alike(cells, product(&shape), |part| same_shape(part.shape(), cell)) {
+        return Ok(Array::new(&shape, data));
+    }
+    check_cells(cell, cells)?;
+    concatenate(&shape, cells)
+}
+
+pub(super) fn check_cells(shape: &[usize], cells: &[Value]) -> Result<()> {
+    if let Some(other) = cells.iter().find(|other| !same_shape(other.shape(), shape)) {
+        let (first, other) = (display::shape(shape), display::shape(other.shape()));
         bail!("cells must all have one shape, not {first} and {other}");
     }
-    concatenate(&frame.iter().chain(cell).copied().collect::<Shape>(), cells)
+    Ok(())
+}
+
+/// The elements of many short arrays, about `expected` in all, in one pass over them. They must all
+/// `fit`, and the storage of the first must hold them.
+fn append_alike(parts: &[Value], expected: usize, fits: impl Fn(&Array) -> bool) -> Option<Data> {
+    let first = parts.first().filter(|_| parts.len() >= 16)?.as_array()?;
+    let kind =
+        Some(first.kind()).filter(|&kind| kind != Kind::Boxed && (1..LONG_RUN).contains(&first.len()))?;
+    with_type!(kind, T => {
+        let mut buffer = Buffer::<T>::with_capacity(element_count(&[expected]).ok()?).ok()?;
+        for part in parts {
+            let part = part.as_array().filter(|part| kind.join(part.kind()) == kind && part.len() < LONG_RUN && fits(part))?;
+            buffer.reserve(part.len()).ok()?;
+            append(&mut buffer, part.data(), 0..part.len());
+        }
+        element_count(&[buffer.len()]).ok().map(|_| buffer.into())
+    })
 }
 
 /// `>x`
@@ -125,6 +152,13 @@ pub(crate) fn join_elements(x: &Value) -> Result<Array> {
         return Ok(x.get(0).into_array());
     }
     let items = x.as_slice::<Value>().unwrap_or(&[]);
+    let samples = items.iter().step_by(items.len() / 16 + 1).filter_map(Value::as_array);
+    let expected = samples.map(Array::len).sum::<usize>().saturating_mul(items.len() / 16 + 1);
+    if let Some(data) =
+        (x.rank() == 1).then(|| append_alike(items, expected, |part| part.rank() == 1)).flatten()
+    {
+        return Ok(Array::new(&[data.len()], data));
+    }
     let rank = items.iter().map(Value::rank).max().unwrap_or(0);
     if rank < x.rank() {
         bail!("some element must have at least the rank of 𝕩, which is {}", x.rank());

@@ -5,15 +5,18 @@
 
 pub(super) mod arguments;
 pub(super) mod axes;
+mod bins;
 mod cells;
 pub(super) mod group;
 pub(super) mod join;
+pub(super) mod merge;
+mod prefix;
 pub(super) mod replicate;
 pub(super) mod reshape;
 mod search;
 pub(super) mod select;
 pub(super) mod slice;
-mod sort;
+pub(super) mod sort;
 
 use super::arithmetic::pervade;
 use super::arithmetic::scalar::{Binary, Unary, dyad_number, is_scalar_dyad, is_scalar_monad, monad_number};
@@ -121,8 +124,8 @@ fn general_dyad(prim: Prim, w: Value, x: Value) -> Result<Value> {
         Replicate => replicate::replicate(&w, x.into_array(), 0),
         Select => select::select(&w, &x, 0),
         Group => group::group(&w, &x),
-        GradeUp => sort::bins(&w, &x.into_array(), Direction::Up),
-        GradeDown => sort::bins(&w, &x.into_array(), Direction::Down),
+        GradeUp => bins::bins(&w, &x.into_array(), Direction::Up),
+        GradeDown => bins::bins(&w, &x.into_array(), Direction::Down),
         IndexOf => search::index_of(&w, &x.into_array()),
         Occurrence => search::progressive_index_of(&w, &x.into_array()),
         MemberOf => search::member_of(&w.into_array(), &x),

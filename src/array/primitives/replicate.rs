@@ -2,7 +2,7 @@
 
 use super::arguments::{Integers, array_per_axis, check_axis_count, list, natural, with_integers};
 use crate::array::arithmetic::lanes::{Flat, narrowed, with_flat, with_lane};
-use crate::array::booleans::Mask;
+use crate::array::booleans::{Mask, arrange};
 use crate::array::buffer::Plain;
 use crate::array::data::Element;
 use crate::array::kernel::gather::gather;
@@ -76,6 +76,12 @@ fn replicate_along(x: &Array, axis: usize, counts: &Array) -> Result<Array> {
             let count = natural(&counts.get(0))?;
             let mut shape = Shape::from_slice(x.shape());
             shape[axis] = length.saturating_mul(count);
+            if count == 2
+                && axis + 1 == x.rank()
+                && let Some(doubled) = arrange::interleave(&shape, x, x)
+            {
+                return Ok(doubled);
+            }
             let mut data = Data::blank(x.kind(), element_count(&shape)?)?;
             if data.len() > 0 {
                 let view = View::whole(x.shape()).repeat(axis + 1, count);

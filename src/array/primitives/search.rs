@@ -6,8 +6,11 @@ use super::replicate::replicate;
 use super::reshape::advance;
 use super::slice::major_cells;
 use crate::array::arithmetic::lanes::{Flat, with_flat};
+use crate::array::booleans;
 use crate::array::compare::ranges_match;
 use crate::array::data::Element;
+use crate::array::kernel::bits::pack_where;
+use crate::array::kernel::lookup::by_value;
 use crate::array::kernel::simd::simd;
 use crate::array::kernel::strided::View;
 use crate::array::{Array, Buffer, Kind, Result, Value, bail, dyad, element_count};
@@ -31,6 +34,15 @@ fn first_matches(haystack: &Cells, needles: Option<&Cells>) -> Result<Buffer<i32
     let missing = haystack.count as i32;
     if haystack.shape() != sought.shape() || haystack.count == 0 {
         return filled(missing, sought.count);
+    }
+    if needles.is_some()
+        && sought.count <= FEW
+        && haystack.shape().is_empty()
+        && haystack.data().bits().is_some()
+    {
+        let find =
+            |needle| booleans::search::index_of(&haystack.array, &needle).map_or(missing, |at| at as i32);
+        return Buffer::collect(sought.array.iter().map(find));
     }
     if let (1, Some(known), Some(wanted)) =
         (haystack.size, Flat::of(haystack.data()), Flat::of(sought.data()))
@@ -211,47 +223,56 @@ fn mark_firsts_by_table(x: &Value) -> Option<Array> {
             break;
         }
     });
-    Some(Array::new(list.shape(), marks))
+    Some(Array::new(list.shape(), marks).packed())
 }
 
 /// `w∊x` for a flat `w` and a short flat list `x`: a vector comparison for each element of that.
 fn member_of_few(w: &Array, x: &Value) -> Option<Array> {
-    fn compare<T: Element + Copy + PartialEq>(elements: &[T], few: &Array, found: &mut [i8]) {
+    fn compare<T: Element + Copy + PartialEq>(elements: &[T], few: &Array, found: &mut [u64]) {
+        const WORDS: usize = 32;
         let storable = few
             .iter()
             .map(|item| (T::from_value(&item), item))
             .filter(|(stored, item)| stored.to_value() == *item);
-        let few: Vec<T> = storable.map(|(stored, _)| stored).collect();
-        simd!(for (found, elements) in found.chunks_mut(2048).zip(elements.chunks(2048)) {
+        let (few, mut equal): (Vec<T>, _) = (storable.map(|(stored, _)| stored).collect(), [0; WORDS]);
+        for (found, elements) in found.chunks_mut(WORDS).zip(elements.chunks(64 * WORDS)) {
             found.fill(0);
             for &wanted in &few {
-                found
-                    .iter_mut()
-                    .zip(elements)
-                    .for_each(|(slot, &element)| *slot |= i8::from(element == wanted));
+                pack_where(elements, &mut equal, |element| element == wanted);
+                found.iter_mut().zip(&equal).for_each(|(word, equal)| *word |= equal);
             }
-        });
+        }
     }
     let few = x.as_array().filter(|list| list.rank() == 1 && list.len() <= 16 && w.len() > 64)?;
-    let (flat, mut found) = (Flat::of(w.data())?, Buffer::<i8>::scratch(w.len()).ok()?);
-    with_flat!(flat, elements => compare(elements, few, &mut found));
-    Some(Array::new(w.shape(), found))
+    let flat = w.data().bits().is_none().then(|| Flat::of(w.data()))??;
+    Array::from_bits(w.shape(), |words| with_flat!(flat, elements => compare(elements, few, words))).ok()
 }
 
 pub(super) fn mark_firsts(x: &Value) -> Result<Array> {
-    if let Some(marks) = mark_firsts_by_table(x) {
+    if let Some(marks) =
+        x.as_array().and_then(booleans::search::mark_firsts).or_else(|| mark_firsts_by_table(x))
+    {
         return Ok(marks);
     }
     let firsts = own_first_matches(x)?;
     let marks = firsts.iter().zip(0..firsts.len() as i32).map(|(&first, index)| i8::from(first == index));
-    Ok(Array::new(&[firsts.len()], simd!(Buffer::collect(marks))?))
+    Ok(Array::new(&[firsts.len()], simd!(Buffer::collect(marks))?).packed())
 }
 
 pub(super) fn deduplicate(x: &Value) -> Result<Array> {
+    if let Some(distinct) = x.as_array().and_then(booleans::search::deduplicate) {
+        return Ok(distinct);
+    }
     replicate(&Array::unit(mark_firsts(x)?.into()).into(), x.clone().into_array(), 0)
 }
 
 pub(super) fn classify(x: &Value) -> Result<Array> {
+    let list = x.as_array().filter(|list| list.rank() == 1);
+    if let Some(classes) =
+        list.and_then(|list| by_value(list, |values| index_of(&deduplicate(x)?.into(), &values)))
+    {
+        return Ok(classes);
+    }
     let mut classes = own_first_matches(x)?;
     let (slots, mut count) = (&mut classes[..], 0);
     for index in 0..slots.len() {
@@ -263,9 +284,20 @@ pub(super) fn classify(x: &Value) -> Result<Array> {
     bounded(&[classes.len()], classes, count as usize)
 }
 
+/// A list of integers or characters less the least of them, and a bound, if that is within its length.
+fn small_keys(x: &Value) -> Option<(Buffer<i32>, usize)> {
+    let list = x.as_array().filter(|list| list.rank() == 1 && list.len() > 64)?;
+    let flat = Flat::of(list.data())?;
+    let (low, high) =
+        flat.integer_range().filter(|&(low, high)| (high.abs_diff(low) as usize) < list.len())?;
+    let keys = with_flat!(flat, keys => simd!(Buffer::collect(keys.iter().map(|key| key.to_i32() - low))));
+    Some((keys.ok()?, high.abs_diff(low) as usize + 1))
+}
+
 pub(super) fn occurrence_count(x: &Value) -> Result<Array> {
-    let mut counts = own_first_matches(x)?;
-    let mut seen = filled(0, counts.len())?;
+    let (mut counts, classes) =
+        small_keys(x).map_or_else(|| own_first_matches(x).map(|firsts| (firsts, x.shape()[0])), Ok)?;
+    let mut seen = filled(0, classes)?;
     let (seen, mut most) = (&mut seen[..], 0);
     for slot in counts.iter_mut() {
         let earlier = &mut seen[*slot as usize];
@@ -276,22 +308,25 @@ pub(super) fn occurrence_count(x: &Value) -> Result<Array> {
 }
 
 pub(super) fn index_of(w: &Value, x: &Array) -> Result<Array> {
+    if w.rank() == 1
+        && let Some(found) = by_value(x, |values| index_of(w, &values))
+    {
+        return Ok(found);
+    }
     let haystack = Cells::major(with_axis(w, 0, "𝕨")?)?;
     let needles = haystack.alike(x)?;
     bounded(needles.frame(), first_matches(&haystack, Some(&needles))?, haystack.count)
 }
 
 pub(super) fn member_of(w: &Array, x: &Value) -> Result<Array> {
-    if let Some(found) = member_of_few(w, x) {
+    let by_table = || (x.rank() == 1).then(|| by_value(w, |values| member_of(&values, x)))?;
+    if let Some(found) = member_of_few(w, x).or_else(by_table) {
         return Ok(found);
     }
     let haystack = Cells::major(with_axis(x, 0, "𝕩")?)?;
     let needles = haystack.alike(w)?;
     let (firsts, missing) = (first_matches(&haystack, Some(&needles))?, haystack.count as i32);
-    Ok(Array::new(
-        needles.frame(),
-        simd!(Buffer::collect(firsts.iter().map(|&first| i8::from(first != missing))))?,
-    ))
+    Array::from_bits(needles.frame(), |words| pack_where(&firsts, words, |first| first != missing))
 }
 
 pub(super) fn progressive_index_of(w: &Value, x: &Array) -> Result<Array> {
@@ -320,17 +355,18 @@ pub(super) fn find(w: &Array, x: &Array) -> Result<Array> {
     for (length, size) in corners.shape[frame..].iter_mut().zip(w.shape()) {
         *length = (*length + 1).saturating_sub(*size);
     }
-    let mut found = filled(1i8, element_count(&corners.shape)?)?;
+    let len = element_count(&corners.shape)?;
+    let are_flat = x.kind() != Kind::Boxed && w.kind() != Kind::Boxed;
+    if x.rank() == 1 && (1..=SHORT_PATTERN).contains(&w.len()) && are_flat && len > 0 {
+        let equal =
+            |start: usize| dyad(Prim::Equal, w.get(start), major_cells(x.clone(), start, len)?.into());
+        return Ok((1..w.len())
+            .try_fold(equal(0)?, |all, start| dyad(Prim::Floor, all, equal(start)?))?
+            .into_array());
+    }
+    let mut found = filled(1i8, len)?;
     if w.is_empty() || found.is_empty() {
         return Ok(Array::new(&corners.shape, found));
-    }
-    if x.rank() == 1 && w.len() <= SHORT_PATTERN && x.kind() != Kind::Boxed && w.kind() != Kind::Boxed {
-        let mut all = Value::from(Array::new(&corners.shape, found));
-        for (start, element) in w.iter().enumerate() {
-            let shifted = major_cells(x.clone(), start, corners.shape[0])?;
-            all = dyad(Prim::Floor, all, dyad(Prim::Equal, element, shifted.into())?)?;
-        }
-        return Ok(all.into_array());
     }
     let offset = |index: &[usize], strides: &[isize]| {
         index.iter().zip(strides).map(|(&i, &stride)| i * stride as usize).sum::<usize>()

@@ -5,9 +5,10 @@ use smallvec::SmallVec;
 use super::arguments::{Positions, array_per_axis, check_axis_count, position, with_axis};
 use crate::array::data::with_buffer;
 use crate::array::kernel::gather::gather;
+use crate::array::kernel::lookup::by_value;
 use crate::array::kernel::strided::View;
 use crate::array::walk::{Identity, Walk};
-use crate::array::{Array, Buffer, Data, Result, Value, bail};
+use crate::array::{Array, Buffer, Data, Kind, Result, Value, bail};
 
 pub(crate) fn first(x: Value) -> Result<Value> {
     match x {
@@ -33,6 +34,13 @@ pub(crate) fn select(w: &Value, x: &Value, frame: usize) -> Result<Array> {
     };
     if let Some(positions) = few_positions(indices, x) {
         return elements_at(x, indices.shape(), &positions);
+    }
+    if x.rank() == 1
+        && x.kind() != Kind::Boxed
+        && indices.kind() < Kind::I32
+        && let Some(selected) = by_value(indices, |values| select(&values.into(), &x.clone().into(), 0))
+    {
+        return Ok(selected);
     }
     let Some(per_axis) = array_per_axis(w)? else {
         return select_along(x, frame, &Positions::read(indices, x.shape()[frame])?);
@@ -78,7 +86,8 @@ pub(crate) fn elements_at(x: &Array, shape: &[usize], places: &[i32]) -> Result<
 }
 
 pub(crate) fn select_along(x: &Array, axis: usize, positions: &Positions) -> Result<Array> {
-    gather(x, axis, positions.as_slice(), positions.shape())
+    let selected = gather(x, axis, positions.as_slice(), positions.shape())?;
+    Ok(if x.data().bits().is_some() { selected.packed() } else { selected })
 }
 
 /// Whether a left argument of Pick is one index, rather than an array of them.

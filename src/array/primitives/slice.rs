@@ -1,8 +1,9 @@
 //! Take, Drop, Prefixes, Suffixes and the shifts.
 
 use super::arguments::{integer, per_axis, with_axis};
-use crate::array::booleans::arrange::{Piece, splice_rows};
+use crate::array::booleans::{arrange, rows};
 use crate::array::fill::common_prototype;
+use crate::array::kernel::run::copy_run;
 use crate::array::kernel::strided::{View, copy};
 use crate::array::storage::{product, to_shape};
 use crate::array::{Array, Buffer, Data, Result, Shape, Value, bail, display, element_count};
@@ -62,7 +63,7 @@ pub(crate) fn take(w: &Value, x: Array, frame: usize) -> Result<Array> {
         return major_cells(x, if count < 0 { rest } else { 0 }, length - rest);
     }
     let (kept, shape) = take_view(w, x.shape(), frame)?;
-    if let Some(taken) = w.as_integer().and_then(|count| take_bits(&x, frame, &shape, count < 0)) {
+    if let Some(taken) = w.as_integer().and_then(|count| arrange::take(&x, frame, &shape, count < 0)) {
         return Ok(taken);
     }
     if kept.shape == shape {
@@ -78,20 +79,6 @@ pub(crate) fn take(w: &Value, x: Array, frame: usize) -> Result<Array> {
     Ok(x.like(&shape, data))
 }
 
-/// Packed booleans, cut or padded along one axis to this shape, at the `front` or else at the back.
-fn take_bits(x: &Array, axis: usize, shape: &[usize], front: bool) -> Option<Array> {
-    x.data().bits().filter(|_| axis < x.rank())?;
-    let (old, new) = (product(&x.shape()[axis..]), product(&shape[axis..]));
-    splice_rows(x, shape, x.len() / old, |row| {
-        let (kept, zeros) = (old.min(new), Piece::Copies(false, new.saturating_sub(old)));
-        if front {
-            [zeros, Piece::Run(x, row + old - kept..row + old)]
-        } else {
-            [Piece::Run(x, row..row + kept), zeros]
-        }
-    })
-}
-
 /// `len` fill elements of `x`, in its kind of storage.
 pub(crate) fn padding(x: &Array, len: usize) -> Result<Data> {
     Data::repeat_as(x.kind(), &x.padding(), len)
@@ -104,7 +91,7 @@ pub(crate) fn drop(w: &Value, x: Array, frame: usize) -> Result<Array> {
     }
     let kept = drop_view(w, x.shape(), frame)?;
     w.as_integer()
-        .and_then(|count| take_bits(&x, frame, &kept.shape, count > 0))
+        .and_then(|count| arrange::take(&x, frame, &kept.shape, count > 0))
         .map_or_else(|| kept.read(&x), Ok)
 }
 
@@ -150,14 +137,8 @@ pub(crate) fn shift(w: Array, x: &Value, frame: usize, end: bool) -> Result<Arra
     let (length, offered) = (x.shape()[frame], incoming.shape[0]);
     let (added, kept) = (offered.min(length), length.saturating_sub(offered));
     let size = product(cell);
-    let pieces = |row| match end {
-        true => [
-            Piece::Run(x, row + added * size..row + length * size),
-            Piece::Run(&w, w.len() - added * size..w.len()),
-        ],
-        false => [Piece::Run(&w, 0..added * size), Piece::Run(x, row..row + kept * size)],
-    };
-    if let Some(shifted) = splice_rows(x, x.shape(), product(&x.shape()[..frame]), pieces) {
+    let run = if end { w.len() - added * size..w.len() } else { 0..added * size };
+    if let Some(shifted) = rows::shift(&w, run, x, length * size, end) {
         return Ok(shifted);
     }
     incoming = incoming.narrow(0, if end { offered - added } else { 0 }, added);
@@ -166,7 +147,12 @@ pub(crate) fn shift(w: Array, x: &Value, frame: usize, end: bool) -> Result<Arra
     let mut data = Data::blank(x.kind().join(w.kind()), x.len())?;
     let part = |start, count| View::whole(x.shape()).narrow(frame, start, count);
     let (added_at, kept_at, kept_from) = if end { (kept, 0, added) } else { (0, added, 0) };
+    if kept >= added {
+        // All the cells move as one run. What crosses into a neighbour is then overwritten.
+        copy_run(&mut data, kept_at * size, x.data(), kept_from * size..x.len() - kept_at * size);
+    } else {
+        copy(&mut data, &part(kept_at, kept), x.data(), &part(kept_from, kept))?;
+    }
     copy(&mut data, &part(added_at, added), w.data(), &incoming)?;
-    copy(&mut data, &part(kept_at, kept), x.data(), &part(kept_from, kept))?;
     Ok(Array::with_prototype(x.shape(), data, prototype))
 }

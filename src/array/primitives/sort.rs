@@ -1,39 +1,45 @@
-//! Sort, Grade and Bins: counting or radix sort for flat lists, merge sort for other cells.
+//! Sort and Grade: counting or radix sort for flat lists, merge sort for other cells.
 
 use std::cmp::Ordering;
 
 use super::arguments::{bounded, with_axis};
 use super::cells::Cells;
+use super::join::join;
+use super::prefix::prefix_keys;
+use super::reshape::iota;
 use crate::array::arithmetic::lanes::{Flat, with_flat};
-use crate::array::booleans::arrange;
+use crate::array::booleans::{self, arrange};
 use crate::array::buffer::Plain;
-use crate::array::compare::shared_prefix;
 use crate::array::data::Element;
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::histogram::histogram;
-use crate::array::{Array, Buffer, Data, Result, Value, bail};
+use crate::array::kernel::parallel::all_parts;
+use crate::array::kernel::simd::simd;
+use crate::array::{Array, Buffer, Data, Result, Value};
 
 /// Below this length the tables of a radix sort cost more than comparing.
 const RADIX_FROM: usize = 256;
 const RADIX_BITS: u32 = 11;
+/// Up to this length, comparing all pairs in a row beats sorting it.
+const RANKED_ROW: usize = 64;
 /// With fewer different keys than this, one counting pass grades them.
 const COUNTED_KEYS: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Up,
     Down,
 }
 
 impl Direction {
     #[inline]
-    fn apply(self, order: Ordering) -> Ordering {
+    pub(super) fn apply(self, order: Ordering) -> Ordering {
         if self == Direction::Up { order } else { order.reverse() }
     }
 
     /// An integer that sorts up as the number sorts in this direction.
-    #[inline]
-    fn key(self, number: f64) -> u64 {
+    #[inline(always)]
+    pub(super) fn key(self, number: f64) -> u64 {
         let bits = if number.is_nan() { u64::MAX >> 1 } else { (number + 0.0).to_bits() };
         let key = if bits >> 63 == 0 { bits | 1 << 63 } else { !bits };
         if self == Direction::Up { key } else { !key }
@@ -44,6 +50,9 @@ pub(super) fn sort(x: &Value, direction: Direction) -> Result<Array> {
     let cells = Cells::major(with_axis(x, 0, "𝕩")?)?;
     if let Some(sorted) = arrange::sort(&cells.array, direction == Direction::Down) {
         return Ok(sorted);
+    }
+    if is_in_order(&cells, direction) {
+        return Ok(cells.array);
     }
     let Some(flat) = Flat::of(cells.data()).filter(|_| cells.size == 1) else {
         return gather(&cells.array, 0, &permutation(&cells, direction)?, &[cells.count]);
@@ -65,11 +74,78 @@ pub(super) fn sort(x: &Value, direction: Direction) -> Result<Array> {
     Ok(Array::new(cells.array.shape(), data))
 }
 
+/// Whether a long flat list needs no sorting. Most that do need it show that at once.
+fn is_in_order(cells: &Cells, direction: Direction) -> bool {
+    fn ascends<T: Copy + PartialOrd>(lower: &[T], upper: &[T]) -> bool {
+        let mut pieces = lower.chunks(RADIX_FROM).zip(upper.chunks(RADIX_FROM));
+        simd!(pieces.all(
+            #[inline(always)]
+            |(lower, upper)| lower.iter().zip(upper).fold(true, |all, (a, b)| all & (a <= b))
+        ))
+    }
+    let flat = (cells.size == 1 && cells.count >= RADIX_FROM).then(|| Flat::of(cells.data())).flatten();
+    flat.is_some_and(|flat| {
+        with_flat!(flat, list => if direction == Direction::Up { ascends(list, &list[1..]) } else { ascends(&list[1..], list) })
+    })
+}
+
+/// `∧˘` or `∨˘` of a flat array in short rows along its last axis.
+pub(crate) fn sort_rows(x: &Array, direction: Direction) -> Option<Array> {
+    fn sorted<T: Element + Plain>(elements: &[T], length: usize, direction: Direction) -> Option<Data> {
+        let mut sorted = Buffer::<T>::scratch(elements.len()).ok()?;
+        for_each_rank(elements, &mut sorted, length, direction, |_, element| element);
+        Some(sorted.into())
+    }
+    let length = *x.shape().last().filter(|&&length| length <= RANKED_ROW)?;
+    Some(Array::new(
+        x.shape(),
+        with_flat!(Flat::of(x.data())?, elements => sorted(elements, length, direction))?,
+    ))
+}
+
+/// `⍋˘` or `⍒˘` of the same.
+pub(crate) fn grade_rows(x: &Array, direction: Direction) -> Option<Array> {
+    let length = *x.shape().last().filter(|&&length| length <= RANKED_ROW)?;
+    let mut order = Buffer::<i8>::scratch(x.len()).ok()?;
+    with_flat!(Flat::of(x.data())?, elements => for_each_rank(elements, &mut order, length, direction, |index, _| index as i8));
+    Some(Array::new(x.shape(), order))
+}
+
+/// Writes something of each element to its place in its row, found by counting and without branches.
+fn for_each_rank<T: Element + Plain, U: Plain>(
+    elements: &[T],
+    target: &mut [U],
+    length: usize,
+    direction: Direction,
+    written: impl Fn(usize, T) -> U + Sync,
+) {
+    all_parts(target, length, 32 * elements.len(), &|start, part| {
+        let keys = &mut [0; RANKED_ROW][..length];
+        simd!(
+            for (target, row) in part.chunks_exact_mut(length).zip(elements[start..].chunks_exact(length)) {
+                keys.iter_mut().zip(row).for_each(|(key, element)| *key = direction.key(element.to_f64()));
+                for (index, (&key, &element)) in keys.iter().zip(row).enumerate() {
+                    let is_before = |(at, &other): (usize, &u64)| {
+                        usize::from((other < key) | (other == key) & (at < index))
+                    };
+                    target[keys.iter().enumerate().map(is_before).sum::<usize>()] = written(index, element);
+                }
+            }
+        );
+        true
+    });
+}
+
 fn sort_integers<T: Element + Plain>(elements: &[T], (low, high): (i32, i32)) -> Result<Data> {
     let range = high.abs_diff(low);
     let mut sorted = Buffer::collect(elements.iter().copied())?;
     if elements.len() < RADIX_FROM {
         sorted.sort_unstable_by_key(T::to_i32);
+    } else if range == 1 {
+        let lows =
+            simd!(elements.iter().map(|element| u32::from(element.to_i32() == low)).sum::<u32>()) as usize;
+        sorted[..lows].fill(T::convert(&low));
+        sorted[lows..].fill(T::convert(&high));
     } else if (range as usize) < elements.len() / 4 {
         let mut rest = &mut sorted[..];
         for (key, &count) in (low..=high).zip(histogram(elements, low, range as usize + 1)?.iter()) {
@@ -103,12 +179,18 @@ fn radix_sort<T: Plain>(items: &mut Buffer<T>, greatest: u32, key: impl Fn(&T) -
 
 pub(super) fn grade(x: &Value, direction: Direction) -> Result<Array> {
     let cells = Cells::major(with_axis(x, 0, "𝕩")?)?;
+    if let Some([zeros, ones]) = booleans::search::split(&cells.array, None) {
+        return if direction == Direction::Up { join(zeros, ones) } else { join(ones, zeros) };
+    }
+    if is_in_order(&cells, direction) {
+        return iota(cells.count);
+    }
     bounded(&[cells.count], permutation(&cells, direction)?, cells.count)
 }
 
 fn permutation(cells: &Cells, direction: Direction) -> Result<Buffer<i32>> {
     let Some(flat) = Flat::of(cells.data()).filter(|_| cells.size == 1) else {
-        return merge_sort(cells.count, |a, b| Ok(direction.apply(cells.compare(a, cells, b, cells.size)?)));
+        return order_of_cells(cells, direction);
     };
     // Each item is a key above an index, so equal keys stay in order.
     let item = |(index, key): (usize, u32)| u64::from(key) << 32 | index as u64;
@@ -143,6 +225,30 @@ fn permutation(cells: &Cells, direction: Direction) -> Result<Buffer<i32>> {
         }
     }
     Buffer::collect(items.iter().map(|&item| item as i32))
+}
+
+/// Keys from the first elements of the cells settle most of their order, and comparing the rest.
+fn order_of_cells(cells: &Cells, direction: Direction) -> Result<Buffer<i32>> {
+    let compare = |a, b| Ok(direction.apply(cells.compare(a, cells, b, cells.size)?));
+    let Some((keys, are_whole)) = prefix_keys(cells) else { return merge_sort(cells.count, compare) };
+    let flip = if direction == Direction::Up { 0 } else { u64::MAX };
+    let mut items = Vec::new();
+    items.try_reserve_exact(cells.count)?;
+    items
+        .extend(keys.iter().zip(0u32..).map(|(key, index)| u128::from(key ^ flip) << 32 | u128::from(index)));
+    items.sort_unstable();
+    let mut order = Buffer::with_capacity(cells.count)?;
+    for run in items.chunk_by(|a, b| a >> 32 == b >> 32) {
+        let index = |at: usize| run[at] as u32 as usize;
+        let is_settled = |at: usize| compare(index(at - 1), index(at)).is_ok_and(Ordering::is_le);
+        if are_whole || (1..run.len()).all(is_settled) {
+            order.extend(run.iter().map(|&item| item as i32));
+        } else {
+            let within = merge_sort(run.len(), |a, b| compare(index(a), index(b)))?;
+            order.extend(within.iter().map(|&at| run[at as usize] as i32));
+        }
+    }
+    Ok(order)
 }
 
 fn grade_by_counting<T: Element + Plain>(
@@ -187,58 +293,4 @@ fn merge_sort(count: usize, compare: impl Fn(usize, usize) -> Result<Ordering>) 
         width *= 2;
     }
     Ok(order)
-}
-
-pub(super) fn bins(w: &Value, x: &Array, direction: Direction) -> Result<Array> {
-    let edges = Cells::major(with_axis(w, 0, "𝕨")?)?;
-    let cells = edges.alike(x)?;
-    let unsorted = || bail!("𝕨 must be sorted {}", if direction == Direction::Up { "up" } else { "down" });
-    let mut places = Buffer::<i32>::scratch(cells.count)?;
-
-    if let (Some(edge_atoms), Some(atoms)) = (Flat::of(edges.data()), Flat::of(cells.data()))
-        && edges.shape().is_empty()
-        && edges.array.kind().is_char() == cells.array.kind().is_char()
-    {
-        let keys = with_flat!(edge_atoms, slice => Buffer::collect(slice.iter().map(|edge| direction.key(edge.to_f64()))))?;
-        if !keys.is_sorted() {
-            return unsorted();
-        }
-        let place_of = |number: f64| {
-            let key = direction.key(number);
-            keys.partition_point(|&edge| edge <= key) as i32
-        };
-        let slots = places.iter_mut();
-        match atoms.integer_range().filter(|&(low, high)| (high.abs_diff(low) as usize) < cells.count / 2) {
-            Some((low, high)) => {
-                let table =
-                    Buffer::collect((0..high - low + 1).map(|offset| place_of((low + offset).into())))?;
-                let table = &table[..];
-                with_flat!(atoms, slice => slots.zip(slice).for_each(|(slot, atom)| *slot = table[(atom.to_i32() - low) as usize]));
-            }
-            None => {
-                with_flat!(atoms, slice => slots.zip(slice).for_each(|(slot, atom)| *slot = place_of(atom.to_f64())))
-            }
-        }
-        return bounded(cells.frame(), places, edges.count);
-    }
-
-    for index in 1..edges.count {
-        if direction.apply(edges.compare(index - 1, &edges, index, edges.size)?).is_gt() {
-            return unsorted();
-        }
-    }
-    let (len, tie) =
-        if places.is_empty() { (0, Ordering::Equal) } else { shared_prefix(edges.shape(), cells.shape()) };
-    for (index, place) in places.iter_mut().enumerate() {
-        let (mut low, mut high) = (0, edges.count);
-        while low < high {
-            let middle = low.midpoint(high);
-            match direction.apply(edges.compare(middle, &cells, index, len)?.then(tie)) {
-                Ordering::Greater => high = middle,
-                _ => low = middle + 1,
-            }
-        }
-        *place = low as i32;
-    }
-    bounded(cells.frame(), places, edges.count)
 }

@@ -67,22 +67,16 @@ impl Array {
 
     fn long_part(&self, shape: &[usize], start: usize, len: usize) -> Result<Array> {
         check_headroom()?;
-        let range = start..start + len;
-        match (
-            with_buffer!(self.data(), buffer => buffer.lend(self, range).map(Data::from)),
-            self.data().bits(),
-        ) {
-            (Some(lent), _) => Ok(Array::new(shape, lent)),
-            (None, Some(bits)) => {
-                Ok(Array::new(shape, Buffer::from_bits(len, |words| read_bits(words, bits, start))?))
-            }
-            (None, None) => self.copied_part(shape, start, len),
-        }
+        let lent = with_buffer!(self.data(), buffer => buffer.lend(self, start..start + len).map(Data::from));
+        lent.map_or_else(|| self.copied_part(shape, start, len), |lent| Ok(Array::new(shape, lent)))
     }
 
     pub(super) fn copied_part(&self, shape: &[usize], start: usize, len: usize) -> Result<Array> {
         if len >= LONG_RUN {
-            return Ok(self.like(shape, self.data().slice(start..start + len)?));
+            return match self.data().bits() {
+                Some(bits) => Array::from_bits(shape, |words| read_bits(words, bits, start)),
+                None => Ok(self.like(shape, self.data().slice(start..start + len)?)),
+            };
         }
         check_headroom()?;
         with_buffer!(self.data(), buffer => self.collect_like(shape, buffer[start..start + len].iter().map(Clone::clone)))

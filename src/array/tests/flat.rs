@@ -18,10 +18,17 @@ fn reduce(prim: Prim, initial: Option<&Value>, items: Vec<Value>) -> Value {
 #[test]
 fn reductions_and_scans_match_one_call_at_a_time() {
     let mut random = Random(4);
-    for _ in 0..4000 {
+    for _ in 0..3000 {
         let rank = random.choose(&[1, 1, 2, 3]);
         let (shape, frame, prim) = (random.shape(rank), random.below(rank), random.choose(&scalar_dyads()));
-        let x = random.numbers(&shape);
+        let (shape, x) = if rank > 1 && random.below(4) == 0 {
+            let mut shape = shape.iter().map(|&length| length.min(9)).collect::<Vec<_>>();
+            shape[rank - 1] = random.choose(&[2, 7, 33, 63, 64, 65, 130]);
+            shape[0] = random.choose(&[3, 3, 70, 20_000 / shape[1..].iter().product::<usize>()]);
+            (shape.clone(), random.booleans(&shape))
+        } else {
+            (shape.clone(), random.numbers(&shape))
+        };
         let w = (random.below(3) == 0).then(|| random.atom());
         let w = w.as_ref();
         if rank == 1 {

@@ -1,6 +1,7 @@
 //! Seeded comparisons of each fast path with the plain one, and values that are hard to survive.
 
 mod arithmetic;
+mod cells;
 mod extremes;
 mod flat;
 mod ordering;
@@ -54,7 +55,8 @@ impl Random {
     }
 
     fn array_of(&mut self, shape: &[usize], mut item: impl FnMut(&mut Random) -> Value) -> Value {
-        Array::from_values(shape, (0..shape.iter().product()).map(|_| item(self))).unwrap().into()
+        let array = Array::from_values(shape, (0..shape.iter().product()).map(|_| item(self))).unwrap();
+        if self.below(4) == 0 { array } else { array.packed() }.into()
     }
 
     fn numbers(&mut self, shape: &[usize]) -> Value {

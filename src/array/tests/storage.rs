@@ -9,18 +9,18 @@ use crate::syntax::glyph::Prim;
 
 impl Random {
     /// A length near a threshold, the end of a word, or the end of a chunk.
-    fn edge(&mut self) -> usize {
+    pub(super) fn edge(&mut self) -> usize {
         self.choose(&[64, PACKED_FROM, PACKED_FROM, 192, 256, 333, 512, 1024, 4096]) + self.below(3) - 1
     }
 
     /// Booleans that are even, sparse, dense or all alike, and packed if they are many.
-    fn booleans(&mut self, shape: &[usize]) -> Value {
+    pub(super) fn booleans(&mut self, shape: &[usize]) -> Value {
         let chance = self.choose(&[0.5, 0.5, 0.0, 1.0, 0.004, 0.996, 0.1]);
         self.array_of(shape, |random| (random.fraction() < chance).into()).into_array().packed().into()
     }
 }
 
-fn boxed(value: &Value) -> Value {
+pub(super) fn boxed(value: &Value) -> Value {
     value.as_array().map_or_else(|| value.clone(), |array| array.to_kind(Kind::Boxed).unwrap().into())
 }
 
@@ -31,7 +31,7 @@ fn fresh(value: &Value) -> Value {
 }
 
 #[track_caller]
-fn assert_alike(found: Result<Value>, expected: Result<Value>, case: impl std::fmt::Debug) {
+pub(super) fn assert_alike(found: Result<Value>, expected: Result<Value>, case: impl std::fmt::Debug) {
     match (found, expected) {
         (Ok(found), Ok(expected)) => {
             assert_same(&found, &expected, &case);
@@ -176,6 +176,7 @@ fn a_shared_run_and_its_owner_change_apart() {
         let (last, new) = (changed.len() - 1, changed.padding());
         changed.data_mut(Kind::of(&new)).unwrap().set(last, new.clone());
         assert_same(&changed.get(last), &new, start);
+        assert_same(&changed.to_kind(Kind::Boxed).unwrap().get(last), &new, start);
 
         let (kept, from) = if changes_owner { (run, start) } else { (owner, 0) };
         assert_same(&kept.into(), &before[from..].to_vec().into(), start);

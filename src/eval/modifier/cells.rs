@@ -3,7 +3,7 @@
 use super::purity::is_harmless;
 use super::scalar::{acts_on_whole, is_scalar_primitive};
 use super::{Operand, agreeing_frame, can_be_caught};
-use crate::array::{self, Array, Buffer, Data, DerivedKind, Kind, Result, Shape, Value, element_count, flat};
+use crate::array::{self, Array, Data, DerivedKind, Kind, Result, Shape, Value, element_count, flat};
 use crate::eval::Interpreter;
 use crate::eval::call::is_data;
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
@@ -71,14 +71,15 @@ impl Interpreter {
         {
             return Ok(result);
         }
+        if let Some(result) = paired_cells(f.value, w.as_ref(), &x) {
+            return Ok(result);
+        }
         let repeats = |argument: &Framed| count / argument.frame().iter().product::<usize>();
         let (left_repeats, right_repeats) = (w.as_ref().map_or(1, repeats), repeats(&x));
-        let mut results = Buffer::with_capacity(count)?;
-        for index in 0..count {
+        array::merge_results(&frame, |index| {
             let left = w.as_ref().map(|w| w.cell(index / left_repeats)).transpose()?;
-            results.push(f.call(self, left, x.cell(index / right_repeats)?)?);
-        }
-        array::merge(&frame, &results)
+            f.call(self, left, x.cell(index / right_repeats)?)
+        })
     }
 
     /// With no cells to call `f` on, its result on cells of fills gives the shape, if that is harmless to find.
@@ -102,6 +103,30 @@ fn cells_line_up(w: &Framed, x: &Framed) -> bool {
     left.is_empty()
         || right.is_empty()
         || (w.frame_rank == x.frame_rank && left.iter().zip(right).all(|(a, b)| a == b))
+}
+
+/// The result from a kernel for a primitive with two arguments, either of which may be bound to it.
+fn paired_cells(f: &Value, w: Option<&Framed>, x: &Framed) -> Option<Value> {
+    let right = (&x.value, x.frame_rank);
+    let left = w.map_or(right, |w| (&w.value, w.frame_rank));
+    match f {
+        &Value::Prim(prim) if w.is_some() => flat::pairs(prim, left, right),
+        Value::Derived(derived) => match (derived.kind, &derived.parts) {
+            (DerivedKind::Mod1, &[Value::Prim(prim), Value::Mod1(Mod1::Swap), _]) => {
+                flat::pairs(prim, right, left)
+            }
+            (DerivedKind::Mod2, [bound, Value::Mod2(Mod2::Before), Value::Prim(prim)]) if is_data(bound) => {
+                flat::pairs(*prim, (bound, 0), right).filter(|_| left.1 <= right.1)
+            }
+            (DerivedKind::Mod2, [Value::Prim(prim), Value::Mod2(Mod2::After), bound])
+                if is_data(bound) && w.is_none() =>
+            {
+                flat::pairs(*prim, right, (bound, 0))
+            }
+            _ => None,
+        },
+        _ => None,
+    }
 }
 
 /// The result from a kernel, if there is one for `f`. `w` goes whole to every call.

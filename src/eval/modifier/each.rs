@@ -18,6 +18,11 @@ impl Interpreter {
         if let Some(result) = f.prim().and_then(|prim| flat::each(prim, w.as_ref(), &x)) {
             return Ok(result);
         }
+        if let (Value::Number(_) | Value::Char(_), None, Value::Array(array)) = (f.value, &w, &x)
+            && !array.is_empty()
+        {
+            return Ok(Array::new(array.shape(), Data::repeat(f.value, array.len())?).into());
+        }
         if let Some((Mod1::Undo, undone)) = f.as_mod1()
             && let Some(result) = inferred::each(self, undone, w.as_ref(), &x)
         {

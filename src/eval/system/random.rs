@@ -71,12 +71,15 @@ impl Generator {
         let Some(shape) = lengths.filter(|_| shape.rank() <= 1) else {
             bail!("the left argument of •rand.Range must be a shape");
         };
-        let draws = (0..element_count(&shape)?).map(|_| draw());
-        if bound == 0 {
-            Ok(Array::new(&shape, Buffer::collect(draws)?).into())
-        } else {
-            naturals(&shape, bound, draws)
-        }
+        // A generator of the loop's own stays in a register.
+        let (own, indices) = (Generator(self.0.clone()), 0..element_count(&shape)?);
+        let array = match bound {
+            0 => Array::new(&shape, Buffer::collect(indices.map(|_| own.unit_interval()))?).into(),
+            2 => Array::from_bits(&shape, |words| words.fill_with(|| own.next()))?.into(),
+            _ => naturals(&shape, bound, indices.map(|_| own.below(bound)))?,
+        };
+        self.0.set(own.0.get());
+        Ok(array)
     }
 
     fn deal(&self, count: Option<Value>, bound: usize) -> Result<Value> {
@@ -92,11 +95,7 @@ impl Generator {
             let draws = (0..count).map(|index| {
                 let chosen = index + self.below(bound - index);
                 let displaced = moved.remove(&index).unwrap_or(index);
-                if chosen == index {
-                    displaced as f64
-                } else {
-                    moved.insert(chosen, displaced).unwrap_or(chosen) as f64
-                }
+                if chosen == index { displaced } else { moved.insert(chosen, displaced).unwrap_or(chosen) }
             });
             return naturals(&[count], bound, draws);
         }
@@ -104,7 +103,7 @@ impl Generator {
         for index in 0..count {
             deck.swap(index, index + self.below(bound - index));
         }
-        naturals(&[count], bound, deck[..count].iter().map(|&card| card.into()))
+        naturals(&[count], bound, deck[..count].iter().map(|&card| card as usize))
     }
 
     fn subset(&self, count: Option<Value>, bound: usize) -> Result<Value> {
@@ -116,12 +115,12 @@ impl Generator {
 }
 
 /// An array of numbers below `bound`, in the narrowest storage for them.
-fn naturals(shape: &[usize], bound: usize, numbers: impl ExactSizeIterator<Item = f64>) -> Result<Value> {
+fn naturals(shape: &[usize], bound: usize, numbers: impl ExactSizeIterator<Item = usize>) -> Result<Value> {
     let array = match bound {
-        ..=0x80 => Array::new(shape, Buffer::collect(numbers.map(|n| n as i8))?).packed(),
+        ..=0x80 => Array::new(shape, Buffer::collect(numbers.map(|n| n as i8))?),
         0x81..=0x8000 => Array::new(shape, Buffer::collect(numbers.map(|n| n as i16))?),
         0x8001..=0x8000_0000 => Array::new(shape, Buffer::collect(numbers.map(|n| n as i32))?),
-        _ => Array::new(shape, Buffer::collect(numbers)?),
+        _ => Array::new(shape, Buffer::collect(numbers.map(|n| n as f64))?),
     };
     Ok(array.into())
 }

@@ -1,0 +1,90 @@
+//! Functions of each element of a long array that takes few values: worked out once for each
+//! value, and then looked up.
+
+use super::bits::choose;
+use super::parallel::all_parts;
+use super::simd::simd;
+use super::{bits, wide};
+use crate::array::arithmetic::lanes::{Flat, with_flat};
+use crate::array::buffer::{PACKED_FROM, Plain};
+use crate::array::data::Element;
+use crate::array::{Array, Buffer, Result};
+
+/// A table pays when it is this many times shorter than the array.
+const REUSE: usize = 8;
+
+/// The result on `x` of a `function` that gives a list of atoms for a list of them, each on its own.
+/// `None` if that would not pay, or if the function fails.
+#[inline]
+pub(crate) fn by_value(x: &Array, function: impl FnOnce(Array) -> Result<Array>) -> Option<Array> {
+    (x.len() >= PACKED_FROM).then_some(())?;
+    if let Some(bits) = x.data().bits() {
+        return by_bits(x.shape(), bits, &function(Array::naturals(&[0, 1])).ok()?);
+    }
+    let (low, values) = possible_values(x)?;
+    look_up(x, low, &function(values).ok()?)
+}
+
+/// The least element, and a list of the values from that to the greatest.
+fn possible_values(x: &Array) -> Option<(i32, Array)> {
+    fn values<T: Element>(_: &[T], low: i32, count: usize) -> Option<Array> {
+        Array::collect(&[count], (0..count as i32).map(|offset| T::convert(&(low + offset))), None).ok()
+    }
+    let flat = Flat::of(x.data())?;
+    let (low, high) = flat.integer_range()?;
+    let count = Some(high.abs_diff(low) as usize + 1).filter(|&count| count <= x.len() / REUSE)?;
+    Some((low, with_flat!(flat, elements => values(elements, low, count))?))
+}
+
+/// The one of two atoms that each bit selects.
+pub(crate) fn by_bits(shape: &[usize], words: &[u64], pair: &Array) -> Option<Array> {
+    fn chosen<T: Element + Plain>(shape: &[usize], words: &[u64], pair: [T; 2]) -> Option<Array> {
+        let mut chosen = Buffer::scratch(crate::array::storage::product(shape)).ok()?;
+        let bytes = size_of_val(&chosen[..]);
+        all_parts(&mut chosen, 64, bytes, &|start, part| {
+            choose(&words[start / 64..], pair, part);
+            true
+        });
+        Some(Array::new(shape, chosen))
+    }
+    if let (Some(if_zero), Some(if_one)) = (pair.get(0).as_bool(), pair.get(1).as_bool()) {
+        let pair = [if_zero, if_one].map(bits::spread);
+        let fill = |target: &mut [u64]| {
+            simd!(target.iter_mut().zip(words).for_each(|(slot, &word)| *slot = bits::select(word, pair)))
+        };
+        return Array::from_bits(shape, fill).ok();
+    }
+    with_flat!(Flat::of(pair.data())?, pair => chosen(shape, words, [pair[0], pair[1]]))
+}
+
+fn look_up(x: &Array, low: i32, table: &Array) -> Option<Array> {
+    fn found<T: Element + Plain>(x: &Array, low: i32, table: &[T]) -> Option<Array> {
+        let (keys, mut found) = (Flat::of(x.data())?, Buffer::<T>::scratch(x.len()).ok()?);
+        all_parts(&mut found, 64, 8 * x.len(), &|start, part| {
+            with_flat!(keys.skip(start), keys => translate(part, keys, low, table));
+            true
+        });
+        Some(Array::new(x.shape(), found))
+    }
+    let result = with_flat!(Flat::of(table.data())?, table => found(x, low, table))?;
+    let are_booleans = table.kind().is_number()
+        && Flat::of(table.data())?.integer_range().is_some_and(|(low, high)| low >= 0 && high <= 1);
+    Some(if are_booleans { result.packed() } else { result })
+}
+
+fn translate<K: Element + Plain, T: Plain>(target: &mut [T], keys: &[K], low: i32, table: &[T]) {
+    if size_of::<K>() > 1 {
+        return target
+            .iter_mut()
+            .zip(keys)
+            .for_each(|(slot, key)| *slot = table[(key.to_i32() - low) as usize]);
+    }
+    let entry =
+        |byte: usize| *table.get(usize::from((byte as u8).wrapping_sub(low as u8))).unwrap_or(&table[0]);
+    let table: [T; 256] = std::array::from_fn(entry);
+    let passed = wide::translate(target, keys, &table);
+    target[passed..]
+        .iter_mut()
+        .zip(&keys[passed..])
+        .for_each(|(slot, key)| *slot = table[usize::from(key.to_i32() as u8)]);
+}
