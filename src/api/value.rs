@@ -58,7 +58,7 @@ impl Value {
 
     /// The character, if it is one that Rust can hold.
     pub fn as_char(&self) -> Option<char> {
-        if let array::Value::Char(code) = self.0 { char::from_u32(code) } else { None }
+        char::from_u32(self.0.as_code()?)
     }
 
     /// The elements in row-major order, if it is an array that holds only numbers.

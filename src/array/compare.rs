@@ -22,7 +22,7 @@ const HASHED_DEPTH: usize = 32;
 #[inline]
 pub(crate) fn matches(w: &Value, x: &Value) -> bool {
     match (w, x) {
-        (Value::Number(w), Value::Number(x)) => w == x,
+        (Value::Number(w), Value::Number(x)) => w.get() == x.get(),
         _ => all_pairs(w, x, false, atoms_match, |w, x| ranges_match(w.data(), 0, x.data(), 0, w.len())),
     }
 }
@@ -30,7 +30,7 @@ pub(crate) fn matches(w: &Value, x: &Value) -> bool {
 /// Like [`matches`], but NaN is the same as NaN.
 pub(crate) fn same(w: &Value, x: &Value) -> bool {
     let same_atom = |w: &Value, x: &Value| match (w, x) {
-        (Value::Number(w), Value::Number(x)) => w == x || (w.is_nan() && x.is_nan()),
+        (Value::Number(w), Value::Number(x)) => w.get() == x.get() || (w.get().is_nan() && x.get().is_nan()),
         _ => atoms_match(w, x),
     };
     all_pairs(w, x, true, same_atom, |w, x| {
@@ -41,7 +41,7 @@ pub(crate) fn same(w: &Value, x: &Value) -> bool {
 
 fn atoms_match(w: &Value, x: &Value) -> bool {
     match (w, x) {
-        (Value::Number(w), Value::Number(x)) => w == x,
+        (Value::Number(w), Value::Number(x)) => w.get() == x.get(),
         (Value::Object(w), Value::Object(x)) => w.identity() == x.identity(),
         _ => w.identity() == x.identity(),
     }
@@ -112,7 +112,7 @@ pub(super) fn all_pairs(
                         }
                 }
                 (Value::Derived(_), Value::Derived(_)) if !reflexive => same(w, x),
-                (Value::Derived(w), Value::Derived(x)) if !std::rc::Rc::ptr_eq(w, x) => {
+                (Value::Derived(w), Value::Derived(x)) if w.address() != x.address() => {
                     pending.push((w.used_parts(), x.used_parts()));
                     w.kind == x.kind
                 }
@@ -150,8 +150,8 @@ type OrderWalk = Walk<[Identity; 2], Ordering>;
 
 fn compare_within(w: &Value, x: &Value, walk: &mut OrderWalk) -> Result<Ordering> {
     match (w, x) {
-        (Value::Number(w), Value::Number(x)) => Ok(compare_numbers(*w, *x)),
-        (Value::Char(w), Value::Char(x)) => Ok(w.cmp(x)),
+        (Value::Number(w), Value::Number(x)) => Ok(compare_numbers(w.get(), x.get())),
+        (Value::Char(w), Value::Char(x)) => Ok(w.get().cmp(&x.get())),
         (Value::Number(_), Value::Char(_)) => Ok(Ordering::Less),
         (Value::Char(_), Value::Number(_)) => Ok(Ordering::Greater),
         (Value::Array(left), Value::Array(right)) => {
@@ -251,8 +251,8 @@ impl Hashing {
     fn elements<T: Element>(&mut self, elements: &[T], depth: usize) {
         for element in elements {
             match element.to_value() {
-                Value::Number(number) => self.number(number),
-                Value::Char(code) => self.state.write_u32(!code),
+                Value::Number(number) => self.number(number.get()),
+                Value::Char(code) => self.state.write_u32(!code.get()),
                 other => self.value(&other, depth),
             }
         }
@@ -267,8 +267,8 @@ impl Hashing {
 
     fn value(&mut self, value: &Value, depth: usize) {
         match value {
-            Value::Number(number) => self.number(*number),
-            Value::Char(code) => self.state.write_u32(!code),
+            Value::Number(number) => self.number(number.get()),
+            Value::Char(code) => self.state.write_u32(!code.get()),
             Value::Array(_) | Value::Derived(_) if depth >= HASHED_DEPTH || self.containers_left == 0 => {}
             Value::Array(array) => {
                 self.containers_left -= 1;

@@ -23,14 +23,14 @@ impl Kind {
     pub(crate) fn of(value: &Value) -> Kind {
         match *value {
             Value::Number(number) => {
-                let integer = number as i32;
-                if f64::from(integer) == number {
+                let integer = wrap_to_i32(number.get());
+                if f64::from(integer) == number.get() {
                     Kind::of_range(integer.into(), integer.into())
                 } else {
                     Kind::F64
                 }
             }
-            Value::Char(0..=255) => Kind::C8,
+            Value::Char(code) if code.get() < 256 => Kind::C8,
             Value::Char(_) => Kind::C32,
             _ => Kind::Boxed,
         }
@@ -177,18 +177,18 @@ macro_rules! stored_as {
 }
 
 macro_rules! plain_element {
-    ($($type:ident $variant:ident $atom:ident;)*) => {$(
+    ($($type:ident $variant:ident $atom:ident $make:ident;)*) => {$(
         impl Element for $type {
             stored_as!($variant);
 
             #[inline]
             fn to_value(&self) -> Value {
-                Value::$atom((*self).into())
+                Value::$make((*self).into())
             }
 
             #[inline]
             fn from_value(value: &Value) -> Self {
-                if let Value::$atom(atom) = value { *atom as $type } else { Self::default() }
+                if let Value::$atom(atom) = value { Self::convert(&atom.get()) } else { Self::default() }
             }
 
             #[inline]
@@ -215,12 +215,12 @@ macro_rules! plain_element {
 }
 
 plain_element! {
-    i8 I8 Number;
-    i16 I16 Number;
-    i32 I32 Number;
-    f64 F64 Number;
-    u8 C8 Char;
-    u32 C32 Char;
+    i8 I8 Number number;
+    i16 I16 Number number;
+    i32 I32 Number number;
+    f64 F64 Number number;
+    u8 C8 Char character;
+    u32 C32 Char character;
 }
 
 impl Element for Value {
@@ -239,8 +239,8 @@ impl Element for Value {
     #[inline]
     fn to_f64(&self) -> f64 {
         match *self {
-            Value::Number(number) => number,
-            Value::Char(code) => code.into(),
+            Value::Number(number) => number.get(),
+            Value::Char(code) => code.get().into(),
             _ => f64::NAN,
         }
     }

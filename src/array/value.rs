@@ -5,8 +5,9 @@ use std::cell::OnceCell;
 use std::fmt;
 use std::rc::Rc;
 
-use super::buffer::new_rc;
+use super::kernel::counted::{Counted, Header, Owners};
 use super::release::release;
+use super::word::Word;
 use super::{Array, Result};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
@@ -14,16 +15,16 @@ use crate::syntax::span::Span;
 /// The greatest code point.
 pub(crate) const MAX_CHAR: u32 = 0x10FFFF;
 
-/// Any BQN value. The wide tag makes a move two whole words.
+/// Any BQN value: a word for the tag, and one for the rest.
 #[repr(u64)]
 pub(crate) enum Value {
-    Number(f64),
-    Char(u32),
+    Number(Word<f64>),
+    Char(Word<u32>),
     Prim(Prim),
     Mod1(Mod1),
     Mod2(Mod2),
     Array(Array),
-    Derived(Rc<Derived>),
+    Derived(Counted<Derived>),
     Object(Object),
 }
 
@@ -41,6 +42,26 @@ pub(crate) enum DerivedKind {
     Train3,
 }
 
+impl DerivedKind {
+    #[inline]
+    pub(crate) fn part_count(self) -> usize {
+        match self {
+            DerivedKind::Mod1 | DerivedKind::Train2 => 2,
+            DerivedKind::Mod2 | DerivedKind::Train3 => 3,
+        }
+    }
+
+    /// Whether this is a train, or applies a primitive modifier, given its second part if that is known.
+    #[inline]
+    pub(crate) fn is_plain_with(self, second: Option<&Value>) -> bool {
+        match self {
+            DerivedKind::Mod1 => matches!(second, Some(Value::Mod1(_))),
+            DerivedKind::Mod2 => matches!(second, Some(Value::Mod2(_))),
+            DerivedKind::Train2 | DerivedKind::Train3 => true,
+        }
+    }
+}
+
 /// A modifier with its operands, or a train.
 pub(crate) struct Derived {
     pub(crate) kind: DerivedKind,
@@ -50,18 +71,32 @@ pub(crate) struct Derived {
     pub(crate) spans: [Span; 3],
     /// What the evaluator has worked out about this function.
     pub(crate) cache: OnceCell<Rc<dyn Any>>,
-    /// Brings the allocation to a power of two, which an allocator finds aligned without searching.
-    _padding: [usize; 2],
 }
 
 impl Derived {
     /// The two or three parts that the kind has.
     #[inline]
     pub(crate) fn used_parts(&self) -> &[Value] {
-        match self.kind {
-            DerivedKind::Mod1 | DerivedKind::Train2 => &self.parts[..2],
-            DerivedKind::Mod2 | DerivedKind::Train3 => &self.parts,
+        &self.parts[..self.kind.part_count()]
+    }
+}
+
+impl Counted<Derived> {
+    /// Overwrites a part, if nothing else refers to the function; or else gives the part back.
+    #[inline(always)]
+    pub(crate) fn replace_part(&mut self, index: usize, part: Value) -> Result<(), Value> {
+        match self.unique().filter(|derived| derived.cache.get().is_none()) {
+            Some(derived) => derived.parts[index] = part,
+            None => return Err(part),
         }
+        Ok(())
+    }
+}
+
+impl Header for Derived {
+    #[inline(always)]
+    fn holds_nothing(&self) -> bool {
+        !self.parts.iter().any(Value::is_counted) && self.cache.get().is_none()
     }
 }
 
@@ -93,7 +128,7 @@ pub(crate) trait Opaque: Any {
 
 /// A thin shared pointer to an [`Opaque`].
 #[derive(Clone)]
-pub(crate) struct Object(Rc<ObjectBox>);
+pub(crate) struct Object(Counted<ObjectBox>);
 
 struct ObjectBox(Box<dyn Opaque>);
 
@@ -110,6 +145,8 @@ impl Opaque for Freed {
     }
 }
 
+impl Header for ObjectBox {}
+
 impl Drop for ObjectBox {
     fn drop(&mut self) {
         let take = |this: &mut ObjectBox| std::mem::replace(&mut this.0, Box::new(Freed));
@@ -120,7 +157,7 @@ impl Drop for ObjectBox {
 impl Object {
     #[inline]
     pub(crate) fn new(object: impl Opaque) -> Object {
-        Object(Rc::new(ObjectBox(Box::new(object))))
+        Object(Counted::new(|| ObjectBox(Box::new(object))))
     }
 
     #[inline]
@@ -135,11 +172,12 @@ impl Object {
 
     #[inline]
     pub(crate) fn address(&self) -> usize {
-        Rc::as_ptr(&self.0) as usize
+        self.0.address()
     }
 
-    pub(crate) fn reference_count(&self) -> usize {
-        Rc::strong_count(&self.0)
+    #[inline(always)]
+    pub(crate) fn owners(&self) -> &Owners {
+        self.0.owners()
     }
 
     /// Equal exactly for objects that match.
@@ -149,14 +187,29 @@ impl Object {
 }
 
 impl Value {
-    pub(crate) const ZERO: Value = Value::Number(0.0);
-    pub(crate) const SPACE: Value = Value::Char(b' ' as u32);
+    pub(crate) const ZERO: Value = Value::number(0.0);
+    pub(crate) const SPACE: Value = Value::character(b' ' as u32);
+
+    #[inline(always)]
+    pub(crate) const fn number(number: f64) -> Value {
+        Value::Number(Word::of_number(number))
+    }
+
+    #[inline(always)]
+    pub(crate) const fn character(code: u32) -> Value {
+        Value::Char(Word::of_code(code))
+    }
+
+    #[inline]
+    pub(crate) fn as_code(&self) -> Option<u32> {
+        if let Value::Char(code) = self { Some(code.get()) } else { None }
+    }
 
     #[inline]
     pub(crate) fn derived(kind: DerivedKind, parts: [Value; 3], spans: [Span; 3]) -> Value {
-        Value::Derived(new_rc(
+        Value::Derived(Counted::new(
             #[inline(always)]
-            || Derived { kind, parts, spans, cache: OnceCell::new(), _padding: [0; 2] },
+            || Derived { kind, parts, spans, cache: OnceCell::new() },
         ))
     }
 
@@ -165,12 +218,9 @@ impl Value {
         Value::Object(Object::new(object))
     }
 
-    /// Lets go of whatever the value refers to.
     #[inline(always)]
-    pub(crate) fn clear(&mut self) {
-        if matches!(self, Value::Array(_) | Value::Derived(_) | Value::Object(_)) {
-            *self = Value::ZERO;
-        }
+    pub(crate) fn is_counted(&self) -> bool {
+        matches!(self, Value::Array(_) | Value::Derived(_) | Value::Object(_))
     }
 
     /// As `•Type` gives it.
@@ -213,7 +263,7 @@ impl Value {
 
     #[inline]
     pub(crate) fn as_number(&self) -> Option<f64> {
-        if let Value::Number(number) = self { Some(*number) } else { None }
+        if let Value::Number(number) = self { Some(number.get()) } else { None }
     }
 
     /// A whole number; one beyond the range of `i64` saturates.
@@ -239,7 +289,7 @@ impl Value {
     pub(crate) fn as_string(&self) -> Option<String> {
         let list = self.as_array().filter(|array| array.rank() == 1)?;
         let character = |value| match value {
-            Value::Char(code) => Some(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)),
+            Value::Char(code) => Some(char::from_u32(code.get()).unwrap_or(char::REPLACEMENT_CHARACTER)),
             _ => None,
         };
         list.iter().map(character).collect()
@@ -307,11 +357,11 @@ macro_rules! value_from {
 }
 
 value_from! {
-    f64: number => Value::Number(number);
-    i32: number => Value::Number(number.into());
-    usize: number => Value::Number(number as f64);
-    bool: truth => Value::Number(u8::from(truth).into());
-    char: character => Value::Char(character.into());
+    f64: number => Value::number(number);
+    i32: number => Value::number(number.into());
+    usize: number => Value::number(number as f64);
+    bool: truth => Value::number(u8::from(truth).into());
+    char: character => Value::character(character.into());
     Prim: prim => Value::Prim(prim);
     Mod1: modifier => Value::Mod1(modifier);
     Mod2: modifier => Value::Mod2(modifier);

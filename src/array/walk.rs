@@ -1,7 +1,6 @@
 //! Recursion over values that may be very deep, or tiny as graphs and huge as trees.
 
 use std::hash::Hash;
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -14,13 +13,13 @@ pub(crate) type Identity = (u8, u64);
 impl Value {
     pub(crate) fn identity(&self) -> Identity {
         match self {
-            Value::Number(number) => (0, number.to_bits()),
-            Value::Char(code) => (1, (*code).into()),
+            Value::Number(number) => (0, number.get().to_bits()),
+            Value::Char(code) => (1, code.get().into()),
             Value::Prim(prim) => (2, prim.glyph().into()),
             Value::Mod1(modifier) => (2, modifier.glyph().into()),
             Value::Mod2(modifier) => (2, modifier.glyph().into()),
             Value::Array(array) => (3, array.address() as u64),
-            Value::Derived(derived) => (3, Rc::as_ptr(derived) as u64),
+            Value::Derived(derived) => (3, derived.address() as u64),
             Value::Object(object) => (3, object.address() as u64),
         }
     }
@@ -30,7 +29,7 @@ impl Value {
     pub(crate) fn is_worth_remembering(&self) -> bool {
         match self {
             Value::Array(array) => array.is_shared() && (array.kind() == Kind::Boxed || array.len() > 256),
-            Value::Derived(derived) => Rc::strong_count(derived) > 1,
+            Value::Derived(derived) => derived.owners().count() > 1,
             _ => false,
         }
     }

@@ -1,6 +1,7 @@
 //! Assignment, destructuring and modified assignment.
 
 use super::code::{Modify, Node, Place, SECOND_INPUT, Target, TargetKind};
+use super::inferred::Site;
 use super::modifier::is_scalar_primitive;
 use super::run::{Frame, no_left_argument, unset};
 use super::{Holder, Interpreter, Namespace, inferred};
@@ -57,8 +58,26 @@ fn describe_mismatch(target: &Target, value: &Value) -> Error {
 }
 
 impl Frame<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn store<'t>(&mut self, target: &'t Target, value: Value) -> Result<(), Failure<'t>> {
+        if let TargetKind::Define(Place::Slot(slot)) = target.kind {
+            self.slots[slot] = Some(value);
+            return Ok(());
+        }
+        self.store_elsewhere(target, value)
+    }
+
+    /// Stores a part of a pattern, which may be nested to any depth.
+    #[inline(always)]
+    fn store_part<'t>(&mut self, target: &'t Target, value: Value) -> Result<(), Failure<'t>> {
+        match target.kind {
+            TargetKind::List { .. } | TargetKind::Array(_) => with_stack(|| self.destructure(target, value)),
+            _ => self.store(target, value),
+        }
+    }
+
+    #[inline(never)]
+    fn store_elsewhere<'t>(&mut self, target: &'t Target, value: Value) -> Result<(), Failure<'t>> {
         match target.kind {
             TargetKind::Change(Place::Slot(SECOND_INPUT)) if self.slots[SECOND_INPUT].is_none() => {
                 return Err(no_left_argument(target.span).into());
@@ -71,7 +90,7 @@ impl Frame<'_> {
             }
             TargetKind::Define(place) | TargetKind::Change(place) => self.shared(place).set(value),
             TargetKind::Skip => {}
-            _ => return with_stack(|| self.destructure(target, value)),
+            _ => return self.destructure(target, value),
         }
         Ok(())
     }
@@ -79,15 +98,13 @@ impl Frame<'_> {
     fn destructure<'t>(&mut self, target: &'t Target, value: Value) -> Result<(), Failure<'t>> {
         match (&target.kind, &value) {
             (TargetKind::Literal(literal), _) if *literal == value => Ok(()),
-            (TargetKind::List { items, has_alias: false }, Value::Array(list))
-                if list.shape() == [items.len()] =>
-            {
-                items.iter().zip(list.iter()).try_for_each(|(item, element)| self.store(item, element))
+            (TargetKind::List { items, has_alias: false }, Value::Array(list)) if matches!(list.shape(), &[length] if length == items.len()) => {
+                items.iter().zip(list.iter()).try_for_each(|(item, element)| self.store_part(item, element))
             }
             (TargetKind::List { items, .. }, _) if let Some(namespace) = value.downcast::<Namespace>() => {
                 items.iter().try_for_each(|item| {
                     match item.field.and_then(|name| namespace.get(name.symbol)) {
-                        Some(field) => self.store(item, field),
+                        Some(field) => self.store_part(item, field),
                         None => Err(Failure::Mismatch(target, value.clone())),
                     }
                 })
@@ -98,7 +115,7 @@ impl Frame<'_> {
                 cells
                     .iter()
                     .enumerate()
-                    .try_for_each(|(index, cell)| self.store(cell, array.cell(index)?.into()))
+                    .try_for_each(|(index, cell)| self.store_part(cell, array.cell(index)?.into()))
             }
             _ => Err(Failure::Mismatch(target, value)),
         }
@@ -131,22 +148,27 @@ impl Interpreter {
         Ok(value)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn modify(&mut self, modify: &Modify, frame: &mut Frame) -> Result<Value> {
+        match &modify.f {
+            Node::Site(site) => self.modify_at_site(site, modify, frame),
+            _ => self.modify_by_call(modify, frame),
+        }
+    }
+
+    #[inline(never)]
+    fn modify_by_call(&mut self, modify: &Modify, frame: &mut Frame) -> Result<Value> {
         let Modify { target, span, .. } = modify;
         if let (
-            Node::Derive(under),
-            Node::Nothing,
+            &Node::Constant(Value::Prim(prim)),
             &TargetKind::Change(place @ (Place::Own(_) | Place::Outer(_))),
-        ) = (&modify.f, &modify.x, &target.kind)
-            && under.is_under()
+        ) = (&modify.f, &target.kind)
+            && is_scalar_primitive(prim, true)
+            && let Some(x) = frame.number_if_arithmetic(&modify.x)
+            && let Some(w) = frame.shared(place).number()
         {
-            let g = self.value(&under.parts[2], frame)?;
-            let (f, variable) = (self.value(&under.parts[0], frame)?, frame.shared(place));
-            let current = variable.get().ok_or_else(|| unset(target.span))?;
-            let result =
-                self.call_under((&f, &g, &under.spans), *span, None, current, Holder(Some(variable)))?;
-            variable.set(result.clone());
+            let result = Value::number(array::dyad_on_numbers(prim, w, x));
+            frame.shared(place).set(result.clone());
             return Ok(result);
         }
         let given = self.optional(&modify.x, frame)?;
@@ -172,6 +194,38 @@ impl Interpreter {
                 result
             }
         };
+        Ok(result)
+    }
+
+    /// `a F⌾G↩` or `a F⁼↩`
+    #[inline(never)]
+    fn modify_at_site(&mut self, site: &Site, modify: &Modify, frame: &mut Frame) -> Result<Value> {
+        let Modify { target, span, .. } = modify;
+        let variable = match target.kind {
+            TargetKind::Change(place @ (Place::Own(_) | Place::Outer(_))) => Some(frame.shared(place)),
+            _ => None,
+        };
+        let result = site.call(
+            self,
+            frame,
+            (*span, Holder(variable)),
+            #[inline(always)]
+            |_, frame| {
+                let current = match (variable, &target.kind) {
+                    (Some(variable), _) => variable.get().ok_or_else(|| unset(target.span)),
+                    (_, &TargetKind::Change(Place::Slot(slot))) => {
+                        frame.slots[slot].take().ok_or_else(|| no_left_argument(target.span))
+                    }
+                    _ => frame.load(target),
+                };
+                Ok((None, current?))
+            },
+        )?;
+        match (variable, &target.kind) {
+            (Some(variable), _) => variable.set(result.clone()),
+            (_, &TargetKind::Change(Place::Slot(slot))) => frame.slots[slot] = Some(result.clone()),
+            _ => frame.store(target, result.clone())?,
+        }
         Ok(result)
     }
 

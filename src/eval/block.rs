@@ -5,8 +5,8 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::assign::Failure;
-use super::code::{BlockCode, Case, FIRST_INPUT, Node, Routine, SECOND_INPUT, Step};
-use super::run::Frame;
+use super::code::{BlockCode, Case, FEW_SLOTS, FIRST_INPUT, Form, Node, Routine, SECOND_INPUT, Step};
+use super::run::{Frame, StackSlots};
 use super::{Interpreter, Variable};
 use crate::array::{DerivedKind, Error, Opaque, Result, Value, bail};
 use crate::syntax::span::Span;
@@ -18,11 +18,30 @@ pub(super) type Captured = SmallVec<[Variable; 3]>;
 pub(crate) struct Closure {
     code: Rc<BlockCode>,
     captured: Captured,
+    is_function: bool,
+}
+
+/// A block function that is one expression, with no variables but its inputs.
+#[derive(Clone, Copy)]
+pub(super) struct Lone<'a> {
+    expression: &'a Node,
+    outer: &'a [Variable],
 }
 
 impl Closure {
+    #[inline(always)]
+    pub(super) fn lone(&self) -> Option<Lone<'_>> {
+        Some(Lone { expression: self.code.routine.lone_expression()?, outer: &self.captured })
+    }
+
     pub(super) fn new(code: Rc<BlockCode>, captured: Captured) -> Closure {
-        Closure { code, captured }
+        Closure { is_function: code.syntax.kind == BlockKind::Function, code, captured }
+    }
+
+    /// The value, if it is a block function.
+    #[inline(always)]
+    pub(super) fn of_function(f: &Value) -> Option<&Closure> {
+        f.downcast::<Closure>().filter(|closure| closure.is_function)
     }
 
     /// The block that runs when `f` is called: `f` itself, or the modifier that it applies.
@@ -31,7 +50,7 @@ impl Closure {
             Value::Derived(derived) if matches!(derived.kind, DerivedKind::Mod1 | DerivedKind::Mod2) => {
                 derived.parts[1].downcast()
             }
-            _ => f.downcast::<Closure>().filter(|closure| closure.is_function()),
+            _ => Closure::of_function(f),
         }
     }
 
@@ -63,11 +82,6 @@ impl Closure {
     pub(crate) fn has_undo_header(&self, swapped: bool, dyadic: bool) -> bool {
         let direction = undo_direction(swapped);
         self.code.routine.cases.iter().any(|case| case.direction == direction && case.valence.accepts(dyadic))
-    }
-
-    #[inline]
-    pub(super) fn is_function(&self) -> bool {
-        self.code.syntax.kind == BlockKind::Function
     }
 }
 
@@ -104,6 +118,7 @@ struct Invocation<'a> {
 }
 
 impl Invocation<'_> {
+    #[inline(always)]
     fn input(&self, special: Special, slots: &[Option<Value>]) -> Option<Value> {
         let part = |index: usize| match self.itself {
             Value::Derived(derived) => Some(derived.parts[index].clone()),
@@ -142,18 +157,59 @@ impl Interpreter {
         w: Option<Value>,
         x: Value,
     ) -> Result<Value> {
-        let Some(expression) = closure.code.routine.lone_expression() else {
-            return self.run_closure(closure, itself, Direction::Forward, w, x);
-        };
-        let mut frame = Frame { slots: &mut [Some(x), w], own: &[], outer: &closure.captured };
-        if let Node::Arithmetic(inner) = expression
-            && let Some(number) = frame.computed_number(inner)
-        {
-            return Ok(Value::Number(number));
+        match closure.lone() {
+            Some(lone) => self.call_lone(lone, w, x),
+            None => self.call_with_steps(closure, itself, w, x),
         }
-        self.nested(|this| this.value(expression, &mut frame))
     }
 
+    /// The same, for a block that is more than one expression.
+    #[inline(always)]
+    pub(super) fn call_with_steps(
+        &mut self,
+        closure: &Closure,
+        itself: &Value,
+        w: Option<Value>,
+        x: Value,
+    ) -> Result<Value> {
+        match closure.code.routine.form {
+            Form::Statements => self.call_statements(closure, w, x),
+            _ => self.run_closure(closure, itself, Direction::Forward, w, x),
+        }
+    }
+
+    #[inline(never)]
+    fn call_statements(&mut self, closure: &Closure, w: Option<Value>, x: Value) -> Result<Value> {
+        let mut slots = StackSlots::<FEW_SLOTS>::new([Some(x), w, None, None, None, None]);
+        let (case, frame) = (
+            &closure.code.routine.cases[0],
+            &mut Frame { slots: &mut *slots.0, own: &[], outer: &closure.captured },
+        );
+        self.nested(
+            #[inline(always)]
+            |this| {
+                this.run_steps(&case.steps, frame)?;
+                this.value(&case.result, frame)
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn call_lone(&mut self, lone: Lone, w: Option<Value>, x: Value) -> Result<Value> {
+        let mut slots = StackSlots::new([Some(x), w]);
+        let mut frame = Frame { slots: &mut *slots.0, own: &[], outer: lone.outer };
+        if let Node::Arithmetic(inner) = lone.expression
+            && let Some(number) = frame.computed_number(inner)
+        {
+            return Ok(Value::number(number));
+        }
+        self.nested(
+            #[inline(always)]
+            |this| this.compound(lone.expression, &mut frame),
+        )
+    }
+
+    #[inline(never)]
     pub(super) fn run_closure(
         &mut self,
         closure: &Closure,
@@ -164,7 +220,10 @@ impl Interpreter {
     ) -> Result<Value> {
         let invocation =
             Invocation { routine: &closure.code.routine, outer: &closure.captured, itself, direction };
-        self.nested(|this| this.invoke(&invocation, Some(x), w))
+        self.nested(
+            #[inline(always)]
+            |this| this.invoke(&invocation, Some(x), w),
+        )
     }
 
     /// Runs a program or a block without inputs.
@@ -194,7 +253,7 @@ impl Interpreter {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn invoke(
         &mut self,
         invocation: &Invocation,
@@ -202,14 +261,10 @@ impl Interpreter {
         second: Option<Value>,
     ) -> Result<Value> {
         match invocation.routine.slot_count {
-            ..=2 => self.try_cases(invocation, &mut [first, second]),
-            3..=6 => self.try_cases(invocation, &mut [first, second, None, None, None, None]),
-            count => {
-                let mut slots = Vec::with_capacity(count);
-                slots.extend([first, second]);
-                slots.resize(count, None);
-                self.try_cases(invocation, &mut slots)
+            ..=FEW_SLOTS => {
+                self.try_cases(invocation, &mut *StackSlots::new([first, second, None, None, None, None]).0)
             }
+            count => self.try_cases(invocation, &mut many_slots(first, second, count)),
         }
     }
 
@@ -259,23 +314,42 @@ impl Interpreter {
         if !case.bindings.is_empty() && !bind(invocation, case, frame)? {
             return Ok(None);
         }
-        for step in &case.steps {
-            match step {
-                Step::Run(node) => drop(self.optional(node, frame)?),
-                Step::Release(slot) => frame.slots[*slot] = None,
-                Step::Predicate(node, span) => match self.value(node, frame)?.as_bool() {
-                    Some(true) => {}
-                    Some(false) => return Ok(None),
-                    None => return Err(Error::new("a predicate must give 0 or 1").at(*span)),
-                },
-            }
+        if !self.run_steps(&case.steps, frame)? {
+            return Ok(None);
         }
         self.value(&case.result, frame).map(Some)
     }
+
+    /// Says whether every predicate was 1.
+    #[inline(always)]
+    fn run_steps(&mut self, steps: &[Step], frame: &mut Frame) -> Result<bool> {
+        for step in steps {
+            match step {
+                Step::Run(Node::Modify(modify)) => drop(self.modify(modify, frame)?),
+                Step::Run(node) => drop(self.optional(node, frame)?),
+                Step::Define(slot, node) => frame.slots[*slot] = Some(self.value(node, frame)?),
+                Step::Release(slot) => frame.slots[*slot] = None,
+                Step::Predicate(node, span) => match self.value(node, frame)?.as_number() {
+                    Some(1.0) => {}
+                    Some(0.0) => return Ok(false),
+                    _ => return Err(Error::new("a predicate must give 0 or 1").at(*span)),
+                },
+            }
+        }
+        Ok(true)
+    }
+}
+
+#[inline(never)]
+fn many_slots(first: Option<Value>, second: Option<Value>, count: usize) -> Vec<Option<Value>> {
+    let mut slots = Vec::with_capacity(count);
+    slots.extend([first, second]);
+    slots.resize(count, None);
+    slots
 }
 
 /// Stores the inputs under the header's names, and says whether they fit it.
-#[inline(never)]
+#[inline(always)]
 fn bind(invocation: &Invocation, case: &Case, frame: &mut Frame) -> Result<bool> {
     for (special, target) in &case.bindings {
         let Some(input) = invocation.input(*special, frame.slots) else { return Ok(false) };

@@ -15,8 +15,14 @@ const UNCHECKED_CALLS: u32 = 8;
 
 impl Interpreter {
     /// `w F x`, or `F x`. Data is a constant function.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn call(&mut self, f: &Value, w: Option<Value>, x: Value) -> Result<Value> {
+        self.call_inline(f, w, x)
+    }
+
+    /// The same, for the few places that most calls pass through.
+    #[inline(always)]
+    pub(crate) fn call_inline(&mut self, f: &Value, w: Option<Value>, x: Value) -> Result<Value> {
         match (f, w) {
             (&Value::Prim(prim), None) => array::monad(prim, x),
             (&Value::Prim(prim), Some(w)) => array::dyad(prim, w, x),
@@ -34,6 +40,7 @@ impl Interpreter {
     }
 
     /// Calls one part of a derived function.
+    #[inline(never)]
     pub(super) fn call_part(
         &mut self,
         derived: &Derived,
@@ -41,11 +48,23 @@ impl Interpreter {
         w: Option<Value>,
         x: Value,
     ) -> Result<Value> {
-        self.call_at(&derived.parts[index], derived.spans[index], w, x)
+        self.call_part_inline(derived, index, w, x)
     }
 
+    #[inline(always)]
+    fn call_part_inline(
+        &mut self,
+        derived: &Derived,
+        index: usize,
+        w: Option<Value>,
+        x: Value,
+    ) -> Result<Value> {
+        self.call_inline(&derived.parts[index], w, x).map_err(|error| error.at(derived.spans[index]))
+    }
+
+    #[inline(never)]
     fn call_object(&mut self, f: &Value, object: &Object, w: Option<Value>, x: Value) -> Result<Value> {
-        if let Some(closure) = object.downcast::<Closure>().filter(|closure| closure.is_function()) {
+        if let Some(closure) = Closure::of_function(f) {
             return self.call_block(closure, f, w, x);
         }
         match object.downcast::<SystemFunction>() {
@@ -55,28 +74,49 @@ impl Interpreter {
         }
     }
 
+    /// The commonest functions call nothing but a primitive, and so need no frame of their own.
+    #[inline(never)]
     fn call_derived(&mut self, f: &Value, derived: &Derived, w: Option<Value>, x: Value) -> Result<Value> {
-        self.nested(|this| match (derived.kind, &derived.parts[1]) {
-            (DerivedKind::Train2, _) => {
-                let right = this.call_part(derived, 1, w, x)?;
-                this.call_part(derived, 0, None, right)
+        let (prim, span, w, x) = match (derived.kind, &derived.parts) {
+            (DerivedKind::Mod2, [k, Value::Mod2(Mod2::Before), Value::Prim(prim)]) if is_data(k) => {
+                (prim, &derived.spans[2], k.clone(), x)
             }
-            (DerivedKind::Train3, _) => this.call_fork(derived, w, x),
-            (_, &Value::Mod1(modifier)) => this.call_mod1(modifier, derived, w, x),
-            (_, &Value::Mod2(modifier)) => this.call_mod2(modifier, f, derived, w, x),
-            (_, modifier) => this.call_defined_modifier(modifier, f, derived, w, x),
-        })
+            (DerivedKind::Mod2, [Value::Prim(prim), Value::Mod2(Mod2::After), k]) if is_data(k) => {
+                (prim, &derived.spans[0], w.unwrap_or(x), k.clone())
+            }
+            (DerivedKind::Mod1, [k, Value::Mod1(Mod1::Constant), _]) => return Ok(k.clone()),
+            _ => return self.call_compound(f, derived, w, x),
+        };
+        array::dyad(*prim, w, x).map_err(|error| error.at(*span))
     }
 
+    #[inline(never)]
+    fn call_compound(&mut self, f: &Value, derived: &Derived, w: Option<Value>, x: Value) -> Result<Value> {
+        self.nested(
+            #[inline(always)]
+            |this| match (derived.kind, &derived.parts[1]) {
+                (DerivedKind::Train2, _) => {
+                    let right = this.call_part(derived, 1, w, x)?;
+                    this.call_part(derived, 0, None, right)
+                }
+                (DerivedKind::Train3, _) => this.call_fork(derived, w, x),
+                (_, &Value::Mod1(modifier)) => this.call_mod1(modifier, derived, w, x),
+                (_, &Value::Mod2(modifier)) => this.call_mod2(modifier, f, derived, w, x),
+                (_, modifier) => this.call_defined_modifier(modifier, f, derived, w, x),
+            },
+        )
+    }
+
+    #[inline(always)]
     fn call_fork(&mut self, fork: &Derived, w: Option<Value>, x: Value) -> Result<Value> {
         // A constant tine needs no arguments, so the other one may own them and work in place.
         let (left, right) = if is_data(&fork.parts[0]) {
-            (fork.parts[0].clone(), self.call_part(fork, 2, w, x)?)
+            (fork.parts[0].clone(), self.call_part_inline(fork, 2, w, x)?)
         } else {
             let right = self.call_part(fork, 2, w.clone(), x.clone())?;
             (self.call_part(fork, 0, w, x)?, right)
         };
-        self.call_part(fork, 1, Some(left), right)
+        self.call_part_inline(fork, 1, Some(left), right)
     }
 
     #[inline(never)]

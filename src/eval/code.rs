@@ -1,13 +1,15 @@
 //! Compiled programs: the syntax tree with names resolved and constants folded.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use symbol_table::GlobalSymbol;
 
 use super::Script;
-use crate::array::{DerivedKind, Value};
+use super::inferred::Site;
+use crate::array::{Counted, Derived, DerivedKind, Value};
 use crate::limits::with_stack;
-use crate::syntax::glyph::{Mod2, Prim};
+use crate::syntax::glyph::Prim;
 use crate::syntax::span::Span;
 use crate::syntax::tree::{Block, Direction, Name, Special, Valence};
 
@@ -43,15 +45,41 @@ pub(super) struct Routine {
     pub(super) slot_count: usize,
     /// Whether the inputs are `𝕩` and `𝕨` rather than operands.
     pub(super) takes_arguments: bool,
+    pub(super) form: Form,
 }
 
+/// What a call of a block function can do without.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Form {
+    /// One expression, with no variables but its inputs.
+    Expression,
+    /// One body that takes every call, with no header, predicate or shared variable, and few slots.
+    Statements,
+    General,
+}
+
+/// As many slots as a call keeps on the stack.
+pub(super) const FEW_SLOTS: usize = 6;
+
 impl Routine {
-    /// The one expression of a block that has nothing else, and no variables but its inputs.
+    pub(super) fn new(cases: Vec<Case>, slot_count: usize, takes_arguments: bool) -> Routine {
+        let is_straight = |case: &Case| {
+            let takes_every_call = case.valence == Valence::Either && case.direction == Direction::Forward;
+            let has_predicate = case.steps.iter().any(|step| matches!(step, Step::Predicate(..)));
+            takes_every_call && !has_predicate && case.own_count == 0 && case.bindings.is_empty()
+        };
+        let form = match &cases[..] {
+            [case] if is_straight(case) && slot_count <= 2 && case.steps.is_empty() => Form::Expression,
+            [case] if is_straight(case) && slot_count <= FEW_SLOTS => Form::Statements,
+            _ => Form::General,
+        };
+        Routine { cases, slot_count, takes_arguments, form }
+    }
+
+    /// The one expression of a block that has nothing else.
+    #[inline(always)]
     pub(super) fn lone_expression(&self) -> Option<&Node> {
-        let [case] = self.cases.as_slice() else { return None };
-        let takes_every_call = case.valence == Valence::Either && case.direction == Direction::Forward;
-        let has_variables = self.slot_count > 2 || case.own_count > 0 || !case.bindings.is_empty();
-        (takes_every_call && !has_variables && case.steps.is_empty()).then_some(&case.result)
+        self.cases.first().filter(|_| self.form == Form::Expression).map(|case| &case.result)
     }
 }
 
@@ -74,6 +102,8 @@ pub(super) struct Case {
 #[repr(u8)]
 pub(super) enum Step {
     Run(Node),
+    /// A statement that only gives a slot its value.
+    Define(usize, Node),
     Predicate(Node, Span),
     /// Empties a slot, so that a name which the header gave to its value is the only owner.
     Release(usize),
@@ -105,6 +135,9 @@ pub(super) enum Node {
     /// A call whose right argument may be Nothing, in a place that allows that.
     OptionalCall(Box<Call>),
     Derive(Box<Derive>),
+    Rebind(Box<Rebind>),
+    /// An Undo or Under, as the function of a call or a modified assignment.
+    Site(Box<Site>),
     Assign(Box<(Target, Node)>),
     Modify(Box<Modify>),
     Deep(Box<Deep>),
@@ -126,10 +159,18 @@ pub(super) struct Derive {
 }
 
 impl Derive {
-    #[inline]
-    pub(super) fn is_under(&self) -> bool {
-        self.kind == DerivedKind::Mod2 && matches!(self.parts[1], Node::Constant(Value::Mod2(Mod2::Under)))
+    /// Whether it is a train, or applies a primitive modifier.
+    pub(super) fn is_plain(&self) -> bool {
+        self.kind.is_plain_with(self.parts[1].as_constant())
     }
+}
+
+/// A plain `Derive` with one part that is no constant, such as `𝕩⊸+`.
+pub(super) struct Rebind {
+    pub(super) derive: Derive,
+    pub(super) varying: usize,
+    /// The function that it gave last, which is used again once nothing else refers to it.
+    pub(super) last: RefCell<Option<Counted<Derived>>>,
 }
 
 pub(super) struct Modify {
@@ -151,6 +192,20 @@ impl Drop for Deep {
 }
 
 impl Node {
+    #[inline]
+    pub(super) fn as_constant(&self) -> Option<&Value> {
+        if let Node::Constant(value) = self { Some(value) } else { None }
+    }
+
+    /// The parts, if the node derives a function.
+    pub(super) fn as_derive(&self) -> Option<&Derive> {
+        match self {
+            Node::Derive(derive) => Some(derive),
+            Node::Rebind(rebind) => Some(&rebind.derive),
+            _ => None,
+        }
+    }
+
     /// Whether this can give Nothing, where that is allowed.
     pub(super) fn is_optional(&self) -> bool {
         match self {

@@ -73,10 +73,8 @@ impl Item {
             Item::Value(Value::Array(array)) if array.kind() == Kind::Boxed => {
                 Some((array.address(), array.reference_count()))
             }
-            Item::Value(Value::Derived(derived)) => {
-                Some((std::rc::Rc::as_ptr(derived) as usize, std::rc::Rc::strong_count(derived)))
-            }
-            Item::Value(Value::Object(object)) => Some((object.address(), object.reference_count())),
+            Item::Value(Value::Derived(derived)) => Some((derived.address(), derived.owners().count())),
+            Item::Value(Value::Object(object)) => Some((object.address(), object.owners().count())),
             Item::Value(_) => None,
         }
     }

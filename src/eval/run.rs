@@ -1,11 +1,16 @@
 //! Evaluating compiled expressions.
 
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use super::block::{Captured, Closure};
-use super::code::{BlockCode, Call, Derive, Node, Place};
-use super::{Holder, Interpreter, Namespace, Variable, inferred};
-use crate::array::{self, Array, Buffer, DerivedKind, Error, Result, Value, check_headroom};
+use super::code::{BlockCode, Call, Derive, Node, Place, Rebind};
+use super::inferred::Site;
+use super::{Holder, Interpreter, Namespace, Variable};
+use crate::array::{
+    self, Array, Buffer, Counted, Derived, DerivedKind, Error, Result, Value, check_headroom,
+};
+use crate::syntax::glyph::Prim;
 use crate::syntax::span::Span;
 use crate::syntax::tree::{BlockKind, Name};
 
@@ -28,6 +33,27 @@ impl<'a> Frame<'a> {
     }
 }
 
+/// Slots on the stack, which are dropped without a call unless one is the last owner of its value.
+pub(super) struct StackSlots<const N: usize>(pub(super) ManuallyDrop<[Option<Value>; N]>);
+
+impl<const N: usize> StackSlots<N> {
+    #[inline(always)]
+    pub(super) fn new(slots: [Option<Value>; N]) -> Self {
+        StackSlots(ManuallyDrop::new(slots))
+    }
+}
+
+impl<const N: usize> Drop for StackSlots<N> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        for slot in self.0.iter_mut() {
+            if let Some(value @ (Value::Array(_) | Value::Derived(_) | Value::Object(_))) = slot {
+                value.clear();
+            }
+        }
+    }
+}
+
 impl Interpreter {
     /// Evaluates a node that must give a value. The leaves are handled without a call.
     #[inline(always)]
@@ -36,10 +62,10 @@ impl Interpreter {
             Node::Constant(ref value) => Ok(value.clone()),
             Node::Copy(slot, span) => frame.slots[slot].clone().ok_or_else(|| no_left_argument(span)),
             Node::Take(slot, span) => frame.slots[slot].take().ok_or_else(|| no_left_argument(span)),
+            Node::Outer(index, span) => frame.outer[index].get().ok_or_else(|| unset(span)),
             Node::Arithmetic(ref inner) if let Some(number) = frame.computed_number(inner) => {
-                Ok(Value::Number(number))
+                Ok(Value::number(number))
             }
-            Node::Arithmetic(ref inner) => self.compound(inner, frame),
             _ => self.compound(node, frame),
         }
     }
@@ -52,10 +78,11 @@ impl Interpreter {
             Node::Copy(slot, _) => Ok(frame.slots[slot].clone()),
             Node::Take(slot, _) => Ok(frame.slots[slot].take()),
             Node::OptionalCall(_) | Node::Deep(_) => self.optional_compound(node, frame),
-            _ => self.compound(node, frame).map(Some),
+            _ => self.value(node, frame).map(Some),
         }
     }
 
+    #[inline(never)]
     fn optional_compound(&mut self, node: &Node, frame: &mut Frame) -> Result<Option<Value>> {
         match node {
             Node::OptionalCall(call) => {
@@ -69,25 +96,18 @@ impl Interpreter {
         }
     }
 
-    fn compound(&mut self, node: &Node, frame: &mut Frame) -> Result<Value> {
+    /// Only passes the node on, so that each kind pays for no more registers than it uses.
+    #[inline(never)]
+    pub(super) fn compound(&mut self, node: &Node, frame: &mut Frame) -> Result<Value> {
+        let node = if let Node::Arithmetic(inner) = node { inner } else { node };
         match node {
-            Node::Constant(value) => Ok(value.clone()),
-            &Node::Own(index, span) => frame.own[index].get().ok_or_else(|| unset(span)),
-            &Node::Outer(index, span) => frame.outer[index].get().ok_or_else(|| unset(span)),
-            Node::Monad(prim, x, span) => {
-                let x = self.value(x, frame)?;
-                array::monad(*prim, x).map_err(|error| error.at(*span))
-            }
-            Node::Dyad(prim, arguments, span) => {
-                let x = self.value(&arguments[1], frame)?;
-                match self.optional(&arguments[0], frame)? {
-                    Some(w) => array::dyad(*prim, w, x),
-                    None => array::monad(*prim, x),
-                }
-                .map_err(|error| error.at(*span))
-            }
-            Node::Arithmetic(_) => self.value(node, frame),
+            Node::Constant(_) | Node::Copy(..) | Node::Take(..) | Node::Outer(..) => self.leaf(node, frame),
+            &Node::Own(index, span) => own(index, span, frame),
+            Node::Monad(prim, x, span) => self.monad(*prim, x, span, frame),
+            Node::Dyad(prim, arguments, span) => self.dyad(*prim, arguments, span, frame),
+            Node::Call(call) if let Node::Site(site) = &call.f => self.call_site(site, call, frame),
             Node::Call(call) => self.run_call(call, frame),
+            Node::Rebind(rebind) => self.rebind(rebind, frame),
             Node::Derive(derive) => self.derive(derive, frame),
             Node::Assign(assign) => self.assign(&assign.0, &assign.1, frame),
             Node::Modify(modify) => self.modify(modify, frame),
@@ -96,6 +116,27 @@ impl Interpreter {
             Node::Block(code, places) => self.block(code, places, frame),
             _ => self.uncommon(node, frame),
         }
+    }
+
+    #[inline(never)]
+    fn leaf(&mut self, node: &Node, frame: &mut Frame) -> Result<Value> {
+        self.value(node, frame)
+    }
+
+    #[inline(never)]
+    fn monad(&mut self, prim: Prim, x: &Node, span: &Span, frame: &mut Frame) -> Result<Value> {
+        let x = self.value(x, frame)?;
+        array::monad(prim, x).map_err(|error| error.at(*span))
+    }
+
+    #[inline(never)]
+    fn dyad(&mut self, prim: Prim, [w, x]: &[Node; 2], span: &Span, frame: &mut Frame) -> Result<Value> {
+        let x = self.value(x, frame)?;
+        match self.optional(w, frame)? {
+            Some(w) => array::dyad(prim, w, x),
+            None => array::monad(prim, x),
+        }
+        .map_err(|error| error.at(*span))
     }
 
     #[inline(never)]
@@ -110,7 +151,7 @@ impl Interpreter {
                 Ok(Namespace { names: names.clone(), variables, is_fixed: false }.into())
             }
             Node::Deep(deep) => self.nested(|this| this.value(&deep.0, frame)),
-            _ => unreachable!("leaves are evaluated inline, and Nothing only where it is allowed"),
+            _ => unreachable!("a site is run by its call, and Nothing stands only where it is allowed"),
         }
     }
 
@@ -120,34 +161,29 @@ impl Interpreter {
         let computed;
         let f = match &call.f {
             Node::Constant(f) => f,
-            Node::Derive(under) if under.is_under() => {
-                let g = self.value(&under.parts[2], frame)?;
-                let f = self.value(&under.parts[0], frame)?;
-                let w = self.optional(&call.w, frame)?;
-                return self.call_under((&f, &g, &under.spans), call.span, w, x, Holder::NONE);
-            }
             f => {
                 computed = self.value(f, frame)?;
                 &computed
             }
         };
         let w = self.optional(&call.w, frame)?;
-        self.call_at(f, call.span, w, x)
+        match Closure::of_function(f) {
+            Some(closure) => self.call_block(closure, f, w, x),
+            None => self.call_inline(f, w, x),
+        }
+        .map_err(|error| error.at(call.span))
     }
 
-    /// Calls `F⌾G` given its operands and the spans of its parts.
     #[inline(never)]
-    pub(super) fn call_under(
-        &mut self,
-        under: (&Value, &Value, &[Span; 3]),
-        span: Span,
-        w: Option<Value>,
-        x: Value,
-        holder: Holder,
-    ) -> Result<Value> {
-        check_headroom()?;
-        self.nested(|this| inferred::under_of_operands(this, under, w, x, holder))
-            .map_err(|error| error.at(span))
+    fn call_site(&mut self, site: &Site, call: &Call, frame: &mut Frame) -> Result<Value> {
+        let x = self.value(&call.x, frame)?;
+        site.call(
+            self,
+            frame,
+            (call.span, Holder::NONE),
+            #[inline(always)]
+            |this, frame| Ok((this.optional(&call.w, frame)?, x)),
+        )
     }
 
     #[inline(never)]
@@ -167,12 +203,23 @@ impl Interpreter {
             });
         }
         let first = self.value(&parts[0], frame)?;
-        match (kind, &second) {
-            (DerivedKind::Train2, _)
-            | (DerivedKind::Mod1, Value::Mod1(_))
-            | (DerivedKind::Mod2, Value::Mod2(_)) => Ok(Value::derived(kind, [first, second, third], spans)),
-            _ => self.apply_modifier(kind, [first, second, third], spans),
+        match kind.is_plain_with(Some(&second)) {
+            true => Ok(Value::derived(kind, [first, second, third], spans)),
+            false => self.apply_modifier(kind, [first, second, third], spans),
         }
+    }
+
+    #[inline(never)]
+    fn rebind(&mut self, rebind: &Rebind, frame: &mut Frame) -> Result<Value> {
+        let mut part = self.value(&rebind.derive.parts[rebind.varying], frame)?;
+        let mut last = rebind.last.borrow_mut();
+        if let (Some(derived), false) = (&mut *last, part.is_counted()) {
+            match derived.replace_part(rebind.varying, part) {
+                Ok(()) => return Ok(Value::Derived(derived.clone())),
+                Err(unused) => part = unused,
+            }
+        }
+        rebind.afresh(part, &mut last)
     }
 
     #[inline(never)]
@@ -190,9 +237,25 @@ impl Interpreter {
 
     #[inline(never)]
     fn list(&mut self, items: &[Node], frame: &mut Frame) -> Result<Value> {
+        // The leading items are kept unboxed while they are numbers, as they often all are.
+        let (mut numbers, mut count, mut other) = ([0.0; 4], 0, None);
+        for (number, item) in numbers.iter_mut().zip(items) {
+            match self.value(item, frame)? {
+                Value::Number(found) => (*number, count) = (found.get(), count + 1),
+                found => {
+                    other = Some(found);
+                    break;
+                }
+            }
+        }
+        if count == items.len() && count > 0 {
+            return Array::tabulate(&[count], count, |index| numbers[index]).map(Value::Array);
+        }
         check_headroom()?;
         let mut values = Buffer::with_capacity(items.len())?;
-        for item in items {
+        numbers[..count].iter().for_each(|&number| values.push(Value::number(number)));
+        other.into_iter().for_each(|other| values.push(other));
+        for item in &items[values.len()..] {
             values.push(self.value(item, frame)?);
         }
         Ok(Array::from_boxed(&[items.len()], values, None).into())
@@ -207,6 +270,31 @@ impl Interpreter {
         }
         Ok(Value::object(Closure::new(code.clone(), captured)))
     }
+}
+
+impl Rebind {
+    #[inline(never)]
+    fn afresh(&self, part: Value, last: &mut Option<Counted<Derived>>) -> Result<Value> {
+        check_headroom()?;
+        // Keeping an array alive would stop its owner from updating it in place.
+        let (may_keep, Derive { kind, parts, spans }) = (!part.is_counted(), &self.derive);
+        let constant = |index: usize| parts[index].as_constant().cloned().unwrap_or_default();
+        let parts = match self.varying {
+            0 => [part, constant(1), constant(2)],
+            1 => [constant(0), part, constant(2)],
+            _ => [constant(0), constant(1), part],
+        };
+        let function = Value::derived(*kind, parts, *spans);
+        if let (Value::Derived(derived), true) = (&function, may_keep) {
+            *last = Some(derived.clone());
+        }
+        Ok(function)
+    }
+}
+
+#[inline(never)]
+fn own(index: usize, span: Span, frame: &Frame) -> Result<Value> {
+    frame.own[index].get().ok_or_else(|| unset(span))
 }
 
 #[cold]

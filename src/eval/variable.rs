@@ -45,7 +45,7 @@ impl Variable {
         self.0.borrow().is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set(&self, value: Value) {
         self.0.replace(Some(value));
     }
@@ -85,7 +85,7 @@ impl Holder<'_> {
 
     /// Makes the variable let go of `argument`, if it still holds it. No BQN code may run between
     /// this and the return of the result; to fail instead, call [`Holder::restore`] first.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn release(self, argument: &Value) {
         let (Some(variable), Value::Array(argument)) = (self.0, argument) else { return };
         let is_same =

@@ -4,6 +4,8 @@ macro_rules! glyphs {
     ($(#[$doc:meta])* $kind:ident { $($name:ident $glyph:literal)* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        // As wide as the other things that a value holds, so that a value fits in two registers.
+        #[repr(u64)]
         pub(crate) enum $kind { $($name),* }
 
         impl $kind {

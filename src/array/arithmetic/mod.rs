@@ -8,6 +8,7 @@ pub(crate) mod pervade;
 mod program;
 mod relation;
 pub(crate) mod scalar;
-mod short;
+pub(super) mod short;
+pub(crate) mod single;
 pub(crate) mod stream;
 mod text;

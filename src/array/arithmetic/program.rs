@@ -115,7 +115,7 @@ impl Program {
 
     fn run_inner(&self, inputs: &[Value], depth: usize) -> Option<Value> {
         let number = self.run_numbers(|input| inputs.get(input)?.as_number());
-        number.map(Value::Number).or_else(|| self.run_arrays(inputs, depth + 1))
+        number.map(Value::number).or_else(|| self.run_arrays(inputs, depth + 1))
     }
 
     /// Runs the next short numeric elements of one nested array as one list, and cuts the result up

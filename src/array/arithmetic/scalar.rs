@@ -135,7 +135,7 @@ impl Unary {
 
     pub(crate) fn atom(self, x: &Value) -> Result<Value> {
         match x {
-            Value::Number(x) => Ok(self.number(*x).into()),
+            Value::Number(x) => Ok(self.number(x.get()).into()),
             _ => match self {
                 Unary::Prim(prim) => bail!("{}𝕩: expected a number, not {}", prim.glyph(), x.type_name()),
                 Unary::Log => bail!("⋆⁼: expected a number, not {}", x.type_name()),
@@ -164,7 +164,7 @@ impl Binary {
     pub(crate) fn atoms(self, w: &Value, x: &Value) -> Result<Value> {
         use Value::{Char, Number};
         let prim = match (self, w, x) {
-            (_, Number(w), Number(x)) => return Ok(self.number(*w, *x).into()),
+            (_, Number(w), Number(x)) => return Ok(self.number(w.get(), x.get()).into()),
             (Binary::Prim(prim), ..) => prim,
             _ => bail!("expected numbers, not {} and {}", w.type_name(), x.type_name()),
         };
@@ -201,7 +201,7 @@ fn position(atom: &Value) -> f64 {
 
 fn character(prim: Prim, code: f64) -> Result<Value> {
     if code <= f64::from(MAX_CHAR) && f64::from(code as u32) == code {
-        return Ok(Value::Char(code as u32));
+        return Ok(Value::character(code as u32));
     }
     let code = crate::array::display::number(code);
     Err(Error::new(format!("𝕨{}𝕩: there is no character with code point {code}", prim.glyph())))

@@ -62,7 +62,7 @@ impl<'a> Source<'a> {
     fn lane(&self) -> Kind {
         match *self {
             Source::Bits(_) => Kind::I8,
-            Source::Constant(number) => Kind::of(&Value::Number(number)),
+            Source::Constant(number) => Kind::of(&Value::number(number)),
             Source::Each(flat)
             | Source::Stretched(flat, _)
             | Source::Cycled(flat, _)

@@ -21,7 +21,7 @@ pub(crate) fn fold(prim: Prim, initial: Option<f64>, words: &[u64], len: usize) 
     }
     let last = bit(words, len - 1);
     let (start, len, surplus) = match initial {
-        Some(start) => (Value::Number(start).as_bool()?, len, false),
+        Some(start) => (Value::number(start).as_bool()?, len, false),
         None => (last, len - 1, last),
     };
     // Each element sets the total, keeps it or flips it. Only the first to set it matters.

@@ -64,7 +64,7 @@ impl TruthTable {
     /// `None` unless all four results are booleans.
     #[inline]
     pub(crate) fn of(mut function: impl FnMut(f64, f64) -> Option<f64>) -> Option<TruthTable> {
-        let mut truth = |w, x| Value::Number(function(w, x)?).as_bool().map(spread);
+        let mut truth = |w, x| Value::number(function(w, x)?).as_bool().map(spread);
         Some(TruthTable([[truth(0.0, 0.0)?, truth(0.0, 1.0)?], [truth(1.0, 0.0)?, truth(1.0, 1.0)?]]))
     }
 

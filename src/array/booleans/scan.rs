@@ -25,7 +25,7 @@ pub(crate) fn scan(prim: Prim, frame: usize, start: Option<f64>, x: &Array) -> O
     if size > 1 {
         return (size >= 64).then(|| scan_cells(table, &mask, length, size, x))?;
     }
-    let first = |own: f64| Value::Number(start.map_or(own, |start| dyad_number(prim, start, own))).as_bool();
+    let first = |own: f64| Value::number(start.map_or(own, |start| dyad_number(prim, start, own))).as_bool();
     let firsts = [first(0.0)?, first(1.0)?].map(spread);
     if length == x.len() && firsts == [0, !0] && [TruthTable::AND, TruthTable::OR].contains(&table) {
         let last = table == TruthTable::OR;

@@ -4,6 +4,7 @@ use std::alloc::{self, Layout};
 use std::cell::RefCell;
 use std::ptr::NonNull;
 
+use crate::array::kernel::counted::free_spare_blocks;
 use crate::array::{Error, Result};
 use crate::limits::ARRAY_BYTES;
 
@@ -40,6 +41,7 @@ impl Block {
         };
         let start = allocate().or_else(|| {
             let _ = POOL.try_with(RefCell::take);
+            free_spare_blocks();
             allocate()
         });
         Ok(Block { start: start.ok_or_else(Error::out_of_memory)?, bytes, initialised })

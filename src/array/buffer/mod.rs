@@ -9,7 +9,6 @@ use std::marker::PhantomData;
 use std::mem::{ManuallyDrop, MaybeUninit, needs_drop};
 use std::ops::{Deref, DerefMut};
 use std::ptr::{self, NonNull};
-use std::rc::Rc;
 
 use super::{Array, Error, Result};
 use crate::limits::ARRAY_ELEMENTS;
@@ -117,7 +116,7 @@ impl<T> Buffer<T> {
         if may_be_packed { unsafe { self.store.heap.words } } else { None }
     }
 
-    #[inline]
+    #[inline(always)]
     fn start(&self) -> *const T {
         if self.packed_words().is_some() {
             self.spell_out();
@@ -132,7 +131,7 @@ impl<T> Buffer<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn start_mut(&mut self) -> *mut T {
         debug_assert!(!self.is_lent());
         if self.packed_words().is_some() {
@@ -152,6 +151,17 @@ impl<T> Buffer<T> {
     #[inline]
     pub(crate) fn reserve(&mut self, extra: usize) -> Result<()> {
         if extra <= self.capacity - self.len { Ok(()) } else { self.grow(extra) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_inline(&self) -> bool {
+        self.capacity <= Self::INLINE
+    }
+
+    /// Whether one more element can be pushed.
+    #[inline(always)]
+    pub(crate) fn has_room(&self) -> bool {
+        self.len < self.capacity && !self.is_lent() && self.packed_words().is_none()
     }
 
     fn grow(&mut self, extra: usize) -> Result<()> {
@@ -238,6 +248,17 @@ impl<T: Plain> Buffer<T> {
         Some(Buffer { len: self.len, capacity: Self::INLINE, store, owns: PhantomData })
     }
 
+    /// The first `len` of some elements that all fit inline.
+    #[inline(always)]
+    pub(super) fn inline<const N: usize>(elements: [T; N], len: usize) -> Self {
+        const { assert!(N <= Self::INLINE) };
+        let mut buffer = Self::new();
+        // SAFETY: a new buffer is inline, where there is room for them all, and aligned.
+        unsafe { buffer.store.inline.as_mut_ptr().cast::<[T; N]>().write(elements) };
+        buffer.len = len.min(N);
+        buffer
+    }
+
     /// `len` elements of arbitrary value, for a kernel to overwrite.
     #[inline]
     pub(crate) fn scratch(len: usize) -> Result<Self> {
@@ -266,7 +287,7 @@ impl<T> Default for Buffer<T> {
 impl<T> Deref for Buffer<T> {
     type Target = [T];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[T] {
         // SAFETY: the first `len` elements are initialised.
         unsafe { std::slice::from_raw_parts(self.start(), self.len) }
@@ -274,7 +295,7 @@ impl<T> Deref for Buffer<T> {
 }
 
 impl<T> DerefMut for Buffer<T> {
-    #[inline]
+    #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: the first `len` elements are initialised.
         unsafe { std::slice::from_raw_parts_mut(self.start_mut(), self.len) }
@@ -297,17 +318,5 @@ impl<T> Drop for Buffer<T> {
                 }
             }
         }
-    }
-}
-
-/// Like `Rc::new`, but the value is made where it will stay. Copying a small structure that was
-/// just written field by field stalls the processor.
-#[inline(always)]
-pub(super) fn new_rc<T>(make: impl FnOnce() -> T) -> Rc<T> {
-    let place = Rc::new(MaybeUninit::<T>::uninit());
-    // SAFETY: nothing else refers to the new allocation, and the write initialises it.
-    unsafe {
-        Rc::as_ptr(&place).cast::<T>().cast_mut().write(make());
-        place.assume_init()
     }
 }

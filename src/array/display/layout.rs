@@ -45,7 +45,7 @@ fn gap_before(row: usize, leading: &[usize]) -> usize {
 }
 
 fn draw_text(text: &Array, budget: &mut Budget) -> Result<Grid> {
-    let code = |index| if let Value::Char(code) = text.get(index) { code } else { 0 };
+    let code = |index| text.get(index).as_code().unwrap_or(0);
     if text.rank() == 1 {
         return Grid::line(&source::quote((0..text.len()).map(code), budget)?, budget);
     }

@@ -26,7 +26,7 @@ pub(super) fn repr(x: &Value, budget: &mut Budget) -> Result<String> {
 }
 
 fn repr_list(array: &Array, budget: &mut Budget) -> Result<String> {
-    let code = |item| if let Value::Char(code) = item { Some(code) } else { None };
+    let code = |item: Value| item.as_code();
     if !array.is_empty() && array.iter().all(|item| code(item).is_some()) {
         return quote((0..array.len()).map(|index| code(array.get(index)).unwrap_or(0)), budget);
     }
@@ -58,9 +58,9 @@ fn show_operand(operand: &Value, budget: &mut Budget) -> Result<String> {
 
 fn write_atom(atom: &Value, leaf: Leaf, budget: &mut Budget) -> Result<String> {
     Ok(match atom {
-        Value::Number(value) => number(*value),
-        Value::Char(0) => "@".into(),
-        Value::Char(code) => format!("'{}'", character(*code)),
+        Value::Number(value) => number(value.get()),
+        Value::Char(code) if code.get() == 0 => "@".into(),
+        Value::Char(code) => format!("'{}'", character(code.get())),
         Value::Prim(prim) => prim.glyph().into(),
         Value::Mod1(modifier) => modifier.glyph().into(),
         Value::Mod2(modifier) => modifier.glyph().into(),

@@ -28,10 +28,10 @@ pub(crate) fn fold(prim: Prim, w: Option<&Value>, x: &Value) -> Option<Value> {
     if let Some(result) =
         list.data().bits().and_then(|bits| booleans::fold::fold(prim, initial, bits, list.len()))
     {
-        return Some(Value::Number(result));
+        return Some(Value::number(result));
     }
     let runs = Runs::along(x, 0)?;
-    Some(Value::Number(fold_run(prim, initial, runs.flat, runs.length)))
+    Some(Value::number(fold_run(prim, initial, runs.flat, runs.length)))
 }
 
 /// Folds the first `length` elements, of which there is at least one.

@@ -4,13 +4,17 @@
 //! disagree, a changed shape, any error) is declined with `𝕩` untouched, and left to
 //! [`places`](super::places).
 
+mod map;
 mod path;
 mod step;
+mod update;
 
 use super::{Array, Buffer, Value};
 use crate::syntax::glyph::Prim;
-pub(crate) use path::Path;
+pub(crate) use map::Map;
+pub(crate) use path::{Path, position};
 pub(crate) use step::Selection;
+pub(crate) use update::Change;
 
 /// A structural function.
 #[derive(Clone, Debug)]

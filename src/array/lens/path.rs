@@ -1,25 +1,26 @@
 //! Under a chain of picks, which allocates nothing when the arrays on the way have one owner.
 
+use crate::array::data::Element;
+use crate::array::kernel::simd::wrap_to_i32;
 use crate::array::primitives::select::{flat_position, is_one_index};
 use crate::array::storage::same_shape;
 use crate::array::{Array, Data, Kind, Result, Value};
 
 /// The position of an element in each of several nested arrays, from the outermost in.
 pub(crate) struct Path {
-    /// 32 bits for each array, the outermost lowest.
-    positions: u128,
-    length: u32,
+    positions: [u32; 4],
+    length: usize,
 }
 
 /// The element of `x` that `w⊑` picks, or `⊑` without `w`, if it picks just one.
 #[inline(always)]
-pub(super) fn position(w: Option<&Value>, x: &Array) -> Option<usize> {
+pub(crate) fn position(w: Option<&Value>, x: &Array) -> Option<usize> {
     match (w, x.shape()) {
         (None, _) => (!x.is_empty()).then_some(0),
         (Some(&Value::Number(index)), &[length]) => {
-            let whole = index as i64;
+            let whole = i64::from(wrap_to_i32(index.get()));
             let position = if whole < 0 { whole + length as i64 } else { whole } as usize;
-            (whole as f64 == index && position < length).then_some(position)
+            (whole as f64 == index.get() && position < length).then_some(position)
         }
         (Some(Value::Array(index)), shape)
             if index.kind().is_integer() && same_shape(index.shape(), &[shape.len()]) =>
@@ -50,7 +51,41 @@ fn integer_position(index: &Data, shape: &[usize]) -> Option<usize> {
 /// Overwrites one element, copying the array only if it must.
 #[inline(always)]
 pub(super) fn replace(array: &mut Array, position: usize, new: Value) -> Result<()> {
+    if let Value::Number(number) = new
+        && let Some(data) = array.unique_data()
+        && overwrite(data, position, number.get())
+    {
+        return Ok(());
+    }
+    replace_in_copy(array, position, new)
+}
+
+/// Says whether the storage could hold the number.
+#[inline(always)]
+fn overwrite(data: &mut Data, position: usize, number: f64) -> bool {
+    #[inline(always)]
+    fn store<T: Copy + Into<f64>>(slot: &mut T, converted: T, number: f64) -> bool {
+        (converted.into() == number).then(|| *slot = converted).is_some()
+    }
+    let whole = wrap_to_i32(number);
+    match data {
+        Data::I8(numbers) => store(&mut numbers[position], whole as i8, number),
+        Data::I16(numbers) => store(&mut numbers[position], whole as i16, number),
+        Data::I32(numbers) => store(&mut numbers[position], whole, number),
+        Data::F64(numbers) => store(&mut numbers[position], number, number),
+        _ => false,
+    }
+}
+
+#[inline(never)]
+fn replace_in_copy(array: &mut Array, position: usize, new: Value) -> Result<()> {
     let kind = Kind::of(&new);
+    if kind.is_integer()
+        && let Some(copy) =
+            array.with_few_changed(kind, |integers| integers[position] = i32::from_value(&new))
+    {
+        return copy.map(|copy| *array = copy);
+    }
     // The only element can change type and leave the array flat.
     if kind != array.kind() && array.len() == 1 && array.kind() != Kind::Boxed && kind != Kind::Boxed {
         *array = Array::single(array.shape(), new);
@@ -68,11 +103,11 @@ impl Path {
         picks: impl IntoIterator<Item = Option<&'a Value>>,
         x: &Value,
     ) -> Option<(Value, Path)> {
-        let (mut picks, mut path) = (picks.into_iter(), Path { positions: 0, length: 0 });
+        let (mut picks, mut path) = (picks.into_iter(), Path { positions: [0; 4], length: 0 });
         let (mut array, mut pick) = (x.as_array()?, picks.next()?);
         loop {
             let position = position(pick, array)?;
-            path.positions |= (position as u128).checked_shl(32 * path.length)?;
+            *path.positions.get_mut(path.length)? = position as u32;
             path.length += 1;
             let Some(next) = picks.next() else { return Some((array.get(position), path)) };
             (array, pick) = (array.as_slice::<Value>()?[position].as_array()?, next);
@@ -83,11 +118,9 @@ impl Path {
     /// has the value that it had.
     #[inline(always)]
     pub(crate) fn put(&self, mut x: &mut Value, new: Value) -> Result<()> {
-        let (mut positions, mut left) = (self.positions, self.length);
-        while let Value::Array(array) = x {
-            let position = positions as u32 as usize;
-            (positions, left) = (positions >> 32, left - 1);
-            if left == 0 {
+        for (depth, position) in (1..).zip(self.positions.map(|position| position as usize)) {
+            let Value::Array(array) = x else { break };
+            if depth == self.length {
                 return replace(array, position, new);
             }
             let Data::Boxed(items) = array.data_mut(Kind::Boxed)? else { break };

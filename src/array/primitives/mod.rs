@@ -29,7 +29,7 @@ use sort::Direction;
 #[inline]
 pub(crate) fn monad(prim: Prim, x: Value) -> Result<Value> {
     match x {
-        Value::Number(x) if is_scalar_monad(prim) => Ok(Value::Number(monad_number(prim, x))),
+        Value::Number(x) if is_scalar_monad(prim) => Ok(Value::number(monad_number(prim, x.get()))),
         x => general_monad(prim, x),
     }
 }
@@ -39,7 +39,7 @@ pub(crate) fn monad(prim: Prim, x: Value) -> Result<Value> {
 pub(crate) fn dyad(prim: Prim, w: Value, x: Value) -> Result<Value> {
     match (w, x) {
         (Value::Number(w), Value::Number(x)) if is_scalar_dyad(prim) => {
-            Ok(Value::Number(dyad_number(prim, w, x)))
+            Ok(Value::number(dyad_number(prim, w.get(), x.get())))
         }
         (w, x) => general_dyad(prim, w, x),
     }

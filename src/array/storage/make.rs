@@ -1,13 +1,13 @@
 //! The ways to make an array.
 
-use super::{Array, Parts, product, to_shape};
+use super::{Array, FEW, Parts, product, to_shape};
 use crate::array::arithmetic::lanes::with_lane;
-use crate::array::buffer::{Buffer, new_rc};
+use crate::array::buffer::Buffer;
 use crate::array::data::{Element, common_kind, with_buffer, with_type};
 use crate::array::kernel::run::LONG_RUN;
 use crate::array::kernel::simd::wrap_to_i32;
 use crate::array::kernel::splice::read_bits;
-use crate::array::{Data, Kind, Result, Value, check_headroom};
+use crate::array::{Counted, Data, Kind, Result, Value, check_headroom};
 
 impl Array {
     /// An array of `data` as it is stored. Boxed data has no fill.
@@ -21,7 +21,7 @@ impl Array {
     pub(crate) fn with_prototype(shape: &[usize], data: Data, prototype: Option<Value>) -> Array {
         debug_assert_eq!(product(shape), data.len());
         let prototype = prototype.filter(|_| data.kind() == Kind::Boxed);
-        Array(new_rc(
+        Array(Counted::new(
             #[inline(always)]
             || Parts { shape: to_shape(shape), data, prototype },
         ))
@@ -34,7 +34,7 @@ impl Array {
         items: impl ExactSizeIterator<Item = T>,
         prototype: Option<&Value>,
     ) -> Result<Array> {
-        let mut array = Array(new_rc(
+        let mut array = Array(Counted::new(
             #[inline(always)]
             || Parts {
                 shape: to_shape(shape),
@@ -84,6 +84,9 @@ impl Array {
 
     /// An array of as many numbers as the shape holds, in the narrowest storage.
     pub(crate) fn from_numbers(shape: &[usize], numbers: &[f64]) -> Result<Array> {
+        if (1..=FEW).contains(&numbers.len()) {
+            return Array::tabulate(shape, numbers.len(), |index| numbers[index]);
+        }
         let (mut size, mut is_whole) = (0, true);
         for &number in numbers {
             let integer = wrap_to_i32(number);

@@ -1,16 +1,18 @@
 //! Arrays: shape, flat data and fill behind one counted pointer.
 
+mod few;
 mod make;
-
-use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::buffer::{Buffer, new_rc};
+use super::buffer::Buffer;
 use super::data::{Element, common_kind, with_buffer, with_type};
+use super::kernel::counted::{Counted, Header, Owners};
 use super::release::release;
 use super::{Data, Error, Kind, Result, Value};
 use crate::limits::{ARRAY_ELEMENTS, ARRAY_RANK};
+
+pub(crate) use few::FEW;
 
 pub(crate) type Shape = SmallVec<[usize; 2]>;
 
@@ -53,12 +55,22 @@ pub(crate) fn same_shape(a: &[usize], b: &[usize]) -> bool {
 /// *prototype* instead of its fill: any value whose zeroed form is the fill, so that enclosing a
 /// large array costs nothing until the fill is wanted.
 #[derive(Clone)]
-pub(crate) struct Array(Rc<Parts>);
+pub(crate) struct Array(Counted<Parts>);
 
 struct Parts {
     shape: Shape,
     data: Data,
     prototype: Option<Value>,
+}
+
+impl Header for Parts {
+    /// Flat storage has no prototype.
+    #[inline(always)]
+    fn holds_nothing(&self) -> bool {
+        self.data.kind() != Kind::Boxed
+            && with_buffer!(&self.data, buffer => buffer.is_inline())
+            && !self.shape.spilled()
+    }
 }
 
 impl Drop for Parts {
@@ -121,9 +133,18 @@ impl Array {
     }
 
     /// The element at an index below `len`, in index order.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Value {
         self.0.data.get(index)
+    }
+
+    /// The element at an index below `len`, if it is a number.
+    #[inline(always)]
+    pub(crate) fn number_at(&self, index: usize) -> Option<f64> {
+        match self.as_slice::<Value>() {
+            Some(items) => items[index].as_number(),
+            None => self.get(index).as_number(),
+        }
     }
 
     #[inline]
@@ -165,12 +186,17 @@ impl Array {
     /// Identifies the allocation, for as long as the array lives.
     #[inline]
     pub(crate) fn address(&self) -> usize {
-        Rc::as_ptr(&self.0) as usize
+        self.0.address()
+    }
+
+    #[inline(always)]
+    pub(crate) fn owners(&self) -> &Owners {
+        self.0.owners()
     }
 
     #[inline]
     pub(crate) fn reference_count(&self) -> usize {
-        Rc::strong_count(&self.0)
+        self.owners().count()
     }
 
     /// Whether something else refers to the array or to its elements.
@@ -183,7 +209,7 @@ impl Array {
     /// [`Array::reshaped`] must follow.
     #[inline]
     pub(crate) fn unique_data(&mut self) -> Option<&mut Data> {
-        Rc::get_mut(&mut self.0).map(|parts| &mut parts.data).filter(|data| !data.is_lent())
+        self.0.unique().map(|parts| &mut parts.data).filter(|data| !data.is_lent())
     }
 
     /// The elements for writing, copied first if they are shared or cannot hold a `kind`.
@@ -203,7 +229,7 @@ impl Array {
         macro_rules! copy {
             ($buffer:expr) => {{
                 let buffer = $buffer.inline_copy()?;
-                Some(Array(new_rc(
+                Some(Array(Counted::new(
                     #[inline(always)]
                     || Parts { shape: to_shape(self.shape()), data: buffer.into(), prototype: None },
                 )))
@@ -238,6 +264,23 @@ impl Array {
         Ok(Array::with_prototype(self.shape(), self.data().to_kind(kind)?, self.prototype()))
     }
 
+    /// Appends an atom to a list that has one owner, and room for it in its storage. Says whether it could.
+    #[inline(always)]
+    pub(crate) fn push(&mut self, atom: &Value) -> bool {
+        let (own, has_room) = (self.kind(), with_buffer!(self.data(), buffer => buffer.has_room()));
+        let fits = has_room && own != Kind::Boxed && own.join(Kind::of(atom)) == own;
+        match self.0.unique() {
+            Some(Parts { shape, data, .. })
+                if fits && matches!(shape[..], [(1..)]) && data.len() < super::ceiling::most_elements() =>
+            {
+                with_buffer!(data, buffer => buffer.push(Element::from_value(atom)));
+                shape[0] += 1;
+                true
+            }
+            _ => false,
+        }
+    }
+
     /// The same array in storage that can hold its elements.
     pub(crate) fn to_kind(&self, kind: Kind) -> Result<Array> {
         if kind == self.kind() { Ok(self.clone()) } else { self.copy_as(kind) }
@@ -257,7 +300,7 @@ impl Array {
         if same_shape(self.shape(), shape) {
             return Ok(self);
         }
-        match Rc::get_mut(&mut self.0) {
+        match self.0.unique() {
             Some(parts) => {
                 parts.shape = to_shape(shape);
                 Ok(self)
@@ -273,7 +316,7 @@ impl Array {
         }
         if self.kind() == Kind::Boxed {
             self.data_mut(Kind::Boxed)?;
-            if let Some(parts) = Rc::get_mut(&mut self.0) {
+            if let Some(parts) = self.0.unique() {
                 parts.prototype = prototype;
             }
         }

@@ -105,7 +105,7 @@ fn words_and_long_rows_are_graded_in_the_array_ordering() {
     for _ in 0..400 {
         let (family, longest) = (random.below(9), random.choose(&[2, 12, 70]));
         let atom = |random: &mut Random| match family {
-            7 => Value::Char(random.choose(&[0, 0, 0, 0, 0, 0, 97, 255])),
+            7 => Value::character(random.choose(&[0, 0, 0, 0, 0, 0, 97, 255])),
             8 => random.choose(&['a', 'a', 'a', '𝕩']).into(),
             _ => random.number(family).into(),
         };
@@ -136,7 +136,7 @@ fn functions_looked_up_by_value_match_each_element() {
         let (len, low) = (random.edge() + 200, random.choose(&[-128, -9, 0, 100, 230, 70_000]));
         let is_text = low >= 0 && random.below(2) == 0;
         let atom = |random: &mut Random| match low + random.below(26) as i32 {
-            code if is_text => Value::Char(code as u32),
+            code if is_text => Value::character(code as u32),
             number => number.into(),
         };
         let known_len = random.choose(&[1, 5, 17, 30, 200]);

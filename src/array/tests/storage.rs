@@ -100,7 +100,7 @@ fn folds_and_scans_of_booleans_give_what_their_steps_give() {
     for _ in 0..3000 {
         let len = if random.below(4) == 0 { 1 + random.below(70) } else { random.edge() };
         let (x, prim) = (random.booleans(&[len]), random.choose(&scalar_dyads()));
-        let w = random.choose(&[None, None, Some(0.0), Some(1.0), Some(2.5)]).map(Value::Number);
+        let w = random.choose(&[None, None, Some(0.0), Some(1.0), Some(2.5)]).map(Value::number);
         let call = |w: Value, x: Value| dyad(prim, w, x).unwrap();
         let total = elements(&x).into_iter().chain(w.clone()).rev().reduce(|x, w| call(w, x)).unwrap();
         assert_same(&flat::fold(prim, w.as_ref(), &x).unwrap(), &total, (prim, &w, &x));
@@ -146,9 +146,9 @@ fn text_moves_as_its_characters_do() {
     let mut random = Random(34);
     for _ in 0..600 {
         let (len, low) = (random.edge(), random.choose(&[0, 1, 97, 229, 230]));
-        let text = random.array_of(&[len], |random| Value::Char(low + random.below(26) as u32));
+        let text = random.array_of(&[len], |random| Value::character(low + random.below(26) as u32));
         let other = match random.below(5) {
-            0 => Value::Char(random.choose(&[0, 100, 240, 256])),
+            0 => Value::character(random.choose(&[0, 100, 240, 256])),
             1 => monad(Prim::Reverse, text.clone()).unwrap(),
             2 => random.numbers(&[len]),
             _ => random.choose(&[-256.0, -97.0, -1.0, 0.0, 0.5, 1.0, 133.0, 134.0, 255.0, f64::NAN]).into(),

@@ -1,10 +1,13 @@
 //! Compiling expressions.
 
+use std::cell::RefCell;
+
 use super::Compiler;
 use super::scope::names_in;
 use crate::array::{Array, DerivedKind, Result, Value, is_scalar_dyad, is_scalar_monad};
 use crate::eval::Namespace;
-use crate::eval::code::{Call, Deep, Derive, Modify, Node, Place};
+use crate::eval::code::{Call, Deep, Derive, Modify, Node, Place, Rebind};
+use crate::eval::inferred::Site;
 use crate::limits::with_stack;
 use crate::syntax::span::Span;
 use crate::syntax::tree::{Arrow, Expr, ExprKind, Name};
@@ -75,6 +78,7 @@ impl Compiler<'_> {
             ExprKind::Modify { target, f, x } => {
                 let x = x.as_ref().map_or(Ok(Node::Nothing), |x| self.value(x))?;
                 let function = self.value(f)?;
+                let function = if matches!(x, Node::Nothing) { Site::of(function) } else { function };
                 let target = self.target(target, Arrow::Change)?;
                 Node::Modify(Box::new(Modify { target, f: function, x, span: f.span }))
             }
@@ -96,22 +100,27 @@ impl Compiler<'_> {
             parts[index] = self.expression(expr, kind == DerivedKind::Train3 && index == 0)?;
             spans[index] = expr.span;
         }
-        // One shared value for every evaluation lets what is cached in it be used again.
-        let is_train = matches!(kind, DerivedKind::Train2 | DerivedKind::Train3);
-        if let [Node::Constant(first), Node::Constant(second), Node::Constant(third)] = &parts
-            && (is_train || matches!(second, Value::Mod1(_) | Value::Mod2(_)))
-        {
-            return Ok(Node::Constant(Value::derived(kind, [first, second, third].map(Value::clone), spans)));
-        }
-        Ok(Node::Derive(Box::new(Derive { kind, parts, spans })))
+        let derive = Derive { kind, parts, spans };
+        let varying: Vec<usize> =
+            (0..3).filter(|&index| derive.parts[index].as_constant().is_none()).collect();
+        Ok(match varying[..] {
+            _ if !derive.is_plain() || derive.parts[0].is_optional() && kind == DerivedKind::Train3 => {
+                Node::Derive(Box::new(derive))
+            }
+            // One shared value for every evaluation lets what is cached in it be used again.
+            [] => {
+                let parts =
+                    derive.parts.each_ref().map(|part| part.as_constant().cloned().unwrap_or_default());
+                Node::Constant(Value::derived(kind, parts, spans))
+            }
+            [varying] => Node::Rebind(Box::new(Rebind { derive, varying, last: RefCell::default() })),
+            _ => Node::Derive(Box::new(derive)),
+        })
     }
 }
 
 fn constants(nodes: &[Node]) -> Option<Vec<Value>> {
-    nodes
-        .iter()
-        .map(|node| if let Node::Constant(value) = node { Some(value.clone()) } else { None })
-        .collect()
+    nodes.iter().map(|node| node.as_constant().cloned()).collect()
 }
 
 fn field(namespace: Node, name: Name) -> Node {
@@ -139,7 +148,7 @@ fn call(call: Call, allows_nothing: bool) -> Node {
             }
             Node::Dyad(prim, Box::new([w, x]), span)
         }
-        call => Node::Call(Box::new(call)),
+        call => Node::Call(Box::new(Call { f: Site::of(call.f), ..call })),
     }
 }
 

@@ -48,7 +48,7 @@ impl Compiler<'_> {
     }
 
     fn routine(&mut self, bodies: &[Body], takes_arguments: bool) -> Result<Routine> {
-        let mut routine = Routine { cases: Vec::new(), slot_count: 0, takes_arguments };
+        let (mut cases, mut slot_count) = (Vec::new(), 0);
         for body in bodies {
             self.scopes.enter_body(body);
             let mut case = self.case(body)?;
@@ -61,10 +61,11 @@ impl Compiler<'_> {
             ownership::settle(&mut case, &locals.shared);
             let slots_used =
                 locals.shared.iter().rposition(|&is_shared| !is_shared).map_or(0, |last| last + 1);
-            routine.slot_count = routine.slot_count.max(slots_used);
-            routine.cases.push(case);
+            slot_count = slot_count.max(slots_used);
+            case.steps = case.steps.into_iter().map(as_definition).collect();
+            cases.push(case);
         }
-        Ok(routine)
+        Ok(Routine::new(cases, slot_count, takes_arguments))
     }
 
     fn case(&mut self, body: &Body) -> Result<Case> {
@@ -157,6 +158,16 @@ impl Compiler<'_> {
             },
         };
         Ok(plain_target(kind, pattern.span))
+    }
+}
+
+/// Spares a statement such as `a←…` the copy of its value that an expression would give.
+fn as_definition(step: Step) -> Step {
+    match step {
+        Step::Run(Node::Assign(assign)) if let TargetKind::Define(Place::Slot(slot)) = assign.0.kind => {
+            Step::Define(slot, assign.1)
+        }
+        step => step,
     }
 }
 

@@ -69,6 +69,8 @@ impl Walk {
                 self.nodes([&mut call.w, &mut call.f, &mut call.x])
             }
             Node::Derive(derive) => self.nodes(&mut derive.parts),
+            Node::Rebind(rebind) => self.nodes(&mut rebind.derive.parts),
+            Node::Site(site) => self.nodes(&mut site.leaves),
             Node::Assign(assign) => {
                 self.target(&mut assign.0, false);
                 self.node(&mut assign.1);

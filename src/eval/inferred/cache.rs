@@ -2,12 +2,13 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 
 use super::lower::shape::{Shape, Token};
 use super::lower::{Opacity, lower};
-use super::oracle::{Asked, Constants};
+use super::oracle::{ALL_SLOTS, Asked, Constants};
 use super::plan::Plan;
 use super::sketch::Sketch;
 use super::{Query, State};
@@ -22,7 +23,7 @@ const MOST_SHAPES: usize = 4096;
 const MOST_ENTRIES: usize = 16;
 
 pub(super) struct Entry {
-    asked: Vec<Asked>,
+    pub(super) asked: Vec<Asked>,
     pub(super) plan: Plan,
     pub(super) derivation: Derivation,
     pub(super) opaque: FxHashMap<u32, Opacity>,
@@ -30,20 +31,27 @@ pub(super) struct Entry {
     pub(super) places: Vec<[Span; 3]>,
 }
 
-#[derive(Default)]
 pub(super) struct Cache {
     entries: FxHashMap<Box<[Token]>, Vec<Rc<Entry>>>,
     /// The entry that last served each sketch.
     recent: FxHashMap<u128, Rc<Entry>>,
     /// Shapes not in use, kept for their buffers.
     spare: Vec<Shape>,
-    /// Identifies these rules and options to the function values that remember an entry.
-    era: Rc<()>,
+    /// Identifies these rules and options to the functions and sites that remember an entry. Never 0.
+    pub(super) era: u64,
+}
+
+impl Default for Cache {
+    fn default() -> Cache {
+        static NEXT_ERA: AtomicU64 = AtomicU64::new(1);
+        let era = NEXT_ERA.fetch_add(1, Ordering::Relaxed);
+        Cache { entries: FxHashMap::default(), recent: FxHashMap::default(), spare: Vec::new(), era }
+    }
 }
 
 /// What a function value remembers, so that its next call costs no walk.
 struct Remembered {
-    era: Rc<()>,
+    era: u64,
     question: (Option<Mod1>, bool),
     entry: Rc<Entry>,
     slots: Box<[Value]>,
@@ -56,7 +64,7 @@ impl Sketch {
     #[inline(always)]
     pub(super) fn recent_entry(&self, interpreter: &mut Interpreter) -> Result<Option<Rc<Entry>>> {
         let Some(entry) = interpreter.inferred.cache.recent.get(&self.key).cloned() else { return Ok(None) };
-        Ok((entry.asked.is_empty() || Asked::all_hold(&entry.asked, self.slots(), interpreter)?)
+        Ok((entry.asked.is_empty() || Asked::all_hold(&entry.asked, ALL_SLOTS, self.slots(), interpreter)?)
             .then_some(entry))
     }
 }
@@ -137,7 +145,7 @@ impl Query<'_> {
     ) -> Result<T> {
         if let Some(known) = self.remembered().and_then(|cell| cell.borrow().clone())
             && known.question == (self.modifier, self.dyadic)
-            && Rc::ptr_eq(&known.era, &interpreter.inferred.cache.era)
+            && known.era == interpreter.inferred.cache.era
         {
             return work(interpreter, &known.entry, &known.slots);
         }
@@ -179,9 +187,9 @@ impl Query<'_> {
         if let Value::Derived(derived) = self.function
             && self.left.is_none()
             && shape.is_stable
-            && Rc::strong_count(derived) > 1
+            && derived.owners().count() > 1
         {
-            let (era, question) = (Rc::clone(&interpreter.inferred.cache.era), (self.modifier, self.dyadic));
+            let (era, question) = (interpreter.inferred.cache.era, (self.modifier, self.dyadic));
             let known = Remembered { era, question, entry: Rc::clone(&entry), slots: shape.slots[..].into() };
             derived.cache.get_or_init(|| Rc::new(Memory::default()));
             self.remembered().inspect(|cell| drop(cell.replace(Some(Rc::new(known)))));
@@ -192,11 +200,25 @@ impl Query<'_> {
         result
     }
 
+    /// The entry for this query, if the function's slots are these very values and always will be.
+    pub(super) fn entry_with_slots(
+        &self,
+        slots: &[Value],
+        interpreter: &mut Interpreter,
+    ) -> Result<Option<Rc<Entry>>> {
+        let mut shape = Shape::default();
+        shape.clear();
+        self.shape(&mut shape, interpreter);
+        let is_same =
+            shape.is_stable && shape.slots.iter().map(Value::identity).eq(slots.iter().map(Value::identity));
+        is_same.then(|| self.entry(&shape, interpreter)).transpose()
+    }
+
     fn entry(&self, shape: &Shape, interpreter: &mut Interpreter) -> Result<Rc<Entry>> {
         for index in 0.. {
             let entries = interpreter.inferred.cache.entries.get(&shape.tokens[..]);
             let Some(entry) = entries.and_then(|entries| entries.get(index)).cloned() else { break };
-            if Asked::all_hold(&entry.asked, &shape.slots, interpreter)? {
+            if Asked::all_hold(&entry.asked, ALL_SLOTS, &shape.slots, interpreter)? {
                 return Ok(entry);
             }
         }

@@ -6,9 +6,12 @@ mod definitions;
 pub(crate) mod inversion;
 mod lower;
 mod oracle;
+mod outline;
 mod plan;
 pub(crate) mod refusal;
+mod site;
 mod sketch;
+mod slots;
 mod spelling;
 
 use std::rc::Rc;
@@ -18,6 +21,7 @@ use rustc_hash::FxHashMap;
 use self::cache::{Cache, Entry};
 use self::lower::captures::Captures;
 pub(crate) use self::plan::is_near;
+pub(super) use self::site::Site;
 use self::sketch::Sketch;
 use super::{Holder, Interpreter};
 use crate::array::places::Tracker;
@@ -112,10 +116,11 @@ impl<'a> Query<'a> {
         &self,
         interpreter: &mut Interpreter,
         w: Option<Value>,
-        x: Value,
+        mut x: Value,
         holder: Holder,
     ) -> Result<Value> {
         self.with_entry(interpreter, |interpreter, entry, slots| match w {
+            _ if entry.plan.run_directly(slots, w.as_ref(), &mut x, holder) => Ok(x),
             // What has no inverse for every 𝕨 may have one for this 𝕨.
             Some(w) if entry.derivation.stuck.is_some() && self.modifier == Some(Mod1::Undo) => {
                 self.run_for_left(interpreter, w, x)
@@ -193,10 +198,8 @@ pub(super) fn under(
     Query::under(derived, w.is_some()).run(interpreter, w, x, holder)
 }
 
-/// The same for an `F⌾G` that is called where it is written, and so seldom needs to be a value.
-/// `spans` are those of its three parts.
-#[inline(always)]
-pub(super) fn under_of_operands(
+/// The same for an `F⌾G` that is not yet a value, and seldom needs to be. `spans` are those of its parts.
+fn under_of_operands(
     interpreter: &mut Interpreter,
     (f, g, spans): (&Value, &Value, &[Span; 3]),
     w: Option<Value>,

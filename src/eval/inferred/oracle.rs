@@ -11,7 +11,12 @@ use crate::rules::term::{Op, Terms};
 pub(super) struct Asked {
     probe: Probe,
     reply: Reply,
+    about: SlotSet,
 }
+
+/// A bit for each slot. The last stands for all the later ones too.
+pub(super) type SlotSet = u8;
+pub(super) const ALL_SLOTS: SlotSet = !0;
 
 struct Probe {
     value: Plan,
@@ -22,8 +27,19 @@ struct Probe {
 
 impl Asked {
     #[inline]
-    pub(super) fn all_hold(all: &[Asked], slots: &[Value], interpreter: &mut Interpreter) -> Result<bool> {
-        for asked in all {
+    pub(super) fn is_about(&self, slots: SlotSet) -> bool {
+        self.about & slots != 0
+    }
+
+    /// Asks again whatever was asked about the slots that may have `changed`.
+    #[inline]
+    pub(super) fn all_hold(
+        all: &[Asked],
+        changed: SlotSet,
+        slots: &[Value],
+        interpreter: &mut Interpreter,
+    ) -> Result<bool> {
+        for asked in all.iter().filter(|asked| asked.is_about(changed)) {
             if asked.probe.reply(slots, interpreter)? != asked.reply {
                 return Ok(false);
             }
@@ -45,8 +61,8 @@ impl Probe {
         };
         Ok(match (self.question, &value) {
             (Question::Is(property), _) if has(&value, property) => Reply::Yes,
-            (Question::Atom, &Value::Number(number)) => Reply::Atom(Op::number(number)),
-            (Question::Atom, &Value::Char(code)) => Reply::Atom(Op::Char(code)),
+            (Question::Atom, &Value::Number(number)) => Reply::Atom(Op::number(number.get())),
+            (Question::Atom, &Value::Char(code)) => Reply::Atom(Op::Char(code.get())),
             (Question::Range, _) => range(value).unwrap_or(Reply::No),
             _ => Reply::No,
         })
@@ -61,7 +77,7 @@ fn trial_ceiling(slots: &[Value]) -> usize {
 
 fn has(value: &Value, property: Property) -> bool {
     match (value, property) {
-        (&Value::Number(number), _) => property.of_number(number),
+        (&Value::Number(number), _) => property.of_number(number.get()),
         (Value::Char(_), Property::Character) => true,
         (_, Property::Atom) => value.is_atom(),
         _ => false,
@@ -100,8 +116,12 @@ impl<'a> Constants<'a> {
             holds(|op| matches!(op, Op::Defined(_))) && holds(|op| matches!(op, Op::Lambda(_) | Op::Body));
         let probe = Probe { value, question, is_trial };
         let reply = probe.reply(self.slots, self.interpreter)?;
-        if holds(|op| matches!(op, Op::Slot(..))) {
-            self.asked.push(Asked { probe, reply: reply.clone() });
+        let about = terms.nodes().iter().fold(0, |about, node| match node.op {
+            Op::Slot(slot, _) => about | 1 << slot.min(SlotSet::BITS - 1),
+            _ => about,
+        });
+        if about != 0 {
+            self.asked.push(Asked { probe, reply: reply.clone(), about });
         }
         Ok(reply)
     }

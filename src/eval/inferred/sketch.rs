@@ -1,14 +1,11 @@
 //! The shape of a small function packed into one number, so that a loop which makes a function on
 //! every turn finds its plan without hashing a list of tokens.
 
-use std::mem::ManuallyDrop;
-
 use super::Query;
 use super::lower::shape::is_list_of_functions;
+use super::slots::Slots;
 use crate::array::{DerivedKind, Value};
 use crate::eval::Closure;
-
-const MOST_SLOTS: usize = 5;
 
 /// The first code of each kind of part. Primitive functions have those below.
 const MOD1: u8 = 96;
@@ -27,27 +24,18 @@ const UNDER: u8 = 167;
 pub(super) struct Sketch {
     /// A byte for each part, in prefix order, after one for the valence.
     pub(super) key: u128,
-    /// Those past the count hold numbers, which need no drop.
-    slots: ManuallyDrop<[Value; MOST_SLOTS]>,
-    count: usize,
-}
-
-impl Drop for Sketch {
-    #[inline(always)]
-    fn drop(&mut self) {
-        self.slots[..self.count].iter_mut().for_each(Value::clear);
-    }
+    slots: Slots,
 }
 
 impl Sketch {
     #[inline(always)]
     pub(super) fn new() -> Sketch {
-        Sketch { key: 0, slots: ManuallyDrop::new([const { Value::ZERO }; MOST_SLOTS]), count: 0 }
+        Sketch { key: 0, slots: Slots::new(0) }
     }
 
     #[inline(always)]
     pub(super) fn slots(&self) -> &[Value] {
-        &self.slots[..self.count]
+        &self.slots
     }
 
     /// Fails for a function that is large, or has parts of other kinds.
@@ -74,8 +62,7 @@ impl Sketch {
 
     #[inline(always)]
     fn slot(&mut self, key: u128, code: u8, value: &Value) -> Option<u128> {
-        std::mem::forget(std::mem::replace(self.slots.get_mut(self.count)?, value.clone()));
-        self.count += 1;
+        self.slots.push(value)?;
         push(key, code)
     }
 

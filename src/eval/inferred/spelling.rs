@@ -86,12 +86,12 @@ impl<'a> Values<'a> {
 
     fn unmeasured(&mut self, value: &Value) -> Result<Phrase> {
         Ok(match value {
-            Value::Number(number) if number.is_nan() => Phrase::new("0÷0", Class::Expression),
-            Value::Number(number) => Phrase::atom(display::number(*number)),
-            Value::Char(0) => Phrase::atom("@"),
-            Value::Char(code) => match character(*code) {
+            Value::Number(number) if number.get().is_nan() => Phrase::new("0÷0", Class::Expression),
+            Value::Number(number) => Phrase::atom(display::number(number.get())),
+            Value::Char(code) if code.get() == 0 => Phrase::atom("@"),
+            Value::Char(code) => match character(code.get()) {
                 Some(character) => Phrase::atom(format!("'{character}'")),
-                None => Phrase::new(format!("@+{code}"), Class::Expression),
+                None => Phrase::new(format!("@+{}", code.get()), Class::Expression),
             },
             Value::Prim(prim) => Phrase::function(prim.glyph()),
             Value::Mod1(modifier) => Phrase::new(modifier.glyph(), Class::Modifier),
@@ -143,10 +143,7 @@ impl<'a> Values<'a> {
         if array.rank() == 0 {
             return Ok(expression(None, Prim::Less, self.phrase(&array.get(0))?));
         }
-        let codes: Option<Vec<u32>> = array
-            .iter()
-            .map(|element| if let Value::Char(code) = element { Some(code) } else { None })
-            .collect();
+        let codes: Option<Vec<u32>> = array.iter().map(|element| element.as_code()).collect();
         let list = match codes {
             Some(_) if array.is_empty() => {
                 Phrase::atom(if array.fill() == Some(Value::SPACE) { "\"\"" } else { "⟨⟩" })

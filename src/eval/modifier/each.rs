@@ -1,8 +1,9 @@
 //! Each (`¨`) and Table (`⌜`).
 
+use super::results::Results;
 use super::scalar::{acts_on_whole, uses_right_argument};
 use super::{Operand, agreeing_frame};
-use crate::array::{self, Array, Buffer, Data, Result, Shape, Value, element_count, flat};
+use crate::array::{self, Array, Data, Result, Shape, Value, element_count, flat};
 use crate::eval::{Interpreter, inferred};
 use crate::syntax::glyph::{Mod1, Prim};
 
@@ -29,8 +30,17 @@ impl Interpreter {
             return result;
         }
         match w {
-            None => map_elements(x, |x| f.call(self, None, x)),
-            Some(w) => zip_elements(w, x, |w, x| f.call(self, Some(w), x)),
+            None => map_elements(
+                x,
+                #[inline(always)]
+                |x| f.call(self, None, x),
+            ),
+            Some(w) => zip_elements(
+                w,
+                x,
+                #[inline(always)]
+                |w, x| f.call(self, Some(w), x),
+            ),
         }
     }
 
@@ -52,13 +62,13 @@ impl Interpreter {
             let spread = array::dyad(Prim::Reshape, copies, x.into())?;
             return f.call(self, Some(w.into()), spread);
         }
-        let mut results = Buffer::with_capacity(count)?;
+        let mut results = Results::new(count);
         for left in w.iter().take(count) {
             for right in x.iter() {
-                results.push(f.call(self, Some(left.clone()), right)?);
+                results.push(f.call(self, Some(left.clone()), right)?)?;
             }
         }
-        Ok(Array::from_boxed(&shape, results, None).into())
+        results.finish(&shape)
     }
 }
 
@@ -70,18 +80,17 @@ pub(super) fn map_elements(x: Value, mut f: impl FnMut(Value) -> Result<Value>) 
         Value::Array(array) => array,
         atom => return Ok(Array::unit(f(atom)?).into()),
     };
-    let mut results = Buffer::with_capacity(x.len())?;
-    if let Some(Data::Boxed(items)) = x.unique_data() {
-        // Moving the elements out lets `f` update them in place.
-        for item in items.iter_mut() {
-            results.push(f(std::mem::take(item))?);
-        }
-    } else {
-        for item in x.iter() {
-            results.push(f(item)?);
-        }
+    let mut results = Results::new(x.len());
+    let is_owned = matches!(x.unique_data(), Some(Data::Boxed(_)));
+    for index in 0..x.len() {
+        let element = match is_owned.then(|| x.unique_data()) {
+            // Moving the elements out lets `f` update them in place.
+            Some(Some(Data::Boxed(items))) => std::mem::take(&mut items[index]),
+            _ => x.get(index),
+        };
+        results.push(f(element)?)?;
     }
-    Ok(Array::from_boxed(x.shape(), results, None).into())
+    results.finish(x.shape())
 }
 
 /// Calls `f` on each pair of elements, with leading-axis agreement.
@@ -98,12 +107,12 @@ pub(super) fn zip_elements(
         return Ok(longer.clone().into());
     }
     let repeats = longer.len() / shorter.len();
-    let mut results = Buffer::with_capacity(longer.len())?;
+    let mut results = Results::new(longer.len());
     for outer in 0..shorter.len() {
         for inner in outer * repeats..(outer + 1) * repeats {
             let (left, right) = if w.rank() > x.rank() { (inner, outer) } else { (outer, inner) };
-            results.push(f(w.get(left), x.get(right))?);
+            results.push(f(w.get(left), x.get(right))?)?;
         }
     }
-    Ok(Array::from_boxed(shape, results, None).into())
+    results.finish(shape)
 }

@@ -6,8 +6,10 @@ mod each;
 mod purity;
 mod reduce;
 mod repeat;
+mod results;
 mod scalar;
 
+use super::block::Lone;
 use super::call::is_data;
 use super::{Closure, Holder, Interpreter, inferred};
 use crate::array::{self, Derived, Error, ErrorKind, Result, Value, bail};
@@ -27,25 +29,24 @@ struct Operand<'a> {
     span: Span,
     /// The value, if it is a block function.
     block: Option<&'a Closure>,
+    lone: Option<Lone<'a>>,
 }
 
 impl<'a> Operand<'a> {
     fn of(derived: &'a Derived) -> Operand<'a> {
         let value = &derived.parts[F];
-        Operand {
-            value,
-            span: derived.spans[F],
-            block: value.downcast().filter(|block| Closure::is_function(block)),
-        }
+        let block = Closure::of_function(value);
+        Operand { value, span: derived.spans[F], block, lone: block.and_then(Closure::lone) }
     }
 
     #[inline(always)]
     fn call(self, interpreter: &mut Interpreter, w: Option<Value>, x: Value) -> Result<Value> {
         interpreter.check_interrupt()?;
         array::check_headroom()?;
-        match self.block {
-            Some(block) => interpreter.call_block(block, self.value, w, x),
-            None => interpreter.call(self.value, w, x),
+        match (self.lone, self.block) {
+            (Some(lone), _) => interpreter.call_lone(lone, w, x),
+            (_, Some(block)) => interpreter.call_with_steps(block, self.value, w, x),
+            _ => interpreter.call(self.value, w, x),
         }
         .map_err(|error| error.at(self.span))
     }

@@ -48,7 +48,7 @@ impl Format {
     fn parse(value: &Value) -> Result<Format> {
         let (width, quality) = match value {
             Value::Array(pair) if pair.shape() == [2] => match pair.get(1) {
-                Value::Char(code) => (pair.get(0).as_usize(), char::from_u32(code).or(Some('?'))),
+                Value::Char(code) => (pair.get(0).as_usize(), char::from_u32(code.get()).or(Some('?'))),
                 _ => (None, None),
             },
             width => (width.as_usize(), None),
@@ -64,8 +64,8 @@ impl Format {
     fn encode(self, element: &Value) -> Option<u64> {
         let half = 1i128 << (self.width - 1);
         let (integer, range) = match (element, self.width, self.quality) {
-            (Value::Number(number), 64, _) => return Some(number.to_bits()),
-            (&Value::Char(code), 8..=32, None | Some('c')) => (code.into(), 0..2 * half),
+            (Value::Number(number), 64, _) => return Some(number.get().to_bits()),
+            (&Value::Char(code), 8..=32, None | Some('c')) => (code.get().into(), 0..2 * half),
             (_, 1, _) | (_, _, Some('u')) => (element.as_integer()?, 0..2 * half),
             (_, _, None | Some('i')) => (element.as_integer()?, -half..half),
             _ => return None,
@@ -78,7 +78,7 @@ impl Format {
         Ok(match (self.width, self.quality) {
             (64, _) => f64::from_bits(bits).into(),
             (_, Some('c')) if bits > u64::from(char::MAX) => bail!("{bits} is not a code point"),
-            (_, Some('c')) => Value::Char(bits as u32),
+            (_, Some('c')) => Value::character(bits as u32),
             (1, _) | (_, Some('u')) => (bits as f64).into(),
             _ => (((bits << spare) as i64 >> spare) as f64).into(),
         })

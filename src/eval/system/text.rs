@@ -60,7 +60,7 @@ fn get_line(interpreter: &mut Interpreter) -> Result<Value> {
     interpreter.flush()?;
     let mut bytes = Vec::new();
     match io::stdin().lock().read_until(b'\n', &mut bytes) {
-        Ok(0) => Ok(Value::Char(0)),
+        Ok(0) => Ok(Value::character(0)),
         Ok(_) => match decode(&bytes) {
             Ok(line) => text_value(line.trim_end_matches(['\n', '\r'])),
             Err(cause) => bail!("•GetLine: standard input {cause}"),
@@ -81,7 +81,7 @@ fn parse_float(text: &str) -> Result<Value> {
 
 fn from_utf8(x: &Value) -> Result<Value> {
     let byte = |element: Value| match element {
-        Value::Char(code) => u8::try_from(code).ok(),
+        Value::Char(code) => u8::try_from(code.get()).ok(),
         number => number.as_integer().filter(|byte| (-128..256).contains(byte)).map(|byte| byte as u8),
     };
     let list = x.as_array().filter(|array| array.rank() == 1);

@@ -117,8 +117,9 @@ impl Shape {
                     this.tokens.push(Token::List(array.len() as u32));
                 });
             }
-            Value::Derived(derived) => self
-                .shared(Rc::as_ptr(derived) as usize, |this| this.add_derived(value, derived, interpreter)),
+            Value::Derived(derived) => {
+                self.shared(derived.address(), |this| this.add_derived(value, derived, interpreter))
+            }
             Value::Object(object) => self.add_object(value, object, interpreter),
         }
     }

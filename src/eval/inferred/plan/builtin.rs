@@ -1,11 +1,11 @@
 //! The functions that the backend supplies to plans.
 
-use crate::array::{self, Array, Result, Value, bail};
+use crate::array::{self, Array, DerivedKind, Result, Value, bail};
 use crate::eval::Interpreter;
 use crate::eval::system::{SystemFunction, lookup};
 use crate::limits::with_stack;
 use crate::rules::term::{Builtin, Op};
-use crate::syntax::glyph::Prim;
+use crate::syntax::glyph::{Mod1, Prim};
 
 /// A verified result may miss by this much of its size, plus the floor.
 const RELATIVE_TOLERANCE: f64 = 1e-9;
@@ -21,11 +21,19 @@ pub(super) fn function_value(
     if is_pure { function.pure().into() } else { function.into() }
 }
 
+/// A function that gives the value, even if that is a function.
+pub(super) fn constant_function(value: Value) -> Value {
+    if value.type_number() < 3 {
+        return value;
+    }
+    Value::derived(DerivedKind::Mod1, [value, Mod1::Constant.into(), Value::ZERO], Default::default())
+}
+
 /// The value of a term without children that needs no slot.
 pub(in crate::eval::inferred) fn leaf(op: &Op) -> Option<Value> {
     Some(match op {
         Op::Number(bits) => f64::from_bits(*bits).into(),
-        Op::Char(code) => Value::Char(*code),
+        Op::Char(code) => Value::character(*code),
         Op::Text(text) => (**text).into(),
         Op::Prim(prim) => (*prim).into(),
         Op::Bare1(modifier) => (*modifier).into(),
@@ -65,6 +73,7 @@ fn keep(condition: f64, value: f64) -> f64 {
 pub(crate) fn is_near(w: &Value, x: &Value) -> bool {
     match (w, x) {
         (&Value::Number(w), &Value::Number(x)) => {
+            let (w, x) = (w.get(), x.get());
             w == x || (w - x).abs() <= TOLERANCE_FLOOR + RELATIVE_TOLERANCE * w.abs().min(x.abs())
         }
         (Value::Array(left), Value::Array(right)) if w != x => {

@@ -106,7 +106,7 @@ impl Step {
                 }
                 _ => None,
             },
-            (Action::Fused { program, plain }, _) => {
+            (Action::Fused { program, plain, .. }, _) => {
                 match program.run_cells(&values(inputs), frame, &|input| inputs[input].is_framed) {
                     Some(result) => Cells::framed(result),
                     None => plain.on_cells(interpreter, frame, inputs, Default::default()),

@@ -283,7 +283,8 @@ impl Compiler<'_> {
         let selector = self.selector(tracker, &x, &mut captured)?;
         let tracker = self.inner(None, &mut captured, |this| this.value(tracker))?;
         let function = self.inner(None, &mut captured, |this| this.value(function))?;
-        let action = Action::Through(Box::new(Selection { selector, tracker, function }));
+        let action =
+            Action::Through(Box::new(Selection { selector, maps: Default::default(), tracker, function }));
         Ok(self.emit(action, [x, f].into_iter().chain(captured)))
     }
 

@@ -80,7 +80,15 @@ impl Compiler<'_> {
         {
             return Ok(None);
         }
-        let group = self.group(root);
+        let mut group = self.group(root);
+        let prim = self.terms[root]
+            .as_call()
+            .filter(|call| group.members.len() == 1 && call.w != Some(call.x))
+            .and_then(|call| {
+                let Op::Prim(prim) = self.terms[call.f].op else { return None };
+                group.inputs = [call.x].into_iter().chain(call.w).collect();
+                Some(prim)
+            });
         // A guard must run before whatever it protects, so it can wait only for what is at hand.
         let is_at_hand = |&id: &Id| {
             self.terms[id].children.is_empty() || self.levels[usize::from(id)] == 0 || self.is_computed(id)
@@ -95,7 +103,7 @@ impl Compiler<'_> {
             group.inputs.iter().map(|&input| self.value(input)).collect::<Result<_>>()?;
         let Some(program) = self.program(&group, root) else { return Ok(None) };
         let plain = self.plain(root, &group.inputs)?;
-        Ok(plain.map(|plain| self.emit(Action::Fused { program, plain }, inputs)))
+        Ok(plain.map(|plain| self.emit(Action::Fused { program, plain, prim }, inputs)))
     }
 
     /// Code that computes `root` call by call, with these terms as its outer values.

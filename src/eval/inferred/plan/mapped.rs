@@ -135,7 +135,7 @@ impl Code {
         count: &mut u64,
         interpreter: &Interpreter,
     ) {
-        let Some((program, operands)) = self.as_program() else { return };
+        let Some((program, operands)) = self.as_program().filter(|_| *count > 0) else { return };
         let is_x = |operand: &Operand| matches!(operand, Operand::Register(0) | Operand::Last(0));
         let (Some(fed), Some(last)) = (operands.iter().position(is_x), operands.iter().rposition(is_x))
         else {
@@ -144,14 +144,13 @@ impl Code {
         let arguments = [Value::ZERO, w.cloned().unwrap_or_default()];
         let other = |input: usize| operands[input].get(outer, &arguments);
         let may_go_on = |count: u64| fed == last && count > 0 && interpreter.check_interrupt().is_ok();
-        while let (Value::Number(number), true) = (&mut *x, may_go_on(*count)) {
-            let now = *number;
+        while let (Some(now), true) = (x.as_number(), may_go_on(*count)) {
             let Some(next) =
                 program.run_numbers(|input| if input == fed { Some(now) } else { other(input).as_number() })
             else {
                 return;
             };
-            (*number, *count) = (next, *count - 1);
+            (*x, *count) = (next.into(), *count - 1);
         }
         while may_go_on(*count) && x.as_array().is_some_and(|x| x.len() >= LONG_ARRAY) {
             let Some((repeated, times)) = program.repeated(fed, *count) else { return };

@@ -3,10 +3,12 @@
 mod builtin;
 mod cells;
 mod compile;
+mod direct;
 mod fuse;
 mod inputs;
 mod liveness;
 mod mapped;
+mod maps;
 mod run;
 mod selector;
 #[cfg(test)]
@@ -16,18 +18,22 @@ mod through;
 use std::rc::Rc;
 
 use egg::Id;
-use smallvec::SmallVec;
 
 pub(crate) use self::builtin::is_near;
 pub(super) use self::builtin::leaf;
+use self::direct::Direct;
 use self::mapped::Mapped;
+use self::maps::Maps;
 use self::selector::Selector;
 use crate::array::{DerivedKind, Result, Value, fused};
 use crate::eval::{Holder, Interpreter};
 use crate::rules::term::Terms;
 use crate::syntax::glyph::Prim;
 
-pub(super) struct Plan(Code);
+pub(super) struct Plan {
+    code: Code,
+    direct: Direct,
+}
 
 /// Straight-line code. Its first two registers are `𝕩` and `𝕨`, and each step fills the next.
 struct Code {
@@ -37,7 +43,9 @@ struct Code {
 
 const ARGUMENTS: usize = 2;
 
+// A tag of its own is quicker to match than one packed into a field.
 #[derive(Clone)]
+#[repr(u8)]
 enum Operand {
     Constant(Value),
     /// A slot of the function, or a value that inner code has captured.
@@ -49,10 +57,11 @@ enum Operand {
 
 struct Step {
     action: Action,
-    inputs: SmallVec<[Operand; 3]>,
+    inputs: Box<[Operand]>,
 }
 
 /// Inner code sees the inputs that its action does not use itself as its outer values.
+#[repr(u8)]
 enum Action {
     /// `[x]` or `[x, w]`
     Prim(Prim),
@@ -94,6 +103,8 @@ enum Action {
     Fused {
         program: fused::Program,
         plain: Box<Code>,
+        /// Set if the program is one call of this, on `[x]` or `[x, w]`.
+        prim: Option<Prim>,
     },
     /// The first major cell of an array, joined to a scalar program of each other one and the one
     /// before it. The inputs `later` and `earlier` are both that array.
@@ -115,6 +126,7 @@ enum Action {
 struct Selection {
     /// The direct way, if there is one.
     selector: Option<Selector>,
+    maps: Maps,
     /// Does to places what the function does to values.
     tracker: Code,
     /// Gives the function itself.
@@ -125,21 +137,25 @@ struct Selection {
 pub(super) struct ReachedStuck;
 
 impl Plan {
+    fn new(code: Code) -> Plan {
+        Plan { direct: Direct::of(&code), code }
+    }
+
     /// For terms that end in a lambda.
     pub(super) fn of_function(terms: &Terms, interpreter: &mut Interpreter) -> Result<Plan> {
-        compile::compile(terms, terms[terms.root()].children[0], Some(0), interpreter).map(Plan)
+        compile::compile(terms, terms[terms.root()].children[0], Some(0), interpreter).map(Plan::new)
     }
 
     /// For a term without arguments.
     pub(super) fn of_constant(terms: &Terms, id: Id, interpreter: &mut Interpreter) -> Result<Plan> {
-        compile::compile(terms, id, None, interpreter).map(Plan)
+        compile::compile(terms, id, None, interpreter).map(Plan::new)
     }
 
     #[inline]
     pub(super) fn evaluate(&self, slots: &[Value], interpreter: &mut Interpreter) -> Result<Value> {
-        match self.0.result {
-            Operand::Outer(slot) if self.0.steps.is_empty() => Ok(slots[slot].clone()),
-            _ => self.0.run(interpreter, slots, None, Value::ZERO, Holder::NONE),
+        match self.code.result {
+            Operand::Outer(slot) if self.code.steps.is_empty() => Ok(slots[slot].clone()),
+            _ => self.code.run(interpreter, slots, None, Value::ZERO, Holder::NONE),
         }
     }
 
@@ -152,12 +168,38 @@ impl Plan {
         x: Value,
         holder: Holder,
     ) -> Result<Value> {
-        self.0.run(interpreter, slots, w, x, holder)
+        self.code.run(interpreter, slots, w, x, holder)
+    }
+
+    /// Turns `x` into the result, if that takes no more than arithmetic and picks. Says whether it did.
+    #[inline(always)]
+    pub(super) fn run_directly(
+        &self,
+        slots: &[Value],
+        w: Option<&Value>,
+        x: &mut Value,
+        holder: Holder,
+    ) -> bool {
+        match &self.direct {
+            Direct::Scalar(_) if let Some(number) = self.on_numbers(slots, w, x) => {
+                *x = Value::number(number);
+                true
+            }
+            Direct::Update(update) => update.apply(slots, x, holder),
+            _ => false,
+        }
+    }
+
+    /// The result, if this is a scalar function, everything is a number and its guards hold.
+    #[inline(always)]
+    fn on_numbers(&self, slots: &[Value], w: Option<&Value>, x: &Value) -> Option<f64> {
+        let Direct::Scalar(single) = &self.direct else { return None };
+        single.run(slots, w.map_or(Some(0.0), Value::as_number)?, x.as_number()?)
     }
 
     /// `w F¨ x` in one call, if this is a scalar `F`.
     pub(super) fn each(&self, slots: &[Value], w: Option<&Value>, x: &Value) -> Option<Value> {
-        self.0.scalar_each(slots, w, x)
+        self.code.scalar_each(slots, w, x)
     }
 
     /// `w F⍟count x` in few passes, if this is a scalar `F`. It may leave some of the count.
@@ -169,6 +211,12 @@ impl Plan {
         count: &mut u64,
         interpreter: &Interpreter,
     ) {
-        self.0.scalar_repeat(slots, w, x, count, interpreter);
+        while *count > 0
+            && interpreter.check_interrupt().is_ok()
+            && let Some(next) = self.on_numbers(slots, w, x)
+        {
+            (*x, *count) = (Value::number(next), *count - 1);
+        }
+        self.code.scalar_repeat(slots, w, x, count, interpreter);
     }
 }

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::builtin::{all_ones, function_value, native};
+use super::builtin::{all_ones, constant_function, function_value, native};
 use super::inputs::Inputs;
 use super::{ARGUMENTS, Action, Code, Operand, ReachedStuck, Step};
 use crate::array::{self, Array, DerivedKind, Error, Result, Value};
 use crate::eval::inferred::refusal::out_of_range;
 use crate::eval::{Holder, Interpreter};
-use crate::syntax::glyph::{Mod1, Mod2};
+use crate::syntax::glyph::Mod2;
 use crate::syntax::span::Span;
 
 /// Code with no more registers than this keeps them on the stack.
@@ -55,10 +55,12 @@ impl Code {
         registers[..ARGUMENTS].swap_with_slice(arguments);
         for (register, step) in (ARGUMENTS..).zip(&self.steps) {
             let mut inputs = Inputs { operands: &step.inputs, outer, registers };
-            if register + 1 == count && matches!(self.result, Operand::Last(last) if last == register) {
-                return step.run(interpreter, &mut inputs, holder);
+            let is_result =
+                register + 1 == count && matches!(self.result, Operand::Last(last) if last == register);
+            let result = step.run(interpreter, &mut inputs, if is_result { holder } else { Holder::NONE })?;
+            if is_result {
+                return Ok(result);
             }
-            let result = step.run(interpreter, &mut inputs, Holder::NONE)?;
             inputs.release();
             registers[register] = result;
         }
@@ -85,10 +87,18 @@ impl Step {
         holder: Holder,
     ) -> Result<Value> {
         match &self.action {
+            &Action::Prim(prim) | &Action::Fused { prim: Some(prim), .. } => {
+                match (inputs.take(0), inputs.optional(1)) {
+                    (x, Some(w)) => array::dyad(prim, w, x),
+                    (x, None) => array::monad(prim, x),
+                }
+            }
+            Action::Require(_) if inputs.get(0).as_bool() == Some(true) => Ok(Value::ZERO),
+            Action::IsArray => Ok((!inputs.get(0).is_atom()).into()),
             Action::Fused { program, .. }
                 if let Some(number) = program.run_numbers(|input| inputs.get(input).as_number()) =>
             {
-                Ok(Value::Number(number))
+                Ok(Value::number(number))
             }
             Action::Through(selection) => selection.under(interpreter, inputs, holder),
             _ => self.run_general(interpreter, inputs),
@@ -98,10 +108,6 @@ impl Step {
     #[inline(never)]
     fn run_general(&self, interpreter: &mut Interpreter, inputs: &mut Inputs) -> Result<Value> {
         match &self.action {
-            &Action::Prim(prim) => match (inputs.take(0), inputs.optional(1)) {
-                (x, Some(w)) => array::dyad(prim, w, x),
-                (x, None) => array::monad(prim, x),
-            },
             &Action::Native(prim) => {
                 let x = inputs.take(0);
                 native(prim, inputs.optional(1), x)
@@ -125,7 +131,11 @@ impl Step {
                     _ => Ok(Value::derived(kind, parts, Default::default())),
                 }
             }
-            Action::Bind => Ok(bound(inputs.take(0), inputs.take(1))),
+            Action::Bind => Ok(Value::derived(
+                DerivedKind::Mod2,
+                [constant_function(inputs.take(0)), Mod2::Before.into(), inputs.take(1)],
+                Default::default(),
+            )),
             Action::List => Ok(Array::list(inputs.take_from(0)).into()),
             &Action::Item { index, length } => {
                 match inputs.get(0).as_array().filter(|list| list.shape() == [length]) {
@@ -133,9 +143,7 @@ impl Step {
                     None => Err(out_of_range(&format!("𝕩 must be a list of length {length}"))),
                 }
             }
-            Action::IsArray => Ok((!inputs.get(0).is_atom()).into()),
             Action::All => Ok(all_ones(inputs.get(0)).into()),
-            Action::Require(_) if inputs.get(0).as_bool() == Some(true) => Ok(Value::ZERO),
             Action::Require(message) | Action::Fail(message) => Err(out_of_range(message)),
             Action::If { then, otherwise } => match inputs.get(0).as_bool() {
                 Some(holds) => {
@@ -144,7 +152,7 @@ impl Step {
                 None => Err(out_of_range("a predicate must give 0 or 1; for an array, use ¨")),
             },
             Action::Closure { code, is_pure } => Ok(code.closure(&inputs.take_from(0), *is_pure)),
-            Action::Fused { program, plain } => {
+            Action::Fused { program, plain, .. } => {
                 let inputs = inputs.take_from(0);
                 program.run(&inputs).map_or_else(|| plain.evaluate(interpreter, &inputs), Ok)
             }
@@ -155,20 +163,10 @@ impl Step {
                     .map_or_else(|| plain.evaluate(interpreter, &inputs), Ok)
             }
             Action::Mapped(mapped) => mapped.run(interpreter, inputs),
-            Action::Through(selection) => selection.under(interpreter, inputs, Holder::NONE),
+            Action::Prim(_) | Action::IsArray | Action::Through(_) => unreachable!("these run inline"),
             Action::Stuck => Err(Error::new("no inverse").with_details(Rc::new(ReachedStuck))),
         }
     }
-}
-
-/// `k⊸F`, where `k` stays a value even if it is a function.
-fn bound(k: Value, f: Value) -> Value {
-    let k = if k.type_number() < 3 {
-        k
-    } else {
-        Value::derived(DerivedKind::Mod1, [k, Mod1::Constant.into(), Value::ZERO], Default::default())
-    };
-    Value::derived(DerivedKind::Mod2, [k, Mod2::Before.into(), f], Default::default())
 }
 
 /// An assertion in a rule file's definition is a guard like any other.

@@ -15,8 +15,16 @@ use crate::syntax::glyph::{Mod1, Mod2, Prim};
 /// A longer selection goes by places.
 const MOST_STAGES: usize = 24;
 
-/// Stages in the order in which they apply. Their constants are indices of captured values.
-pub(super) struct Selector(Vec<Stage>);
+pub(super) struct Selector {
+    stages: Stages,
+    /// Its constants are the first so many captured values.
+    constant_count: usize,
+    /// The left argument of each pick before the first other stage.
+    leading_picks: Box<[Option<usize>]>,
+}
+
+/// In the order in which they apply. Their constants are indices of captured values.
+struct Stages(Vec<Stage>);
 
 enum Stage {
     Step(Prim, Option<usize>),
@@ -24,7 +32,7 @@ enum Stage {
     Modified {
         modifier: Modifier,
         left: Option<usize>,
-        operand: Selector,
+        operand: Stages,
     },
 }
 
@@ -43,48 +51,64 @@ fn in_turn(mut lenses: impl Iterator<Item = Option<Lens>>) -> Option<Lens> {
 }
 
 impl Selector {
+    fn new(stages: Stages, constant_count: usize) -> Selector {
+        let pick = |stage: &Stage| if let &Stage::Step(Prim::Pick, w) = stage { Some(w) } else { None };
+        Selector { leading_picks: stages.0.iter().map_while(pick).collect(), stages, constant_count }
+    }
+
+    #[inline]
+    pub(super) fn constant_count(&self) -> usize {
+        self.constant_count
+    }
+
     /// The left arguments, if every stage is a pick.
     #[inline]
-    pub(super) fn picks<'a>(
-        &'a self,
-        captured: impl Fn(usize) -> &'a Value,
-    ) -> Option<impl Iterator<Item = Option<&'a Value>>> {
-        let index = move |stage: &Stage| if let Stage::Step(_, w) = stage { w.map(&captured) } else { None };
-        self.0
-            .iter()
-            .all(|stage| matches!(stage, Stage::Step(Prim::Pick, _)))
-            .then(|| self.0.iter().map(index))
+    pub(super) fn picks(&self) -> Option<&[Option<usize>]> {
+        Some(self.leading_picks()).filter(|picks| picks.len() == self.stages.0.len())
+    }
+
+    #[inline]
+    pub(super) fn leading_picks(&self) -> &[Option<usize>] {
+        &self.leading_picks
+    }
+
+    pub(super) fn lens_after_picks<'a>(&self, captured: &dyn Fn(usize) -> &'a Value) -> Option<Lens> {
+        lens_of(&self.stages.0[self.leading_picks.len()..], captured)
     }
 
     /// The primitive and its left argument, if there is nothing else.
     #[inline]
     pub(super) fn as_step(&self) -> Option<(Prim, Option<usize>)> {
-        match self.0[..] {
+        match self.stages.0[..] {
             [Stage::Step(prim, w)] if !matches!(prim, Prim::Left | Prim::Right) => Some((prim, w)),
             _ => None,
         }
     }
 
     pub(super) fn lens<'a>(&self, captured: &dyn Fn(usize) -> &'a Value) -> Option<Lens> {
-        in_turn(self.0.iter().map(|stage| match *stage {
-            Stage::Step(prim, w) => Some(Lens::Step(prim, w.map(captured).cloned())),
-            Stage::Modified { modifier, left, ref operand } => {
-                left.map(captured).is_none_or(Value::is_atom).then_some(())?;
-                let inner = operand.lens(captured)?;
-                match modifier {
-                    Modifier::Each => Some(Lens::Each(inner.into())),
-                    Modifier::Cells => Some(Lens::Cells(1, inner.into())),
-                    Modifier::Rank(rank) => Some(Lens::Rank(captured(rank).as_integer()?, inner.into())),
-                    Modifier::Repeat(count) => {
-                        // Nested repeats would multiply.
-                        operand.0.iter().all(|stage| matches!(stage, Stage::Step(..))).then_some(())?;
-                        let count = captured(count).as_usize().filter(|&count| count <= MOST_STAGES)?;
-                        in_turn(std::iter::repeat_n(Some(inner), count))
-                    }
+        lens_of(&self.stages.0, captured)
+    }
+}
+
+fn lens_of<'a>(stages: &[Stage], captured: &dyn Fn(usize) -> &'a Value) -> Option<Lens> {
+    in_turn(stages.iter().map(|stage| match *stage {
+        Stage::Step(prim, w) => Some(Lens::Step(prim, w.map(captured).cloned())),
+        Stage::Modified { modifier, left, ref operand } => {
+            left.map(captured).is_none_or(Value::is_atom).then_some(())?;
+            let inner = lens_of(&operand.0, captured)?;
+            match modifier {
+                Modifier::Each => Some(Lens::Each(inner.into())),
+                Modifier::Cells => Some(Lens::Cells(1, inner.into())),
+                Modifier::Rank(rank) => Some(Lens::Rank(captured(rank).as_integer()?, inner.into())),
+                Modifier::Repeat(count) => {
+                    // Nested repeats would multiply.
+                    operand.0.iter().all(|stage| matches!(stage, Stage::Step(..))).then_some(())?;
+                    let count = captured(count).as_usize().filter(|&count| count <= MOST_STAGES)?;
+                    in_turn(std::iter::repeat_n(Some(inner), count))
                 }
             }
-        }))
-    }
+        }
+    }))
 }
 
 /// Where in the tracker a stage stands.
@@ -109,11 +133,12 @@ impl Compiler<'_> {
         let mut constants = Vec::new();
         let root = if let Op::Lambda(level) = self.terms[tracker].op { Some(level) } else { None };
         let setting = Setting { root, bound: 0, left: None };
-        let selector = match root {
+        let stages = match root {
             Some(level) => self.stages(self.terms[tracker].children[0], level, setting, &mut constants),
-            None => self.stage(tracker, None, setting, &mut constants).map(|stage| Selector(vec![stage])),
+            None => self.stage(tracker, None, setting, &mut constants).map(|stage| Stages(vec![stage])),
         };
-        let Some(selector) = selector else { return Ok(None) };
+        let Some(stages) = stages else { return Ok(None) };
+        let selector = Selector::new(stages, constants.len());
         for constant in constants {
             captured.push(match root.filter(|&level| self.mentions(constant, level)) {
                 Some(level) => self.of_argument(constant, level, x)?,
@@ -152,13 +177,7 @@ impl Compiler<'_> {
         Some(looks)
     }
 
-    fn stages(
-        &self,
-        mut id: Id,
-        level: Level,
-        setting: Setting,
-        constants: &mut Vec<Id>,
-    ) -> Option<Selector> {
+    fn stages(&self, mut id: Id, level: Level, setting: Setting, constants: &mut Vec<Id>) -> Option<Stages> {
         let mut stages = Vec::new();
         while self.terms[id].op != Op::Arg(level, Side::Right) {
             let Call { f, w, x } =
@@ -170,7 +189,7 @@ impl Compiler<'_> {
             id = x;
         }
         stages.reverse();
-        Some(Selector(stages))
+        Some(Stages(stages))
     }
 
     fn constant(&self, id: Id, setting: Setting, constants: &mut Vec<Id>) -> Option<usize> {
@@ -207,7 +226,7 @@ impl Compiler<'_> {
                 };
                 self.stages(operand.children[0], level, within, constants)
             }
-            _ => Some(Selector(vec![self.stage(node.children[0], left, setting, constants)?])),
+            _ => Some(Stages(vec![self.stage(node.children[0], left, setting, constants)?])),
         })?;
         Some(Stage::Modified { modifier, left, operand })
     }

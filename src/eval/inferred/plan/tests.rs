@@ -170,3 +170,83 @@ fn functions_that_differ_in_a_constant_do_not_share_a_plan() {
     trial.compare("f←⟨{𝕩+1},{𝕩×2},{𝕩+1}⟩", "{𝕏⁼8}¨f", "7‿4‿7");
     trial.finish(3);
 }
+
+/// A loop that calls a function where it is written must give what one call of each value gives.
+#[test]
+fn a_site_matches_the_function_as_a_value() {
+    const UNDONE: &[&str] = &[
+        "k⊸+",
+        "-⟜k",
+        "k+2×⊢",
+        "k⊸⌽",
+        "k⊸×∘(3⊸+)",
+        "K",
+        "K∘(k⊸+)",
+        "2⊸×⍟k",
+        "k⊸↓",
+        "{𝕩×2}∘(k⊸+)",
+        "{𝕩+k}",
+        "k˙",
+        "k⊸⋆",
+        "⊑◶k‿-",
+        "+",
+        "k××˜",
+        "•math.Sinh∘(k⊸×)",
+        "1+2×3+4×5+6×7+k×⊢",
+    ];
+    const CHANGES: &[&str] = &["k⊸+", "K", "⌽", "k˙", "{𝕩⋈k}", "×⟜k", "'a'¨", "0.5⊸×", "1e5⊸+", "+"];
+    const SELECTED: &[&str] = &[
+        "k⊸⊑",
+        "⊑",
+        "k⊸↑",
+        "k⊸⊏",
+        "⊑⌽",
+        "k⊸⌽",
+        "⍉",
+        "⥊",
+        "k⊸×",
+        "k⊑⊑",
+        "1‿0⊸⊏",
+        "1↓k↓⊢",
+        "K",
+        "2⊸/",
+        "⊑2⊸/",
+        "⊏˘",
+        "<∘⊑",
+    ];
+    const LEAVES: &[&str] = &["0", "1", "2", "¯1", "0.5", "'a'", "1‿0", "-", "⌽", "⟨-,+⟩", "1⊸+", "⟨⟩"];
+    const ARGUMENTS: &[&str] =
+        &["5", "3‿1‿4‿1", "\"abc\"", "2‿3⥊↕6", "⟨1‿2‿3,4‿5⟩", "0.5+↕30", "300×↕13", "↕64"];
+    let mut trial = Trial::new(9);
+    for round in 0..900 {
+        let function = match round % 3 {
+            0 => format!("({})⁼", trial.choose(UNDONE)),
+            _ => format!("({})⌾({})", trial.choose(CHANGES), trial.choose(SELECTED)),
+        };
+        // Runs of one call let a site settle and a selection be mapped, before the next call differs.
+        let calls = [(); 4].map(|()| format!("⟨{},{}⟩", trial.choose(LEAVES), trial.choose(ARGUMENTS)));
+        let (setup, w) = (format!("c←6/⟨{}⟩", calls.join(",")), trial.choose(&["", "", "", "2"]));
+        let each = |body: String| format!("{{k‿x←𝕩⋄{body}}}⎊\"error\"¨c");
+        let plain = format!("6/{{k‿x←𝕩⋄F←{function}⋄{w} F x}}⎊\"error\"¨(24⥊6↑1)/c");
+        // A new interpreter has no maps yet.
+        let expected = Interpreter::new().evaluate(&format!("{setup}⋄{plain}")).unwrap();
+        let mut programs = vec![each(format!("{w} {function} x"))];
+        programs.extend(w.is_empty().then(|| each(format!("y←x⋄{{𝕊:y {function}↩}}@⋄y"))));
+        for program in programs {
+            let found = trial.interpreter.evaluate(&format!("{setup}⋄{program}")).unwrap();
+            assert!(same(&found, &expected), "{setup}\n{program}\ngave {found:?}\nnot {expected:?}");
+        }
+        trial.succeeded += expected.into_array().iter().filter(|result| *result != "error".into()).count();
+    }
+    trial.finish(4000);
+}
+
+#[test]
+fn a_function_that_is_kept_does_not_change_with_the_next() {
+    let mut trial = Trial::new(10);
+    trial.compare("f←{𝕩⊸+}¨↕3", "{𝕏10}¨f", "10+↕3");
+    trial.compare("F←{𝕩=0?0;𝕩⊸+⌾⊑⋈⊑𝕊𝕩-1}", "F¨↕4", "⟨0,⋈1,⋈3,⋈6⟩");
+    trial.compare("F←{𝕩=0?⊢;g←𝕊𝕩-1⋄𝕩⊸×∘G}", "{𝕏1}¨F¨↕5", "1‿1‿2‿6‿24");
+    trial.compare("F←{0=≠𝕩?𝕩;𝕊⌾(1⊸↓)1+𝕩}", "F 9⥊0", "1+↕9");
+    trial.finish(4);
+}

@@ -1,17 +1,17 @@
 //! Structural Under: directly where the selection is a lens, and otherwise by tracking places.
 
 use super::Selection;
+use super::builtin::constant_function;
 use super::inputs::Inputs;
 use super::selector::Selector;
 use crate::array::lens::{self, Path};
 use crate::array::places::{Mismatch, Tracker};
-use crate::array::{Array, Error, Result, Value, dyad, dyad_number};
+use crate::array::{Array, Error, Result, Value};
 use crate::eval::inferred::{exact_undo, refusal};
 use crate::eval::{Holder, Interpreter};
-use crate::syntax::glyph::{Mod2, Prim};
 
 /// The first input that is a captured value.
-const CAPTURED: usize = 2;
+pub(super) const CAPTURED: usize = 2;
 
 impl Selection {
     /// The inputs are `𝕩`, `𝔽` and the captured values.
@@ -24,15 +24,52 @@ impl Selection {
     ) -> Result<Value> {
         let mut x = inputs.take(0);
         let inputs = &*inputs;
-        let picks =
-            self.selector.as_ref().and_then(|selector| selector.picks(|index| inputs.get(CAPTURED + index)));
+        let picks = self.selector.as_ref().and_then(Selector::picks);
+        let picks = picks.map(|picks| picks.iter().map(|w| w.map(|w| inputs.get(CAPTURED + w))));
         let Some((old, path)) = picks.and_then(|picks| Path::get(picks, &x)) else {
-            return self.by_lens(interpreter, inputs, x, holder);
+            return self.by_map(interpreter, inputs, x, holder);
         };
-        let new = apply(interpreter, inputs.get(1), old)?;
+        let new = interpreter.call_inline(inputs.get(1), None, old)?;
         holder.release(&x);
         path.put(&mut x, new).inspect_err(|_| holder.restore(&x))?;
         Ok(x)
+    }
+
+    #[inline(never)]
+    fn by_map(
+        &self,
+        interpreter: &mut Interpreter,
+        inputs: &Inputs,
+        mut x: Value,
+        holder: Holder,
+    ) -> Result<Value> {
+        let captured = |index| inputs.get(CAPTURED + index);
+        let Some(found) = self.selector.as_ref().and_then(
+            #[inline(always)]
+            |selector| {
+                let (path, inner) = match selector.leading_picks() {
+                    [] => (None, None),
+                    picks => Path::get(picks.iter().map(|w| w.map(captured)), &x)
+                        .map(|(inner, path)| (Some(path), Some(inner)))?,
+                };
+                let array = inner.as_ref().unwrap_or(&x).as_array()?;
+                let map = self.maps.find(selector, captured, array)?;
+                Some((map.get(array)?, map, path.zip(inner)))
+            },
+        ) else {
+            return self.by_lens(interpreter, inputs, inputs.get(1), x, holder);
+        };
+        let (old, map, mut within) = found;
+        let new = interpreter.call_inline(inputs.get(1), None, old)?;
+        holder.release(&x);
+        if let Value::Array(array) = within.as_mut().map_or(&mut x, |(_, inner)| inner)
+            && map.put(array, &new).is_some()
+            && within.is_none_or(|(path, inner)| path.put(&mut x, inner).is_ok())
+        {
+            return Ok(x);
+        }
+        holder.restore(&x);
+        self.by_lens(interpreter, inputs, &constant_function(new), x, holder)
     }
 
     #[inline(never)]
@@ -40,15 +77,16 @@ impl Selection {
         &self,
         interpreter: &mut Interpreter,
         inputs: &Inputs,
+        f: &Value,
         mut x: Value,
         holder: Holder,
     ) -> Result<Value> {
-        let (f, captured) = (inputs.get(1), |index| inputs.get(CAPTURED + index));
+        let captured = |index| inputs.get(CAPTURED + index);
         let new;
         if let Some((prim, w)) = self.selector.as_ref().and_then(Selector::as_step)
             && let Some((old, selection)) = lens::Selection::get(prim, w.map(captured), 0, &x)
         {
-            let mut changed = apply(interpreter, f, old.into())?;
+            let mut changed = interpreter.call(f, None, old.into())?;
             holder.release(&x);
             if selection.put(&mut x, &mut changed).is_some() {
                 return Ok(x);
@@ -98,20 +136,6 @@ impl Selection {
             Err(refusal::of_mismatch(mismatch))
         })
     }
-}
-
-/// Calls `f`. Most changes are a primitive with a constant, which needs no frame of its own.
-#[inline(always)]
-fn apply(interpreter: &mut Interpreter, f: &Value, x: Value) -> Result<Value> {
-    if let Value::Derived(derived) = f
-        && let Some((Mod2::Before, &Value::Number(w), &Value::Prim(prim))) = derived.as_mod2()
-    {
-        if let (Value::Number(x), Prim::Add | Prim::Subtract | Prim::Multiply) = (&x, prim) {
-            return Ok(dyad_number(prim, w, *x).into());
-        }
-        return dyad(prim, w.into(), x).map_err(|error| error.at(derived.spans[2]));
-    }
-    interpreter.call(f, None, x)
 }
 
 fn untracked() -> Error {
