@@ -3,7 +3,8 @@
 
 use smallvec::SmallVec;
 
-use super::stream::{Code, Source};
+use super::source::Source;
+use super::stream::Code;
 use crate::array::Array;
 use crate::array::booleans::TruthTable;
 use crate::array::kernel::lookup::by_bits;

@@ -2,6 +2,7 @@
 
 pub(crate) mod elementary;
 pub(crate) mod fused;
+mod hoist;
 pub(crate) mod lanes;
 mod logic;
 pub(crate) mod pervade;
@@ -10,5 +11,6 @@ mod relation;
 pub(crate) mod scalar;
 pub(super) mod short;
 pub(crate) mod single;
+pub(crate) mod source;
 pub(crate) mod stream;
 mod text;

@@ -4,7 +4,8 @@ use smallvec::SmallVec;
 
 use super::lanes::Flat;
 use super::short::{self, SHORT};
-use super::stream::{Code, Source, Step};
+use super::source::Source;
+use super::stream::{Code, Step};
 use crate::array::data::{Element, append, with_buffer};
 use crate::array::kernel::strided::{View, copy};
 use crate::array::storage::{product, same_shape};

@@ -1,8 +1,8 @@
-//! Comparisons that give packed booleans.
+//! Comparisons and parity, which give packed booleans.
 
 use super::lanes::{Flat, with_flat};
 use super::scalar::{Binary, is_comparison};
-use super::stream::Source;
+use super::source::Source;
 use crate::array::Array;
 use crate::array::buffer::{PACKED_FROM, Plain};
 use crate::array::data::Element;
@@ -61,12 +61,19 @@ fn mirrored(prim: Prim) -> Prim {
     }
 }
 
-/// Compares a long array with an atom, or bytes of text with each other, without widening either.
+/// Tests a long array against an atom, or bytes of text against each other, without widening either.
 #[inline]
 pub(super) fn in_own_type(op: Binary, w: Source, x: Source, shape: &[usize]) -> Option<Array> {
     let Binary::Prim(prim) = op else { return None };
-    (is_comparison(prim) && product(shape) >= PACKED_FROM).then_some(())?;
+    ((is_comparison(prim) || prim == Prim::Modulus) && product(shape) >= PACKED_FROM).then_some(())?;
     match (w, x) {
+        (Source::Constant(2.0), Source::Each(flat)) if prim == Prim::Modulus => match flat {
+            Flat::I8(x) => parities(x, shape),
+            Flat::I16(x) => parities(x, shape),
+            Flat::I32(x) => parities(x, shape),
+            _ => None,
+        },
+        _ if prim == Prim::Modulus => None,
         (Source::Each(flat), Source::Constant(x)) => with_flat!(flat, w => with_atom(prim, w, x, shape)),
         (Source::Constant(w), Source::Each(flat)) => {
             with_flat!(flat, x => with_atom(mirrored(prim), x, w, shape))
@@ -86,9 +93,20 @@ fn with_atom<T: Element + Plain + PartialOrd>(prim: Prim, w: &[T], x: f64, shape
         _ => x,
     };
     let x = Some(T::convert(&x)).filter(|stored| stored.to_f64() == x)?;
+    in_parts(w, shape, &|w, words| compare_with_atom(prim, w, x, words))
+}
+
+fn parities<T: Element + Plain>(x: &[T], shape: &[usize]) -> Option<Array> {
+    in_parts(x, shape, &|x, words| pack_where(x, words, |integer| integer.to_i32() & 1 == 1))
+}
+
+/// Writes a bit for each of some elements.
+type Test<'a, T> = &'a (dyn Fn(&[T], &mut [u64]) + Sync);
+
+fn in_parts<T: Plain>(elements: &[T], shape: &[usize], test: Test<T>) -> Option<Array> {
     let fill = |words: &mut [u64]| {
-        all_parts(words, 64, size_of_val(w), &|start, part| {
-            compare_with_atom(prim, &w[64 * start..w.len().min(64 * (start + part.len()))], x, part);
+        all_parts(words, 64, size_of_val(elements), &|start, part| {
+            test(&elements[64 * start..elements.len().min(64 * (start + part.len()))], part);
             true
         });
     };

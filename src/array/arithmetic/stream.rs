@@ -2,16 +2,17 @@
 
 use smallvec::SmallVec;
 
-use super::lanes::{Flat, Lane, compare, narrowed, store, with_flat, with_lane};
+use super::lanes::{Flat, Lane, compare, narrowed, store, with_lane};
 use super::scalar::{Binary, Unary, is_comparison};
+use super::source::Source;
 use super::{logic, relation, text};
 use crate::array::buffer::{PACKED_FROM, Plain};
 use crate::array::data::Element;
-use crate::array::kernel::bits::{pack, unpack};
+use crate::array::kernel::bits::pack;
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::run::{UNCACHED_BYTES, Uncached};
 use crate::array::kernel::simd::simd;
-use crate::array::{Array, Buffer, Data, Kind, Result, Value, element_count};
+use crate::array::{Array, Buffer, Data, Kind, Result, element_count};
 use crate::syntax::glyph::Prim;
 
 /// The size of one register. Several fit in the nearest cache.
@@ -33,86 +34,6 @@ pub(super) struct Code<'a> {
     pub(super) steps: &'a [Step],
     /// How many slots there are, with the sources.
     pub(super) slots: usize,
-}
-
-/// Where a slot gets its elements.
-#[derive(Clone, Copy)]
-pub(crate) enum Source<'a> {
-    Constant(f64),
-    /// One element for each of the result's.
-    Each(Flat<'a>),
-    /// The same from packed booleans.
-    Bits(&'a [u64]),
-    /// Each element this many times in a row, as leading-axis agreement pairs them.
-    Stretched(Flat<'a>, usize),
-    /// This many elements over and over, as the right argument of a table.
-    Cycled(Flat<'a>, usize),
-    /// Each element this many places late. The places before those have their own elements.
-    Late(Flat<'a>, usize),
-}
-
-impl<'a> Source<'a> {
-    /// All the elements, unless they are boxed.
-    #[inline]
-    pub(crate) fn each(data: &'a Data) -> Option<Source<'a>> {
-        data.bits().map(Source::Bits).or_else(|| Flat::of(data).map(Source::Each))
-    }
-
-    #[inline]
-    fn lane(&self) -> Kind {
-        match *self {
-            Source::Bits(_) => Kind::I8,
-            Source::Constant(number) => Kind::of(&Value::number(number)),
-            Source::Each(flat)
-            | Source::Stretched(flat, _)
-            | Source::Cycled(flat, _)
-            | Source::Late(flat, _) => flat.lane(),
-        }
-    }
-
-    /// The elements from `start` on, if they can be read where they are.
-    #[inline(always)]
-    fn in_place<T: Lane>(&self, start: usize) -> Option<&[T]> {
-        match *self {
-            Source::Each(flat) => Some(&T::borrow(flat)?[start..]),
-            Source::Late(flat, delay) => Some(&T::borrow(flat)?[start.checked_sub(delay)?..]),
-            _ => None,
-        }
-    }
-
-    /// Puts the elements from `start` on into a register, unless they can be read where they are.
-    #[inline]
-    fn load<T: Lane>(&self, start: usize, register: &mut [T]) {
-        match *self {
-            Source::Constant(_) => {}
-            _ if self.in_place::<T>(start).is_some() => {}
-            Source::Each(flat) => flat.skip(start).load(register),
-            Source::Bits(words) => unpack(&words[start / 64..], register),
-            Source::Late(flat, delay) => {
-                let (own, late) = register.split_at_mut(delay.saturating_sub(start).min(register.len()));
-                flat.skip(start).load(own);
-                flat.skip(start.saturating_sub(delay)).load(late);
-            }
-            Source::Stretched(flat, times) => {
-                let (first, rest) = register.split_at_mut((times - start % times).min(register.len()));
-                with_flat!(flat.skip(start / times), slice => {
-                    first.fill(T::convert(&slice[0]));
-                    rest.chunks_mut(times).zip(&slice[1..]).for_each(|(run, element)| run.fill(T::convert(element)));
-                });
-            }
-            Source::Cycled(flat, period) => {
-                let (phase, len) = (start % period, register.len());
-                let (tail, head) = register[..period.min(len)].split_at_mut((period - phase).min(len));
-                flat.skip(phase).load(tail);
-                flat.load(head);
-                let mut filled = period;
-                while filled < len {
-                    register.copy_within(..filled.min(len - filled), filled);
-                    filled *= 2;
-                }
-            }
-        }
-    }
 }
 
 impl Step {
@@ -195,47 +116,6 @@ impl Code<'_> {
             false => Kind::F64,
         };
         [Kind::I8, Kind::I16, Kind::I32, Kind::F64].into_iter().filter(move |&lane| lane >= narrowest)
-    }
-
-    /// Steps, sources and the number of slots, where each step on constants alone has become a
-    /// source. `None` if there is no such step before the last.
-    fn hoisted<'s>(self, sources: &[Source<'s>]) -> Option<(Vec<Step>, Vec<Source<'s>>, usize)> {
-        // Until the new sources are counted, they are numbered after the temporaries.
-        let (&last, earlier) = self.steps.split_last().filter(|(_, earlier)| !earlier.is_empty())?;
-        let (mut steps, mut all) = (Vec::new(), sources.to_vec());
-        let mut names: Vec<usize> = (0..self.slots).collect();
-        let temporaries = self.slots - sources.len();
-        for step in earlier.iter() {
-            let step = step.renamed(|slot| names[slot], |slot| slot);
-            let known = |slot: usize| match sources
-                .get(slot)
-                .or_else(|| all.get(slot.checked_sub(temporaries).filter(|_| slot >= self.slots)?))
-            {
-                Some(&Source::Constant(number)) => Some(number),
-                _ => None,
-            };
-            let (to, number) = match step {
-                Step::Unary { op, x, to } => (to, known(x).map(|x| op.number(x))),
-                Step::Binary { op, w, x, to } => (to, known(w).zip(known(x)).map(|(w, x)| op.number(w, x))),
-                Step::Require { condition } => {
-                    steps.extend((known(condition) != Some(1.0)).then_some(step));
-                    continue;
-                }
-            };
-            names[to] = number.map_or(to, |_| all.len() + temporaries);
-            match number {
-                Some(number) => all.push(Source::Constant(number)),
-                None => steps.push(step),
-            }
-        }
-        steps.push(last.renamed(|slot| names[slot], |slot| slot));
-        let added = Some(all.len() - sources.len()).filter(|&added| added > 0)?;
-        let place = |slot: usize| match slot {
-            _ if slot < sources.len() => slot,
-            _ if slot < self.slots => slot + added,
-            _ => slot - temporaries,
-        };
-        Some((steps.iter().map(|step| step.renamed(place, place)).collect(), all, self.slots + added))
     }
 
     fn often_narrows(self, lane: Kind) -> bool {
@@ -435,6 +315,9 @@ pub(crate) fn binary(op: Binary, w: Source, x: Source, shape: &[usize]) -> Resul
     if let Some(truths) = relation::in_own_type(op, w, x, shape) {
         return Ok(truths);
     }
+    if let Some(distances) = text::to_distances(op, w, x) {
+        return Ok(Array::new(shape, distances));
+    }
     let result = Code { steps: &[Step::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }.run(&[w, x], shape)?;
     Ok(result.expect("floating-point lanes hold any result"))
 }
@@ -443,7 +326,7 @@ pub(crate) fn binary(op: Binary, w: Source, x: Source, shape: &[usize]) -> Resul
 pub(crate) fn characters(op: Binary, w: Source, x: Source, shape: &[usize]) -> Result<Option<Array>> {
     let (code, len) =
         (Code { steps: &[Step::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }, element_count(shape)?);
-    if let Some(moved) = text::offset(op, w, x)? {
+    if let Some(moved) = text::to_characters(op, w, x) {
         return Ok(Some(Array::new(shape, moved)));
     }
     let narrowest = w.lane().max(x.lane());

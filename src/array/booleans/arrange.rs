@@ -76,9 +76,25 @@ pub(crate) fn cycle(shape: &[usize], x: &Array) -> Option<Array> {
     Array::from_bits(shape, |words| cycle_bits(words, &mask, x.len())).ok()
 }
 
-/// The reverse of a list.
+/// The major cells at some indices, in a shape that holds them, if they are long.
+pub(crate) fn major_cells(x: &Array, shape: &[usize], indices: impl Iterator<Item = usize>) -> Option<Array> {
+    const LONG_CELL: usize = 256;
+    let bits = x.data().bits()?;
+    let size = Some(x.len() / x.length()).filter(|&size| size >= LONG_CELL)?;
+    let fill = |words: &mut [u64]| {
+        indices
+            .enumerate()
+            .for_each(|(place, index)| append_bits(words, place * size, bits, index * size, size))
+    };
+    Array::from_bits(shape, fill).ok()
+}
+
+/// The reverse along the first axis.
 pub(crate) fn reverse(x: &Array) -> Option<Array> {
-    let bits = x.data().bits().filter(|_| x.rank() == 1)?;
+    let bits = x.data().bits()?;
+    if x.rank() > 1 {
+        return major_cells(x, x.shape(), (0..x.length()).rev());
+    }
     Array::from_bits(x.shape(), |words| reverse_bits(words, bits, x.len())).ok()
 }
 

@@ -23,9 +23,17 @@ pub(super) fn periodic(len: usize, size: usize, ones: Range<usize>) -> Option<Bu
 }
 
 /// A range of each row of `size`.
-pub(crate) fn column(x: &Array, size: usize, kept: Range<usize>, shape: &[usize]) -> Option<Array> {
+pub(super) fn column(x: &Array, size: usize, kept: Range<usize>, shape: &[usize]) -> Option<Array> {
     let (bits, mask) = (x.data().bits()?, periodic(x.len(), size, kept)?);
     Array::from_bits(shape, |words| compress_bits(words, bits, &mask)).ok()
+}
+
+/// The first of each short row, if the `frame` is every other axis.
+pub(crate) fn firsts(x: &Array, frame: usize) -> Option<Array> {
+    match x.shape().split_at(frame) {
+        (frame @ [_, ..], &[size @ ..=64]) => column(x, size, 0..1, frame),
+        _ => None,
+    }
 }
 
 /// All the elements, rotated towards the front.

@@ -6,7 +6,7 @@ use super::{Mask, TruthTable, bit};
 use crate::array::arithmetic::lanes::with_lane;
 use crate::array::buffer::Plain;
 use crate::array::data::Element;
-use crate::array::kernel::bits::{count, find, select, spread};
+use crate::array::kernel::bits::{BYTE_ONES, count, find, select, spread};
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
 use crate::array::kernel::splice::{append_bits, read_bits};
@@ -138,18 +138,21 @@ fn running_count(bits: &[u64], x: &Array) -> Option<Array> {
         all_parts(&mut counts, 64, len * size_of::<T>(), &|start, part| {
             let (before, bits) = bits.split_at(start / 64);
             let (mut total, (blocks, tail)) = (count(before) as i32, part.as_chunks_mut::<64>());
-            total = simd!(blocks.iter_mut().zip(bits).fold(
-                total,
-                #[inline(always)]
-                |mut total, (block, word)| {
-                    for (slots, byte) in block.as_chunks_mut::<8>().0.iter_mut().zip(word.to_le_bytes()) {
-                        let within = &WITHIN[usize::from(byte)];
-                        *slots = within.map(|count| T::convert(&(total + i32::from(count))));
-                        total += i32::from(within[7]);
+            total = simd!({
+                let mut total = total;
+                for (block, word) in blocks.iter_mut().zip(bits) {
+                    let (mut within, mut before) = ([[0; 8]; 8], 0);
+                    for (counts, byte) in within.iter_mut().zip(word.to_le_bytes()) {
+                        let own = u64::from_le_bytes(WITHIN[usize::from(byte)]);
+                        (*counts, before) = ((own + before * BYTE_ONES).to_le_bytes(), before + (own >> 56));
                     }
-                    total
+                    for (slot, &count) in block.iter_mut().zip(within.as_flattened()) {
+                        *slot = T::convert(&(total + i32::from(count)));
+                    }
+                    total += before as i32;
                 }
-            ));
+                total
+            });
             for (slot, index) in tail.iter_mut().zip(64 * blocks.len()..) {
                 total += i32::from(bit(bits, index));
                 *slot = T::convert(&total);

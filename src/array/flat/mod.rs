@@ -19,18 +19,20 @@
 
 mod pairs;
 mod reduce;
+mod rows;
 mod scan;
 
 use super::arithmetic::lanes::Flat;
 use super::arithmetic::pervade::{Operand, flat_binary};
-use super::arithmetic::scalar::{Binary, is_scalar_dyad, is_scalar_monad};
-use super::arithmetic::stream::Source;
-use super::booleans::rows::column;
+use super::arithmetic::scalar::{Binary, is_comparison, is_scalar_dyad, is_scalar_monad};
+use super::arithmetic::source::Source;
+use super::booleans;
+use super::buffer::PACKED_FROM;
 use super::kernel::strided::View;
 use super::primitives::sort::Direction;
-use super::primitives::{axes, replicate, reshape, select, slice, sort};
+use super::primitives::{axes, replicate, reshape, select, slice};
 use super::storage::product;
-use super::{Array, Buffer, Data, Kind, Result, Shape, Value, dyad, monad};
+use super::{Array, Buffer, Data, Kind, Result, Shape, Value, dyad, merge_results, monad};
 use crate::syntax::glyph::Prim;
 pub(crate) use pairs::pairs;
 pub(crate) use reduce::{fold, insert};
@@ -77,6 +79,11 @@ pub(crate) fn table(prim: Prim, w: &Value, x: &Value) -> Option<Value> {
     let (w, x) = (w.as_array()?, x.as_array()?);
     if !is_scalar_dyad(prim) || w.is_empty() || x.is_empty() {
         return None;
+    }
+    let are_flat = w.kind() != Kind::Boxed && x.kind() != Kind::Boxed;
+    if are_flat && x.len() >= PACKED_FROM && is_comparison(prim) {
+        // Rows of bits cost little to join, and an atom needs no register.
+        return merge_results(w.shape(), |index| dyad(prim, w.get(index), x.clone().into())).ok();
     }
     let left =
         Operand { source: Source::Stretched(Flat::of(w.data())?, x.len()), is_char: w.kind().is_char() };
@@ -141,16 +148,12 @@ pub(crate) fn cells(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> O
         (Prim::And | Prim::Or | Prim::GradeUp | Prim::GradeDown, None) if array.rank() == frame + 1 => {
             let direction =
                 if matches!(prim, Prim::And | Prim::GradeUp) { Direction::Up } else { Direction::Down };
-            let rows = if matches!(prim, Prim::And | Prim::Or) { sort::sort_rows } else { sort::grade_rows };
-            Ok(rows(array, direction)?)
+            let kernel =
+                if matches!(prim, Prim::And | Prim::Or) { rows::sort_rows } else { rows::grade_rows };
+            Ok(kernel(array, direction)?)
         }
-        (Prim::Select | Prim::Pick, None)
-            if let [frame @ .., length @ ..=64] =
-                array.shape().get(..=frame).filter(|_| array.rank() == frame + 1).unwrap_or(&[])
-                && !frame.is_empty()
-                && array.data().bits().is_some() =>
-        {
-            Ok(column(array, *length, 0..1, frame)?)
+        (Prim::Select | Prim::Pick, None) if let Some(firsts) = booleans::rows::firsts(array, frame) => {
+            Ok(firsts)
         }
         (Prim::Less, None) if frame > 0 => enclose_cells(array, frame),
         (Prim::Reshape, None) => reshape::deshape(whole, frame),

@@ -3,7 +3,7 @@
 use crate::array::arithmetic::lanes::{Flat, with_flat};
 use crate::array::arithmetic::pervade::{Operand, flat_binary};
 use crate::array::arithmetic::scalar::{Binary, is_scalar_dyad};
-use crate::array::arithmetic::stream::Source;
+use crate::array::arithmetic::source::Source;
 use crate::array::booleans::arrange;
 use crate::array::buffer::Plain;
 use crate::array::data::Element;

@@ -103,6 +103,10 @@ fn small_sums(runs: &Runs) -> Option<Array> {
         if size < FEW {
             flat.skip(start).load(part);
             for run in part.chunks_exact_mut(run) {
+                if size == 1 && run.len() >= FEW {
+                    accumulate(run, 0);
+                    continue;
+                }
                 (size..run.len()).for_each(|index| run[index] += run[index - size]);
             }
             return true;
@@ -172,12 +176,46 @@ fn running_extreme<T: Lane>(better: impl Fn(T, T) -> T, mut record: T, elements:
             target.fill(record);
             continue;
         }
+        if T::KIND != Kind::F64
+            && let Ok(block) = block.try_into()
+        {
+            record = extremes_by_doubling(&better, record, block, target);
+            continue;
+        }
         for (slot, &element) in target.iter_mut().zip(block) {
             record = better(record, element);
             *slot = record;
         }
     });
     Some(scanned.into())
+}
+
+/// Scans each 16 neighbours in four steps of one vector, so that only the last waits for the others.
+#[inline(always)]
+fn extremes_by_doubling<T: Lane>(
+    better: impl Fn(T, T) -> T,
+    mut record: T,
+    block: &[T; 256],
+    target: &mut [T],
+) -> T {
+    for (slots, mut best) in
+        target.as_chunks_mut::<16>().0.iter_mut().zip(block.as_chunks::<16>().0.iter().copied())
+    {
+        macro_rules! doubling {
+            ($($width:literal)*) => {$(
+                let before = best;
+                for at in 0..16usize {
+                    best[at] = better(before[at.saturating_sub($width)], before[at]);
+                }
+            )*};
+        }
+        doubling!(1 2 4 8);
+        for at in 0..16 {
+            slots[at] = better(record, best[at]);
+        }
+        record = better(record, best[15]);
+    }
+    record
 }
 
 /// A running sum of integers, which is exact and so can be split between cores.

@@ -9,7 +9,7 @@ use super::simd::{Width, avx2, avx512, width};
 use crate::array::buffer::Plain;
 use crate::array::data::Element;
 
-const BYTE_ONES: u64 = u64::from_le_bytes([1; 8]);
+pub(crate) const BYTE_ONES: u64 = u64::from_le_bytes([1; 8]);
 
 /// Fills each word from 64 truths, which `block` gives as ¯1 or 0. Mark it `#[inline(always)]`.
 #[inline(always)]

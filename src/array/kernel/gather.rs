@@ -1,5 +1,6 @@
 //! Moving cells by index or by mask.
 
+use super::cell::move_cells;
 use super::parallel::Movable;
 use crate::array::data::{Element, with_buffer};
 use crate::array::storage::product;
@@ -33,12 +34,15 @@ fn gather_rows<T: Movable>(target: &mut [T], source: &Data, length: usize, indic
 }
 
 #[inline]
-fn gather_cells<T: Clone>(target: &mut [T], source: &[T], indices: &[i32], cell: usize) {
+fn gather_cells<T: Element>(target: &mut [T], source: &[T], indices: &[i32], cell: usize) {
     if cell == 1 {
         for (slot, &index) in target.iter_mut().zip(indices) {
             *slot = source[index as usize].clone();
         }
-    } else {
+        return;
+    }
+    let starts = indices[..target.len() / cell].iter().map(|&index| index as usize * cell);
+    if !move_cells((target, cell), source, starts, cell) {
         for (slot, &index) in target.chunks_exact_mut(cell).zip(indices) {
             slot.clone_from_slice(&source[index as usize * cell..][..cell]);
         }

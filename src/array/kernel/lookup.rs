@@ -11,7 +11,7 @@ use crate::array::data::Element;
 use crate::array::{Array, Buffer, Result};
 
 /// A table pays when it is this many times shorter than the array.
-const REUSE: usize = 8;
+pub(crate) const REUSE: usize = 8;
 
 /// The result on `x` of a `function` that gives a list of atoms for a list of them, each on its own.
 /// `None` if that would not pay, or if the function fails.
@@ -79,12 +79,46 @@ fn translate<K: Element + Plain, T: Plain>(target: &mut [T], keys: &[K], low: i3
             .zip(keys)
             .for_each(|(slot, key)| *slot = table[(key.to_i32() - low) as usize]);
     }
-    let entry =
-        |byte: usize| *table.get(usize::from((byte as u8).wrapping_sub(low as u8))).unwrap_or(&table[0]);
-    let table: [T; 256] = std::array::from_fn(entry);
+    let mut by_byte = [table[0]; 256];
+    let (before_wrap, after_wrap) = table.split_at(table.len().min(256 - usize::from(low as u8)));
+    by_byte[usize::from(low as u8)..][..before_wrap.len()].copy_from_slice(before_wrap);
+    by_byte[..after_wrap.len()].copy_from_slice(after_wrap);
+    let table = by_byte;
     let passed = wide::translate(target, keys, &table);
     target[passed..]
         .iter_mut()
         .zip(&keys[passed..])
         .for_each(|(slot, key)| *slot = table[usize::from(key.to_i32() as u8)]);
+}
+
+/// Calls `visit` with the index and the offset from `low` of each key that has not come before, of
+/// which there are at most `range`. It suits keys that mostly have.
+pub(crate) fn for_each_first(
+    keys: Flat,
+    low: i32,
+    range: usize,
+    visit: &mut dyn FnMut(usize, usize),
+) -> Result<()> {
+    const PIECE: usize = if cfg!(test) { 128 } else { 8192 };
+    let (mut unseen, mut marks, mut left) =
+        (Buffer::collect(std::iter::repeat_n(1u8, range))?, [0; PIECE], range);
+    let unseen = &mut unseen[..];
+    with_flat!(keys, keys => for (keys, start) in keys.chunks(PIECE).zip((0..).step_by(PIECE)) {
+        if start > 0 && size_of_val(&keys[0]) == 1 {
+            translate(&mut marks[..keys.len()], keys, low, unseen);
+            if simd!(marks[..keys.len()].iter().fold(0, |any, mark| any | mark)) == 0 {
+                continue;
+            }
+        }
+        for (index, offset) in keys.iter().map(|key| (key.to_i32() - low) as usize).enumerate() {
+            if unseen[offset] != 0 {
+                (unseen[offset], left) = (0, left - 1);
+                visit(start + index, offset);
+                if left == 0 {
+                    return Ok(());
+                }
+            }
+        }
+    });
+    Ok(())
 }

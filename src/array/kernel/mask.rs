@@ -28,9 +28,14 @@ fn stretches<'a, T>(
 /// The elements of `source` where `mask`, which has this many `ones`, is 1.
 pub(crate) fn compress<T: Plain>(source: &[T], mask: &[u64], ones: usize) -> Result<Buffer<T>> {
     let mut kept = Buffer::scratch(ones)?;
-    let is_sparse = ones < size_of_val(source) / SPARSE_BYTES;
+    compress_into(&mut kept, source, mask);
+    Ok(kept)
+}
+
+pub(super) fn compress_into<T: Plain>(kept: &mut [T], source: &[T], mask: &[u64]) {
+    let is_sparse = kept.len() < size_of_val(source) / SPARSE_BYTES;
     let threads = threads_for(if is_sparse { 0 } else { 2 * size_of_val(source) });
-    all_jobs(threads, &mut stretches(mask, &mut kept), &|(start, mask, target)| {
+    all_jobs(threads, &mut stretches(mask, kept), &|(start, mask, target)| {
         let (passed, mut next) =
             if is_sparse { (0, 0) } else { wide::compress(target, &source[start..], mask) };
         for_each_one(&mask[passed / 64..], |index| {
@@ -39,7 +44,6 @@ pub(crate) fn compress<T: Plain>(source: &[T], mask: &[u64], ones: usize) -> Res
         });
         true
     });
-    Ok(kept)
 }
 
 /// Fills `target` with the bits of `source` where `mask` is 1.

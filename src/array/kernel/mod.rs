@@ -1,6 +1,7 @@
 //! Loops over flat memory that the primitives share.
 
 pub(crate) mod bits;
+pub(crate) mod cell;
 pub(crate) mod counted;
 mod crew;
 pub(crate) mod gather;

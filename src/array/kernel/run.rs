@@ -104,3 +104,15 @@ impl Drop for Uncached {
         }
     }
 }
+
+/// Asks for memory that will be read soon.
+#[inline(always)]
+pub(crate) fn prefetch<T>(_place: &T) {
+    // SAFETY: every x86-64 processor has this instruction, and it changes nothing.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
+            std::ptr::from_ref(_place).cast(),
+        );
+    }
+}

@@ -3,6 +3,7 @@
 
 use smallvec::SmallVec;
 
+use super::cell::move_cells;
 use super::parallel::Movable;
 use super::shuffle::{every_nth, interleave, repeat_each, reverse_rows};
 use super::simd::simd;
@@ -186,6 +187,10 @@ fn copy_row<T: Element>(target: &mut [T], source: &[T], from: isize, row: Axis) 
 
 /// Takes the cases of contiguous short rows that have loops of their own.
 fn copy_short_rows<T: Element>(target: &mut [T], source: &[T], from: usize, rows: Axis, row: Axis) -> bool {
+    if (row.target, row.source) == (1, 1) {
+        let starts = (0..rows.length as isize).map(|index| from.wrapping_add_signed(index * rows.source));
+        return move_cells((target, rows.target as usize), source, starts, row.length);
+    }
     if row.target != 1 || rows.target != row.length as isize {
         return false;
     }

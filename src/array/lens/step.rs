@@ -287,7 +287,7 @@ fn put_view(old: &mut Array, view: &View, new: &Array) -> Result<()> {
 fn put_indices(old: &mut Array, axis: usize, indices: &[i32], new: &Array) -> Option<()> {
     let new = new.to_kind(old.kind().join(new.kind())).ok()?;
     let (length, cell) = (old.shape()[axis], product(&old.shape()[axis + 1..]));
-    if are_distinct(indices, length)? {
+    if is_one_integer(&new) || are_distinct(indices, length)? {
         scatter(old.data_mut(new.kind()).ok()?, length, cell, indices, new.data());
         return Some(());
     }
@@ -296,6 +296,13 @@ fn put_indices(old: &mut Array, axis: usize, indices: &[i32], new: &Array) -> Op
     scatter(changed.data_mut(new.kind()).ok()?, length, cell, indices, new.data());
     let read_back = gather(&changed, axis, indices, &[indices.len()]).ok()?.reshaped(new.shape()).ok()?;
     same(&read_back.into(), &new.into()).then(|| *old = changed)
+}
+
+/// Copies of such an array agree wherever they land.
+fn is_one_integer(array: &Array) -> bool {
+    let starts_so =
+        array.len() > 8 && (1..8).all(|index| array.get(index).as_number() == array.get(0).as_number());
+    starts_so && Flat::of(array.data()).and_then(Flat::integer_range).is_some_and(|(low, high)| low == high)
 }
 
 fn are_distinct(indices: &[i32], length: usize) -> Option<bool> {

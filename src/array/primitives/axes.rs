@@ -18,7 +18,10 @@ pub(crate) fn reverse(x: &Value, frame: usize) -> Result<Array> {
     if x.rank() == 1 && x.len() < SHORT_LIST {
         return with_buffer!(x.data(), items => x.collect_like(x.shape(), items.iter().rev().map(Clone::clone)));
     }
-    arrange::reverse(x).map_or_else(|| View::whole(x.shape()).reverse(frame).read(x), Ok)
+    (frame == 0)
+        .then(|| arrange::reverse(x))
+        .flatten()
+        .map_or_else(|| View::whole(x.shape()).reverse(frame).read(x), Ok)
 }
 
 /// `⌽x`, in place for a list with one owner.

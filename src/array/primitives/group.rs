@@ -61,6 +61,11 @@ impl Grouping {
         Ok(())
     }
 
+    /// Whether the groups lie end to end already, as when a list is cut into pieces.
+    fn is_in_order(&self) -> bool {
+        with_integers!(self.keys, keys => keys[..self.cells].is_sorted())
+    }
+
     /// The cells of `x`, of this shape, that fall in each group.
     pub(crate) fn split(&self, x: &Array, cell: &[usize]) -> Result<Buffer<Value>> {
         fn arrange<T: Element>(grouping: &Grouping, source: &[T], size: usize) -> Result<Data> {
@@ -75,9 +80,11 @@ impl Grouping {
             Ok(arranged.into())
         }
         let size = product(cell).min(x.len());
-        let arranged = with_buffer!(x.data(), source => arrange(self, source, size))?;
+        let arranged = match self.is_in_order() {
+            true => x.clone(),
+            false => x.like(&[x.len()], with_buffer!(x.data(), source => arrange(self, source, size))?),
+        };
         let mut shape: Shape = [0].iter().chain(cell).copied().collect();
-        let arranged = x.like(&[arranged.len()], arranged);
         let nothing = arranged.part(&shape, 0, 0)?;
         let mut groups = Buffer::with_capacity(self.sizes().len())?;
         let mut start = self.counts[0] as usize * size;

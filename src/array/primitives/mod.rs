@@ -8,6 +8,7 @@ pub(super) mod axes;
 mod bins;
 mod cells;
 pub(super) mod group;
+mod hash;
 pub(super) mod join;
 pub(super) mod merge;
 mod prefix;

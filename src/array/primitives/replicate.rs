@@ -4,11 +4,14 @@ use super::arguments::{Integers, array_per_axis, check_axis_count, list, natural
 use crate::array::arithmetic::lanes::{Flat, narrowed, with_flat, with_lane};
 use crate::array::booleans::{Mask, arrange};
 use crate::array::buffer::Plain;
-use crate::array::data::Element;
+use crate::array::data::{Element, with_buffer};
+use crate::array::kernel::cell::compress_cells;
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::histogram::histogram;
 use crate::array::kernel::mask::{compress, compress_bits, positions};
+use crate::array::kernel::simd::simd;
 use crate::array::kernel::strided::View;
+use crate::array::storage::product;
 use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, element_count};
 
 /// Each index of `counts`, as often as it says.
@@ -16,22 +19,27 @@ pub(crate) fn repeated_indices<T: Element + Plain>(counts: &Array) -> Result<Buf
     if let Some(mask) = Mask::of(counts) {
         return positions(&mask, mask.ones());
     }
+    repeated(counts, |index| T::convert(&(index as i32)))
+}
+
+/// The `element` for each index of `counts`, as often as it says.
+fn repeated<T: Plain>(counts: &Array, element: impl Fn(usize) -> T) -> Result<Buffer<T>> {
+    // Writing a few too many, for the next run to overwrite, saves a branch on each count.
+    const SURPLUS: usize = 8;
     with_integers!(Integers::read(counts, natural)?, counts => {
-        let total = counts.iter().map(|&count| count as usize).sum();
-        // Writing a few too many, for the next run to overwrite, saves a branch on each count.
-        const SURPLUS: usize = 8;
-        let mut indices = T::blank(element_count(&[total])? + SURPLUS)?;
-        let (slots, mut next) = (&mut indices[..], 0);
+        let total = simd!(counts.iter().map(|&count| count as usize).sum());
+        let mut repeated = Buffer::scratch(element_count(&[total])? + SURPLUS)?;
+        let (slots, mut next) = (&mut repeated[..], 0);
         for (index, &count) in counts.iter().enumerate() {
-            let (index, count) = (T::convert(&(index as i32)), count as usize);
-            slots[next..next + SURPLUS].fill(index);
+            let (element, count) = (element(index), count as usize);
+            slots[next..next + SURPLUS].fill(element);
             if count > SURPLUS {
-                slots[next..next + count].fill(index);
+                slots[next..next + count].fill(element);
             }
             next += count;
         }
-        indices.truncate(total);
-        Ok(indices)
+        repeated.truncate(total);
+        Ok(repeated)
     })
 }
 
@@ -90,17 +98,37 @@ fn replicate_along(x: &Array, axis: usize, counts: &Array) -> Result<Array> {
             Ok(x.like(&shape, data))
         }
         [given] if given == length => {
-            if x.rank() == 1
+            if axis == 0
                 && x.kind() != Kind::Boxed
-                && let Some(mask) = Mask::of(counts)
+                && let Some(replicated) = replicate_flat(counts, x)?
             {
-                return under_mask(&mask, x);
+                return Ok(replicated);
             }
             let indices = repeated_indices::<i32>(counts)?;
             gather(x, axis, &indices, &[indices.len()])
         }
         [given] => bail!("there are {given} counts for an axis of length {length}"),
         _ => bail!("counts must have rank at most 1, not {}", counts.rank()),
+    }
+}
+
+/// Along the first axis, where that needs no list of indices.
+fn replicate_flat(counts: &Array, x: &Array) -> Result<Option<Array>> {
+    match (Mask::of(counts), x.rank()) {
+        (Some(mask), 1) => under_mask(&mask, x).map(Some),
+        (None, 1) => {
+            let flat = Flat::of(x.data()).expect("the list is flat");
+            let data: Data = with_flat!(flat, elements => repeated(counts, |index| elements[index])?.into());
+            Ok(Some(Array::new(&[data.len()], data)))
+        }
+        (Some(mask), _) if let size @ 1..=8 = product(&x.shape()[1..]) => {
+            let mut shape = Shape::from_slice(x.shape());
+            shape[0] = mask.ones();
+            let mut data = Data::blank(x.kind(), shape[0] * size)?;
+            let is_done = with_buffer!(&mut data, target => compress_cells(target, x.as_slice().unwrap_or(&[]), &mask, size));
+            Ok(is_done.then(|| Array::new(&shape, data)))
+        }
+        _ => Ok(None),
     }
 }
 

@@ -2,18 +2,21 @@
 
 use super::arguments::{bounded, with_axis};
 use super::cells::Cells;
+use super::hash::HashTable;
+use super::prefix::prefix_keys;
 use super::replicate::replicate;
 use super::reshape::advance;
 use super::slice::major_cells;
 use crate::array::arithmetic::lanes::{Flat, with_flat};
 use crate::array::booleans;
+use crate::array::buffer::PACKED_FROM;
 use crate::array::compare::ranges_match;
 use crate::array::data::Element;
 use crate::array::kernel::bits::pack_where;
-use crate::array::kernel::lookup::by_value;
+use crate::array::kernel::lookup::{REUSE, by_value, for_each_first};
 use crate::array::kernel::simd::simd;
 use crate::array::kernel::strided::View;
-use crate::array::{Array, Buffer, Kind, Result, Value, bail, dyad, element_count};
+use crate::array::{Array, Buffer, Data, Kind, Result, Value, bail, dyad, element_count};
 use crate::syntax::glyph::Prim;
 
 /// With no more cells than this on one side, comparing all pairs beats building a table.
@@ -21,7 +24,7 @@ const FEW: usize = 4;
 /// Up to this length, a pattern is found by one vector comparison for each of its elements.
 const SHORT_PATTERN: usize = 32;
 
-fn filled<T: crate::array::buffer::Plain>(value: T, len: usize) -> Result<Buffer<T>> {
+pub(super) fn filled<T: crate::array::buffer::Plain>(value: T, len: usize) -> Result<Buffer<T>> {
     let mut buffer = Buffer::scratch(len)?;
     buffer.fill(value);
     Ok(buffer)
@@ -75,9 +78,7 @@ fn first_matches(haystack: &Cells, needles: Option<&Cells>) -> Result<Buffer<i32
             |i, j| known[i] == known[j],
         )?;
         let Some(wanted) = wanted else { return Ok(own) };
-        return Buffer::collect(
-            wanted.iter().map(|&number| table.find(hash(number), |i| known[i] == number).unwrap_or(missing)),
-        );
+        return table.find_all(wanted.len(), missing, |j| hash(wanted[j]), |i, j| known[i] == wanted[j]);
     }
     if haystack.count.min(sought.count) <= FEW {
         let find = |needle| (0..haystack.count).find(|&index| haystack.matches(index, sought, needle));
@@ -93,8 +94,7 @@ fn first_matches(haystack: &Cells, needles: Option<&Cells>) -> Result<Buffer<i32
         |i, j| haystack.matches(i, haystack, j),
     )?;
     let Some(needles) = needles else { return Ok(own) };
-    let find = |needle| table.find(needles.hash(needle), |index| haystack.matches(index, needles, needle));
-    Buffer::collect((0..needles.count).map(|needle| find(needle).unwrap_or(missing)))
+    table.find_all(needles.count, missing, |j| needles.hash(j), |i, j| haystack.matches(i, needles, j))
 }
 
 /// The first index of one atom among elements of its type, or their number.
@@ -117,111 +117,57 @@ fn by_table(known: Flat, wanted: Flat, low: i32, range: usize) -> Result<Buffer<
     let mut table = filled(with_flat!(known, slice => slice.len() as i32), range + 1)?;
     let table = &mut table[..];
     let entry = |key: i32| (key.wrapping_sub(low) as u32 as usize).min(range);
-    with_flat!(known, slice => slice.iter().enumerate().rev().for_each(|(index, key)| table[entry(key.to_i32())] = index as i32));
+    if range < table[range] as usize / REUSE {
+        for_each_first(known, low, range, &mut |index, offset| table[offset] = index as i32)?;
+    } else {
+        with_flat!(known, slice => slice.iter().enumerate().rev().for_each(|(index, key)| table[entry(key.to_i32())] = index as i32));
+    }
     with_flat!(wanted, slice => Buffer::collect(slice.iter().map(|key| table[entry(key.to_i32())])))
 }
 
-/// An open-addressed set of cell indices. An entry holds 32 bits of hash above the index plus one.
-struct HashTable {
-    entries: Buffer<u64>,
-    used: usize,
-}
-
-impl HashTable {
-    fn new(expected: usize) -> Result<HashTable> {
-        Ok(HashTable { entries: filled(0, (expected.min(1 << 12) * 4).next_power_of_two())?, used: 0 })
-    }
-
-    #[inline]
-    fn tag(hash: u64) -> u64 {
-        let mixed = (hash ^ hash >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        (mixed ^ mixed >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32
-    }
-
-    /// The index in a matching entry, or else the free slot where it would go.
-    #[inline]
-    fn probe(&self, tag: u64, matches: impl Fn(usize) -> bool) -> Result<i32, usize> {
-        let entries = &self.entries[..];
-        let mut slot = ((tag * entries.len() as u64) >> 32) as usize;
-        while entries[slot] != 0 {
-            let index = entries[slot] as u32 - 1;
-            if entries[slot] >> 32 == tag && matches(index as usize) {
-                return Ok(index as i32);
-            }
-            slot = (slot + 1) & (entries.len() - 1);
-        }
-        Err(slot)
-    }
-
-    #[inline]
-    fn find(&self, hash: u64, matches: impl Fn(usize) -> bool) -> Option<i32> {
-        self.probe(Self::tag(hash), matches).ok()
-    }
-
-    /// Adds cells `0..count`, and gives the first match of each.
-    #[inline]
-    fn insert_all(
-        &mut self,
-        count: usize,
-        hash: impl Fn(usize) -> Option<u64>,
-        matches: impl Fn(usize, usize) -> bool,
-    ) -> Result<Buffer<i32>> {
-        let mut firsts = Buffer::scratch(count)?;
-        for (index, first) in firsts.iter_mut().enumerate() {
-            *first = index as i32;
-            let Some(tag) = hash(index).map(Self::tag) else { continue };
-            let collided = std::cell::Cell::new(false);
-            match self.probe(tag, |earlier| {
-                collided.set(true);
-                matches(earlier, index)
-            }) {
-                Ok(earlier) => *first = earlier,
-                // A cell with a NaN matches nothing, and many of them would make one long chain.
-                Err(_) if collided.get() && !matches(index, index) => {}
-                Err(slot) => {
-                    self.entries[slot] = tag << 32 | (index as u64 + 1);
-                    self.used += 1;
-                    if self.used * 2 > self.entries.len() {
-                        self.grow()?;
-                    }
-                }
-            }
-        }
-        Ok(firsts)
-    }
-
-    fn grow(&mut self) -> Result<()> {
-        let larger = filled(0, self.entries.len() * 4)?;
-        for &entry in std::mem::replace(&mut self.entries, larger).iter().filter(|&&entry| entry != 0) {
-            if let Err(slot) = self.probe(entry >> 32, |_| false) {
-                self.entries[slot] = entry;
-            }
-        }
-        Ok(())
-    }
-}
-
 fn own_first_matches(x: &Value) -> Result<Buffer<i32>> {
-    first_matches(&Cells::major(with_axis(x, 0, "𝕩")?)?, None)
+    let cells = Cells::major(with_axis(x, 0, "𝕩")?)?;
+    first_matches(&rows_as_numbers(&cells).unwrap_or(cells), None)
 }
 
-/// `∊` of a list of integers or characters in a narrow range. It stops once it has met them all.
+/// A number for each short row of integers or characters, equal just for those that match.
+fn rows_as_numbers(cells: &Cells) -> Option<Cells> {
+    let is_flat = cells.array.kind() != Kind::Boxed;
+    let (keys, _) = (is_flat && (2..32).contains(&cells.size))
+        .then(|| prefix_keys(cells))?
+        .filter(|&(_, are_whole)| are_whole)?;
+    let used = keys.iter().fold(0, |used, key| used | key);
+    let shift = used.trailing_zeros() % 64;
+    let numbers: Data = match used >> shift {
+        ..0x8000_0000 => Buffer::collect(keys.iter().map(|key| (key >> shift) as i32)).ok()?.into(),
+        0x8000_0000..0x20_0000_0000_0000 => {
+            Buffer::collect(keys.iter().map(|key| (key >> shift) as f64)).ok()?.into()
+        }
+        _ => return None,
+    };
+    Cells::major(&Array::new(&[cells.count], numbers)).ok()
+}
+
+/// `∊` of a list of integers or characters in a narrow range.
 fn mark_firsts_by_table(x: &Value) -> Option<Array> {
     let list = x.as_array().filter(|list| list.rank() == 1 && list.len() > 64)?;
     let flat = Flat::of(list.data())?;
     let (low, high) =
         flat.integer_range().filter(|&(low, high)| (high.abs_diff(low) as usize) < 8 * list.len())?;
-    let (mut unseen, mut marks) =
-        (filled(1i8, high.abs_diff(low) as usize + 1).ok()?, filled(0i8, list.len()).ok()?);
-    let (mut left, unseen) = (unseen.len(), &mut unseen[..]);
-    with_flat!(flat, keys => for (marks, keys) in marks.chunks_mut(1024).zip(keys.chunks(1024)) {
-        for (mark, key) in marks.iter_mut().zip(keys) {
-            *mark = std::mem::take(&mut unseen[key.to_i32().abs_diff(low) as usize]);
-            left -= *mark as usize;
-        }
-        if left == 0 {
-            break;
-        }
+    let range = high.abs_diff(low) as usize + 1;
+    if range < list.len() / REUSE {
+        let mut outcome = Ok(());
+        let marks = Array::from_bits(list.shape(), |words| {
+            words.fill(0);
+            outcome =
+                for_each_first(flat, low, range, &mut |index, _| words[index / 64] |= 1 << (index % 64));
+        });
+        return outcome.and(marks).ok();
+    }
+    let (mut unseen, mut marks) = (filled(1i8, range).ok()?, Buffer::<i8>::scratch(list.len()).ok()?);
+    let unseen = &mut unseen[..];
+    with_flat!(flat, keys => for (mark, key) in marks.iter_mut().zip(keys) {
+        *mark = std::mem::take(&mut unseen[key.to_i32().abs_diff(low) as usize]);
     });
     Some(Array::new(list.shape(), marks).packed())
 }
@@ -243,7 +189,9 @@ fn member_of_few(w: &Array, x: &Value) -> Option<Array> {
             }
         }
     }
-    let few = x.as_array().filter(|list| list.rank() == 1 && list.len() <= 16 && w.len() > 64)?;
+    // A table of bytes is as quick as a few comparisons.
+    let most = if matches!(w.kind(), Kind::I8 | Kind::C8) && w.len() >= PACKED_FROM { 3 } else { 16 };
+    let few = x.as_array().filter(|list| list.rank() == 1 && list.len() <= most && w.len() > 64)?;
     let flat = w.data().bits().is_none().then(|| Flat::of(w.data()))??;
     Array::from_bits(w.shape(), |words| with_flat!(flat, elements => compare(elements, few, words))).ok()
 }

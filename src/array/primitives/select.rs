@@ -3,12 +3,13 @@
 use smallvec::SmallVec;
 
 use super::arguments::{Positions, array_per_axis, check_axis_count, position, with_axis};
+use crate::array::booleans::arrange;
 use crate::array::data::with_buffer;
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::lookup::by_value;
 use crate::array::kernel::strided::View;
 use crate::array::walk::{Identity, Walk};
-use crate::array::{Array, Buffer, Data, Kind, Result, Value, bail};
+use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail};
 
 pub(crate) fn first(x: Value) -> Result<Value> {
     match x {
@@ -86,6 +87,13 @@ pub(crate) fn elements_at(x: &Array, shape: &[usize], places: &[i32]) -> Result<
 }
 
 pub(crate) fn select_along(x: &Array, axis: usize, positions: &Positions) -> Result<Array> {
+    if axis == 0 && x.data().bits().is_some() {
+        let shape: Shape = positions.shape().iter().chain(&x.shape()[1..]).copied().collect();
+        let indices = positions.as_slice().iter().map(|&index| index as usize);
+        if let Some(selected) = arrange::major_cells(x, &shape, indices) {
+            return Ok(selected);
+        }
+    }
     let selected = gather(x, axis, positions.as_slice(), positions.shape())?;
     Ok(if x.data().bits().is_some() { selected.packed() } else { selected })
 }

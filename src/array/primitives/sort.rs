@@ -13,15 +13,12 @@ use crate::array::buffer::Plain;
 use crate::array::data::Element;
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::histogram::histogram;
-use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
 use crate::array::{Array, Buffer, Data, Result, Value};
 
 /// Below this length the tables of a radix sort cost more than comparing.
 const RADIX_FROM: usize = 256;
 const RADIX_BITS: u32 = 11;
-/// Up to this length, comparing all pairs in a row beats sorting it.
-const RANKED_ROW: usize = 64;
 /// With fewer different keys than this, one counting pass grades them.
 const COUNTED_KEYS: usize = 1 << 16;
 
@@ -39,7 +36,7 @@ impl Direction {
 
     /// An integer that sorts up as the number sorts in this direction.
     #[inline(always)]
-    pub(super) fn key(self, number: f64) -> u64 {
+    pub(crate) fn key(self, number: f64) -> u64 {
         let bits = if number.is_nan() { u64::MAX >> 1 } else { (number + 0.0).to_bits() };
         let key = if bits >> 63 == 0 { bits | 1 << 63 } else { !bits };
         if self == Direction::Up { key } else { !key }
@@ -87,53 +84,6 @@ fn is_in_order(cells: &Cells, direction: Direction) -> bool {
     flat.is_some_and(|flat| {
         with_flat!(flat, list => if direction == Direction::Up { ascends(list, &list[1..]) } else { ascends(&list[1..], list) })
     })
-}
-
-/// `∧˘` or `∨˘` of a flat array in short rows along its last axis.
-pub(crate) fn sort_rows(x: &Array, direction: Direction) -> Option<Array> {
-    fn sorted<T: Element + Plain>(elements: &[T], length: usize, direction: Direction) -> Option<Data> {
-        let mut sorted = Buffer::<T>::scratch(elements.len()).ok()?;
-        for_each_rank(elements, &mut sorted, length, direction, |_, element| element);
-        Some(sorted.into())
-    }
-    let length = *x.shape().last().filter(|&&length| length <= RANKED_ROW)?;
-    Some(Array::new(
-        x.shape(),
-        with_flat!(Flat::of(x.data())?, elements => sorted(elements, length, direction))?,
-    ))
-}
-
-/// `⍋˘` or `⍒˘` of the same.
-pub(crate) fn grade_rows(x: &Array, direction: Direction) -> Option<Array> {
-    let length = *x.shape().last().filter(|&&length| length <= RANKED_ROW)?;
-    let mut order = Buffer::<i8>::scratch(x.len()).ok()?;
-    with_flat!(Flat::of(x.data())?, elements => for_each_rank(elements, &mut order, length, direction, |index, _| index as i8));
-    Some(Array::new(x.shape(), order))
-}
-
-/// Writes something of each element to its place in its row, found by counting and without branches.
-fn for_each_rank<T: Element + Plain, U: Plain>(
-    elements: &[T],
-    target: &mut [U],
-    length: usize,
-    direction: Direction,
-    written: impl Fn(usize, T) -> U + Sync,
-) {
-    all_parts(target, length, 32 * elements.len(), &|start, part| {
-        let keys = &mut [0; RANKED_ROW][..length];
-        simd!(
-            for (target, row) in part.chunks_exact_mut(length).zip(elements[start..].chunks_exact(length)) {
-                keys.iter_mut().zip(row).for_each(|(key, element)| *key = direction.key(element.to_f64()));
-                for (index, (&key, &element)) in keys.iter().zip(row).enumerate() {
-                    let is_before = |(at, &other): (usize, &u64)| {
-                        usize::from((other < key) | (other == key) & (at < index))
-                    };
-                    target[keys.iter().enumerate().map(is_before).sum::<usize>()] = written(index, element);
-                }
-            }
-        );
-        true
-    });
 }
 
 fn sort_integers<T: Element + Plain>(elements: &[T], (low, high): (i32, i32)) -> Result<Data> {

@@ -158,3 +158,66 @@ fn functions_looked_up_by_value_match_each_element() {
         check(monad(Prim::IndexOf, x.clone()), &|x| dyad(Prim::IndexOf, distinct.clone(), x));
     }
 }
+
+#[test]
+fn groups_hold_the_cells_with_their_keys() {
+    let mut random = Random(48);
+    for _ in 0..600 {
+        let (len, count) = (random.choose(&[1, 9, 127, 128, 300]), random.choose(&[2, 2, 3, 40]));
+        let lowest = random.choose(&[0, 0, -1]);
+        let keys = random.array_of(&[len], |random| (lowest + random.below(count) as i32).into());
+        let keys = if random.below(2) == 0 { monad(Prim::And, keys).unwrap() } else { keys };
+        let shape = random.choose(&[vec![len], vec![len, 2]]);
+        let x = random.array(&shape);
+        let groups = elements(&dyad(Prim::Group, keys.clone(), x.clone()).unwrap());
+        let (keys, cells) = (keys.into_array().to_numbers().unwrap(), cells_of(&x, 1));
+        assert_eq!(groups.len() as f64, 1.0 + keys.iter().copied().fold(-1.0, f64::max));
+        for (key, group) in groups.iter().enumerate() {
+            let members = cells.iter().zip(&keys).filter(|(_, own)| **own == key as f64);
+            let expected: Vec<Value> = members.map(|(cell, _)| cell.clone()).collect();
+            assert_same(&cells_of(group, 1).into(), &expected.into(), (&keys, &x));
+        }
+    }
+}
+
+#[test]
+fn short_cells_move_whole() {
+    let mut random = Random(46);
+    for _ in 0..1500 {
+        let (count, size) =
+            (random.choose(&[1, 7, 64, 200]), random.choose(&[1, 2, 3, 4, 5, 8, 9, 17, 33, 65, 300]));
+        let count = count.min(4000 / size);
+        let x = random.flat_array(&[count, size]);
+        let rows = cells_of(&x, 1);
+        let check = |found: Result<Value>, indices: Vec<usize>| {
+            let all = indices.iter().flat_map(|&index| elements(&rows[index])).collect::<Vec<_>>();
+            assert_alike(found, Array::from_values(&[indices.len(), size], all).map(Value::from), &x);
+        };
+        check(monad(Prim::Reverse, x.clone()), (0..count).rev().collect());
+        let indices: Vec<usize> = (0..12).map(|_| random.below(count)).collect();
+        check(dyad(Prim::Select, Array::naturals(&indices).into(), x.clone()), indices);
+        let most = random.choose(&[2, 2, 11]);
+        let counts: Vec<usize> = (0..count).map(|_| random.below(most)).collect();
+        let repeats: Vec<usize> = (0..count).flat_map(|index| vec![index; counts[index]]).collect();
+        check(dyad(Prim::Replicate, Array::naturals(&counts).into(), x.clone()), repeats);
+    }
+}
+
+#[test]
+fn values_that_come_late_are_first_where_they_do() {
+    let mut random = Random(47);
+    for _ in 0..200 {
+        let (low, is_text) = (random.choose(&[-20, 0, 110, 200, 1000]), random.below(2) == 0);
+        let x = random.array_of(&[900], |random| {
+            let offset = if random.below(100) == 0 { random.below(40) } else { 3 } as i32;
+            if is_text { Value::character((low + offset).unsigned_abs()) } else { (low + offset).into() }
+        });
+        let items = elements(&x);
+        let firsts: Vec<usize> =
+            items.iter().map(|item| items.iter().position(|other| other == item).unwrap()).collect();
+        let marks: Vec<Value> =
+            firsts.iter().enumerate().map(|(index, &first)| (index == first).into()).collect();
+        assert_alike(monad(Prim::MemberOf, x.clone()), Ok(marks.into()), &x);
+        assert_alike(dyad(Prim::IndexOf, x.clone(), x.clone()), Ok(Array::naturals(&firsts).into()), &x);
+    }
+}

@@ -34,9 +34,9 @@ fn sorting_agrees_with_the_array_ordering() {
 fn searching_agrees_with_comparing_all_pairs() {
     let mut random = Random(8);
     for _ in 0..600 {
-        let cell = random.choose(&[&[][..], &[], &[2]]);
+        let cell = random.choose(&[&[][..], &[], &[2], &[3]]);
         let [w, x] = [(); 2].map(|()| {
-            let length = random.choose(&[1, 3, 20, 150]);
+            let length = random.choose(&[1, 3, 20, 150, 150, 300]);
             random.array(&[&[length], cell].concat())
         });
         let x = if random.below(2) == 0 { dyad(Prim::Join, x, w.clone()).unwrap() } else { x };

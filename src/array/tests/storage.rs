@@ -142,6 +142,28 @@ fn masks_select_what_a_filter_does() {
 }
 
 #[test]
+fn long_arrays_are_tested_against_an_atom_as_their_elements_are() {
+    let mut random = Random(36);
+    for _ in 0..400 {
+        let len = random.edge();
+        let (x, any) = (random.numbers(&[len]), random.atom());
+        let atom = random.choose(&[any, 2.into(), 127.5.into(), (-128.5).into(), 'a'.into()]);
+        for prim in scalar_dyads() {
+            assert_alike(
+                dyad(prim, atom.clone(), x.clone()),
+                dyad(prim, atom.clone(), boxed(&x)),
+                (prim, &atom, &x),
+            );
+            assert_alike(
+                dyad(prim, x.clone(), atom.clone()),
+                dyad(prim, boxed(&x), atom.clone()),
+                (prim, &x, &atom),
+            );
+        }
+    }
+}
+
+#[test]
 fn text_moves_as_its_characters_do() {
     let mut random = Random(34);
     for _ in 0..600 {

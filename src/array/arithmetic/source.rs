@@ -1,0 +1,102 @@
+//! The inputs of scalar code, and how a chunk of each reaches a register.
+
+use super::lanes::{Flat, Lane, with_flat};
+use crate::array::data::Element;
+use crate::array::kernel::bits::unpack;
+use crate::array::kernel::simd::simd;
+use crate::array::{Data, Kind, Value};
+
+/// Where a slot gets its elements.
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    Constant(f64),
+    /// One element for each of the result's.
+    Each(Flat<'a>),
+    /// The same from packed booleans.
+    Bits(&'a [u64]),
+    /// Each element this many times in a row, as leading-axis agreement pairs them.
+    Stretched(Flat<'a>, usize),
+    /// This many elements over and over, as the right argument of a table.
+    Cycled(Flat<'a>, usize),
+    /// Each element this many places late. The places before those have their own elements.
+    Late(Flat<'a>, usize),
+}
+
+impl<'a> Source<'a> {
+    /// All the elements, unless they are boxed.
+    #[inline]
+    pub(crate) fn each(data: &'a Data) -> Option<Source<'a>> {
+        data.bits().map(Source::Bits).or_else(|| Flat::of(data).map(Source::Each))
+    }
+
+    #[inline]
+    pub(super) fn lane(&self) -> Kind {
+        match *self {
+            Source::Bits(_) => Kind::I8,
+            Source::Constant(number) => Kind::of(&Value::number(number)),
+            Source::Each(flat)
+            | Source::Stretched(flat, _)
+            | Source::Cycled(flat, _)
+            | Source::Late(flat, _) => flat.lane(),
+        }
+    }
+
+    /// The elements from `start` on, if they can be read where they are.
+    #[inline(always)]
+    pub(super) fn in_place<T: Lane>(&self, start: usize) -> Option<&[T]> {
+        match *self {
+            Source::Each(flat) => Some(&T::borrow(flat)?[start..]),
+            Source::Late(flat, delay) => Some(&T::borrow(flat)?[start.checked_sub(delay)?..]),
+            _ => None,
+        }
+    }
+
+    /// Puts the elements from `start` on into a register, unless they can be read where they are.
+    #[inline]
+    pub(super) fn load<T: Lane>(&self, start: usize, register: &mut [T]) {
+        match *self {
+            Source::Constant(_) => {}
+            _ if self.in_place::<T>(start).is_some() => {}
+            Source::Each(flat) => flat.skip(start).load(register),
+            Source::Bits(words) => unpack(&words[start / 64..], register),
+            Source::Late(flat, delay) => {
+                let (own, late) = register.split_at_mut(delay.saturating_sub(start).min(register.len()));
+                flat.skip(start).load(own);
+                flat.skip(start.saturating_sub(delay)).load(late);
+            }
+            Source::Stretched(flat, times) => {
+                let (first, rest) = register.split_at_mut((times - start % times).min(register.len()));
+                with_flat!(flat.skip(start / times), slice => {
+                    first.fill(T::convert(&slice[0]));
+                    stretch(rest, &slice[1..], times);
+                });
+            }
+            Source::Cycled(flat, period) => {
+                let (phase, len) = (start % period, register.len());
+                let (tail, head) = register[..period.min(len)].split_at_mut((period - phase).min(len));
+                flat.skip(phase).load(tail);
+                flat.load(head);
+                let mut filled = period;
+                while filled < len {
+                    register.copy_within(..filled.min(len - filled), filled);
+                    filled *= 2;
+                }
+            }
+        }
+    }
+}
+
+/// Fills a register with each element this many times.
+fn stretch<T: Lane, S: Element>(register: &mut [T], elements: &[S], times: usize) {
+    const SURPLUS: usize = 16;
+    // Short runs are written too long, for the next to overwrite, while there is room for that.
+    let ample = if times <= SURPLUS { register.len().saturating_sub(SURPLUS) / times } else { 0 };
+    simd!({
+        for (index, element) in elements[..ample].iter().enumerate() {
+            register[index * times..][..SURPLUS].fill(T::convert(element));
+        }
+        for (run, element) in register[ample * times..].chunks_mut(times).zip(&elements[ample..]) {
+            run.fill(T::convert(element));
+        }
+    });
+}
