@@ -47,6 +47,26 @@ fn an_extended_inverse_is_a_preimage_or_an_error() {
 }
 
 #[test]
+fn an_array_constant_never_spreads_an_argument_that_is_too_small() {
+    let (mut engine, mut inverted) = (engine(), 0);
+    for outer in ["⌽#", "1⌽#", "<#", "⋈#", "(#)∾0", "-¨#", "(#)-»#", "⌽7|#", "!0<≠⥊𝕩⋄⌽#", "𝕩≢0?⌽#;0"]
+    {
+        for inner in ["𝕩×1‿2", "[1‿2,3‿4]+𝕩", "𝕩+𝕩×⟨1‿2,3⟩"] {
+            let f = format!("{{{}}}", outer.replace('#', inner));
+            for y in ["<3", "⋈3", "3‿4", "3‿4‿0", "⋈3‿4", "2‿2⥊3", "⟨3‿4,1⟩"] {
+                inverted += usize::from(maps_back(&mut engine, &f, y));
+            }
+        }
+    }
+    assert!(inverted > 20, "only {inverted} were inverted");
+}
+
+#[test]
+fn an_overflow_on_the_way_to_a_root_is_an_error() {
+    assert!(holds(&mut engine(), "{𝕩+√1+𝕩×𝕩}⁼⎊1 ¯1e200"));
+}
+
+#[test]
 fn a_result_does_not_depend_on_what_was_derived_before() {
     let mut draw = Draw::new(3);
     let mut program = |index: usize| match index % 3 {
