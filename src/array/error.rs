@@ -39,6 +39,8 @@ pub(crate) struct ErrorData {
     pub(crate) details: Option<Rc<dyn Any>>,
 }
 
+struct TooLarge;
+
 impl Error {
     #[cold]
     pub(crate) fn new(message: impl Into<String>) -> Error {
@@ -66,14 +68,23 @@ impl Error {
     #[cold]
     pub(crate) fn array_too_large() -> Error {
         let gibibytes = ARRAY_BYTES >> 30;
-        Error::limit(format!(
+        Error::too_large(format!(
             "array size limit exceeded: at most {ARRAY_ELEMENTS} elements and {gibibytes} GiB"
         ))
     }
 
+    fn too_large(message: String) -> Error {
+        Error::limit(message).with_details(Rc::new(TooLarge))
+    }
+
+    /// Whether a shape was past a limit. Unlike a lack of memory or stack, that happens every time.
+    pub(crate) fn is_too_large(&self) -> bool {
+        self.details.as_ref().is_some_and(|details| details.is::<TooLarge>())
+    }
+
     #[cold]
     pub(crate) fn rank_too_high() -> Error {
-        Error::limit(format!("rank limit exceeded: an array has at most {ARRAY_RANK} axes"))
+        Error::too_large(format!("rank limit exceeded: an array has at most {ARRAY_RANK} axes"))
     }
 
     #[cold]

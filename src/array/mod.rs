@@ -24,6 +24,7 @@ mod word;
 
 pub(crate) use arithmetic::pervade::{logarithm, map_numbers, zip_numbers};
 pub(crate) use arithmetic::scalar::{dyad_number, is_scalar_dyad, is_scalar_monad};
+pub(crate) use arithmetic::short;
 pub(crate) use arithmetic::{fused, single};
 pub(crate) use buffer::Buffer;
 pub(crate) use ceiling::with_ceiling;

@@ -1,7 +1,7 @@
 //! Values: atoms held in place, everything else behind one counted pointer.
 
 use std::any::Any;
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::rc::Rc;
 
@@ -71,6 +71,8 @@ pub(crate) struct Derived {
     pub(crate) spans: [Span; 3],
     /// What the evaluator has worked out about this function.
     pub(crate) cache: OnceCell<Rc<dyn Any>>,
+    /// How often the evaluator has wanted that and done without.
+    pub(crate) misses: Cell<u8>,
 }
 
 impl Derived {
@@ -86,7 +88,7 @@ impl Counted<Derived> {
     #[inline(always)]
     pub(crate) fn replace_part(&mut self, index: usize, part: Value) -> Result<(), Value> {
         match self.unique().filter(|derived| derived.cache.get().is_none()) {
-            Some(derived) => derived.parts[index] = part,
+            Some(derived) => (derived.parts[index], derived.misses) = (part, Cell::new(0)),
             None => return Err(part),
         }
         Ok(())
@@ -209,7 +211,7 @@ impl Value {
     pub(crate) fn derived(kind: DerivedKind, parts: [Value; 3], spans: [Span; 3]) -> Value {
         Value::Derived(Counted::new(
             #[inline(always)]
-            || Derived { kind, parts, spans, cache: OnceCell::new() },
+            || Derived { kind, parts, spans, cache: OnceCell::new(), misses: Cell::new(0) },
         ))
     }
 

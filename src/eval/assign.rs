@@ -2,8 +2,8 @@
 
 use super::code::{Modify, Node, Place, SECOND_INPUT, Target, TargetKind};
 use super::inferred::Site;
-use super::modifier::is_scalar_primitive;
 use super::run::{Frame, no_left_argument, unset};
+use super::tacit::is_scalar_primitive;
 use super::{Holder, Interpreter, Namespace, inferred};
 use crate::array::{self, Array, Error, Result, Value};
 use crate::limits::with_stack;

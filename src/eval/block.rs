@@ -31,7 +31,12 @@ pub(super) struct Lone<'a> {
 impl Closure {
     #[inline(always)]
     pub(super) fn lone(&self) -> Option<Lone<'_>> {
-        Some(Lone { expression: self.code.routine.lone_expression()?, outer: &self.captured })
+        Some(Lone { expression: self.lone_expression()?, outer: &self.captured })
+    }
+
+    #[inline(always)]
+    pub(super) fn lone_expression(&self) -> Option<&Node> {
+        self.code.routine.lone_expression()
     }
 
     pub(super) fn new(code: Rc<BlockCode>, captured: Captured) -> Closure {

@@ -2,11 +2,12 @@
 
 use std::sync::atomic::Ordering;
 
+use super::inferred::Query;
 use super::system::{SystemFunction, SystemModifier};
 use super::{Closure, Interpreter};
-use crate::array::{self, Derived, DerivedKind, Error, ErrorKind, Object, Result, Value};
+use crate::array::{self, Derived, DerivedKind, Error, ErrorKind, Object, Result, Value, short};
 use crate::limits::{MAX_CALL_DEPTH, with_stack};
-use crate::syntax::glyph::{Mod1, Mod2};
+use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
 use crate::syntax::tree::Direction;
 
@@ -76,7 +77,13 @@ impl Interpreter {
 
     /// The commonest functions call nothing but a primitive, and so need no frame of their own.
     #[inline(never)]
-    fn call_derived(&mut self, f: &Value, derived: &Derived, w: Option<Value>, x: Value) -> Result<Value> {
+    fn call_derived(
+        &mut self,
+        f: &Value,
+        derived: &Derived,
+        w: Option<Value>,
+        mut x: Value,
+    ) -> Result<Value> {
         let (prim, span, w, x) = match (derived.kind, &derived.parts) {
             (DerivedKind::Mod2, [k, Value::Mod2(Mod2::Before), Value::Prim(prim)]) if is_data(k) => {
                 (prim, &derived.spans[2], k.clone(), x)
@@ -85,6 +92,23 @@ impl Interpreter {
                 (prim, &derived.spans[0], w.unwrap_or(x), k.clone())
             }
             (DerivedKind::Mod1, [k, Value::Mod1(Mod1::Constant), _]) => return Ok(k.clone()),
+            (DerivedKind::Mod1, [Value::Prim(Prim::Add), Value::Mod1(Mod1::Fold), _])
+                if w.is_none()
+                    && let Some(sum) = short::sum(&x) =>
+            {
+                return Ok(sum);
+            }
+            (DerivedKind::Mod1, [Value::Prim(Prim::Add), Value::Mod1(Mod1::Scan), _])
+                if w.is_none()
+                    && let Some(sums) = short::running_sum(&x) =>
+            {
+                return Ok(sums);
+            }
+            (DerivedKind::Mod2, [_, Value::Mod2(Mod2::Under), _])
+                if Query::under(f, w.is_some()).run_remembered(self, w.as_ref(), &mut x) =>
+            {
+                return Ok(x);
+            }
             _ => return self.call_compound(f, derived, w, x),
         };
         array::dyad(*prim, w, x).map_err(|error| error.at(*span))

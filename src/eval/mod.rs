@@ -13,6 +13,7 @@ mod namespace;
 mod run;
 mod script;
 pub(crate) mod system;
+mod tacit;
 mod variable;
 
 use std::io::Write;

@@ -89,6 +89,33 @@ impl Builder {
         self.push(Operation::Require(condition));
     }
 
+    /// Adds the steps of a program, whose inputs `input` gives, and gives its result.
+    pub(crate) fn splice(
+        &mut self,
+        program: &Program,
+        input: impl Fn(&mut Builder, usize) -> Option<Node>,
+    ) -> Option<Node> {
+        let (mut slots, mut result) = (vec![Node(0); program.slots], None);
+        for (slot, leaf) in slots.iter_mut().zip(&program.leaves) {
+            *slot = match *leaf {
+                Leaf::Input { input: index, .. } => input(self, index)?,
+                Leaf::Constant(number) => self.constant(number),
+            };
+        }
+        for step in &program.steps {
+            let (to, node) = match *step {
+                Step::Unary { op, x, to } => (to, self.unary(op, slots[x])),
+                Step::Binary { op, w, x, to } => (to, self.binary(op, slots[w], slots[x])),
+                Step::Require { condition } => {
+                    self.require(slots[condition]);
+                    continue;
+                }
+            };
+            (slots[to], result) = (node, Some(node));
+        }
+        result
+    }
+
     fn unary(&mut self, op: Unary, x: Node) -> Node {
         match self.operations[x.0] {
             Operation::Constant(x) => self.constant(op.number(x)),

@@ -9,7 +9,7 @@ pub(crate) mod pervade;
 mod program;
 mod relation;
 pub(crate) mod scalar;
-pub(super) mod short;
+pub(crate) mod short;
 pub(crate) mod single;
 pub(crate) mod source;
 pub(crate) mod stream;

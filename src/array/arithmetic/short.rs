@@ -1,6 +1,7 @@
 //! Scalar functions on arrays of a few numbers, where setting up vector loops would cost the most.
 
 use super::scalar::{Binary, Unary, dyad_number, monad_number};
+use crate::array::kernel::simd::wrap_to_i32;
 use crate::array::storage::{FEW, same_shape};
 use crate::array::{Array, Data, Value};
 use crate::syntax::glyph::Prim;
@@ -55,27 +56,59 @@ pub(in crate::array) fn unary(op: Unary, x: &Value) -> Option<Value> {
 
 #[inline(never)]
 pub(in crate::array) fn binary(op: Binary, w: &Value, x: &Value) -> Option<Value> {
-    let (add, subtract, multiply) = (
-        |w, x| dyad_number(Prim::Add, w, x),
-        |w, x| dyad_number(Prim::Subtract, w, x),
-        |w, x| dyad_number(Prim::Multiply, w, x),
-    );
     match (op, w, x) {
-        (Binary::Prim(Prim::Add), &Value::Number(w), x) => map(as_short(x)?, |_, x| add(w.get(), x)),
-        (Binary::Prim(Prim::Multiply), &Value::Number(w), x) => {
-            map(as_short(x)?, |_, x| multiply(w.get(), x))
+        (Binary::Prim(Prim::Add), &Value::Number(k), array)
+        | (Binary::Prim(Prim::Add), array, &Value::Number(k)) => offset(as_short(array)?, k.get()),
+        (Binary::Prim(Prim::Subtract), array, &Value::Number(k)) => offset(as_short(array)?, -k.get()),
+        (Binary::Prim(Prim::Multiply), &Value::Number(k), array)
+        | (Binary::Prim(Prim::Multiply), array, &Value::Number(k)) => {
+            map(as_short(array)?, |_, element| dyad_number(Prim::Multiply, k.get(), element))
         }
         (_, &Value::Number(w), x) => map(as_short(x)?, |_, x| op.number_by_call(w.get(), x)),
-        (Binary::Prim(Prim::Add), w, &Value::Number(x)) => map(as_short(w)?, |_, w| add(w, x.get())),
-        (Binary::Prim(Prim::Subtract), w, &Value::Number(x)) => {
-            map(as_short(w)?, |_, w| subtract(w, x.get()))
-        }
-        (Binary::Prim(Prim::Multiply), w, &Value::Number(x)) => {
-            map(as_short(w)?, |_, w| multiply(w, x.get()))
-        }
         (_, w, &Value::Number(x)) => map(as_short(w)?, |_, w| op.number_by_call(w, x.get())),
         _ => of_arrays(op, as_short(w)?, as_short(x)?),
     }
+}
+
+/// Adds a number. Small integers take no detour through doubles.
+#[inline(always)]
+fn offset(array: &Array, amount: f64) -> Option<Value> {
+    let whole = wrap_to_i32(amount);
+    let is_small = f64::from(whole) == amount && whole.unsigned_abs() < 1 << 30;
+    let sums = match array.data() {
+        Data::I8(numbers) if is_small => {
+            Array::of_few(array.shape(), numbers.iter().map(|&n| i32::from(n) + whole))
+        }
+        Data::I16(numbers) if is_small => {
+            Array::of_few(array.shape(), numbers.iter().map(|&n| i32::from(n) + whole))
+        }
+        _ => return map(array, |_, element| dyad_number(Prim::Add, element, amount)),
+    };
+    sums.ok().map(Value::Array)
+}
+
+/// `+´x` for a list of a few numbers.
+#[inline(never)]
+pub(crate) fn sum(x: &Value) -> Option<Value> {
+    with_numbers!(as_short(x).filter(|list| list.rank() == 1)?, numbers => {
+        numbers.iter().rev().map(|&number| to_f64(number)).reduce(|sum, number| number + sum).map(Value::number)
+    })
+}
+
+/// ``+`x`` for a list of a few small integers.
+#[inline(never)]
+pub(crate) fn running_sum(x: &Value) -> Option<Value> {
+    let (list, mut total) = (as_short(x).filter(|list| list.rank() == 1)?, 0);
+    let mut add = |number: i32| {
+        total += number;
+        total
+    };
+    let sums = match list.data() {
+        Data::I8(numbers) => Array::of_few(list.shape(), numbers.iter().map(|&n| add(n.into()))),
+        Data::I16(numbers) => Array::of_few(list.shape(), numbers.iter().map(|&n| add(n.into()))),
+        _ => return None,
+    };
+    sums.ok().map(Value::Array)
 }
 
 #[inline(never)]

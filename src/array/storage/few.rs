@@ -30,6 +30,16 @@ impl Array {
         Array::collect(shape, (0..len).map(number), None)
     }
 
+    /// The array of at most [`FEW`] integers, in the narrowest storage.
+    #[inline(always)]
+    pub(crate) fn of_few(shape: &[usize], source: impl ExactSizeIterator<Item = i32>) -> Result<Array> {
+        let (mut integers, mut size, len) = ([0; FEW], 0, source.len());
+        for (slot, integer) in integers[..len].iter_mut().zip(source) {
+            (*slot, size) = (integer, size | integer ^ integer >> 31);
+        }
+        Array::of_few_integers(shape, &integers, len, Kind::of_range(0, size.into()))
+    }
+
     /// A copy after `change` has written integers of this kind into it, if this holds few integers.
     #[inline(always)]
     pub(crate) fn with_few_changed(

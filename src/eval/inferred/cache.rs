@@ -14,13 +14,16 @@ use super::sketch::Sketch;
 use super::{Query, State};
 use crate::array::{Result, Value};
 use crate::derive::{Budget, Cause, Derivation, Left, Options, Request, Stuck, derive};
-use crate::eval::Interpreter;
+use crate::eval::{Holder, Interpreter};
 use crate::syntax::glyph::{Mod1, Mod2};
 use crate::syntax::span::Span;
 
 /// Past these the oldest are forgotten, which costs time but changes no result.
 const MOST_SHAPES: usize = 4096;
 const MOST_ENTRIES: usize = 16;
+
+/// Remembering costs as much as a few lookups.
+const MISSES_TO_REMEMBER: u8 = 3;
 
 pub(super) struct Entry {
     pub(super) asked: Vec<Asked>,
@@ -55,6 +58,13 @@ struct Remembered {
     question: (Option<Mod1>, bool),
     entry: Rc<Entry>,
     slots: Box<[Value]>,
+}
+
+impl Remembered {
+    #[inline(always)]
+    fn answers(&self, query: &Query, interpreter: &Interpreter) -> bool {
+        self.question == (query.modifier, query.dyadic) && self.era == interpreter.inferred.cache.era
+    }
 }
 
 type Memory = RefCell<Option<Rc<Remembered>>>;
@@ -136,6 +146,19 @@ impl Query<'_> {
         ))
     }
 
+    /// Turns `x` into the result, if the function remembers a plan that can do so directly. Says whether it did.
+    #[inline(always)]
+    pub(in crate::eval) fn run_remembered(
+        &self,
+        interpreter: &Interpreter,
+        w: Option<&Value>,
+        x: &mut Value,
+    ) -> bool {
+        let Some(memory) = self.remembered() else { return false };
+        let Some(known) = &*memory.borrow() else { return false };
+        known.answers(self, interpreter) && known.entry.plan.run_directly(&known.slots, w, x, Holder::NONE)
+    }
+
     /// Runs `work` on the entry for this query and the function's slots.
     #[inline]
     pub(super) fn with_entry<T>(
@@ -144,17 +167,26 @@ impl Query<'_> {
         work: impl FnOnce(&mut Interpreter, &Entry, &[Value]) -> Result<T>,
     ) -> Result<T> {
         if let Some(known) = self.remembered().and_then(|cell| cell.borrow().clone())
-            && known.question == (self.modifier, self.dyadic)
-            && known.era == interpreter.inferred.cache.era
+            && known.answers(self, interpreter)
         {
             return work(interpreter, &known.entry, &known.slots);
         }
         let mut sketch = Sketch::new();
         let is_small = sketch.draw(self).is_some();
-        if is_small && let Some(entry) = sketch.recent_entry(interpreter)? {
+        if !self.is_due()
+            && is_small
+            && let Some(entry) = sketch.recent_entry(interpreter)?
+        {
             return work(interpreter, &entry, sketch.slots());
         }
         self.with_entry_by_shape(interpreter, is_small.then_some(&sketch), work)
+    }
+
+    /// Counts a call of a function that remembers nothing, and says whether it now should.
+    #[inline(always)]
+    fn is_due(&self) -> bool {
+        let Value::Derived(derived) = self.function else { return false };
+        derived.misses.replace(derived.misses.get().saturating_add(1)) == MISSES_TO_REMEMBER
     }
 
     #[inline(always)]
@@ -183,11 +215,11 @@ impl Query<'_> {
             }
             recent.insert(sketch.key, Rc::clone(&entry));
         }
-        // A function that nothing else holds is usually gone after this call.
+        // A function that nothing else holds is usually gone after this call, unless a modifier repeats it.
         if let Value::Derived(derived) = self.function
             && self.left.is_none()
             && shape.is_stable
-            && derived.owners().count() > 1
+            && (derived.owners().count() > 1 || derived.misses.get() > MISSES_TO_REMEMBER)
         {
             let (era, question) = (interpreter.inferred.cache.era, (self.modifier, self.dyadic));
             let known = Remembered { era, question, entry: Rc::clone(&entry), slots: shape.slots[..].into() };

@@ -56,7 +56,7 @@ impl Probe {
         let value = match outcome {
             Ok(value) => value,
             Err(error) if error.kind == ErrorKind::Ordinary => return Ok(Reply::No),
-            Err(error) if error.kind == ErrorKind::Limit && self.is_trial => return Ok(Reply::No),
+            Err(error) if error.is_too_large() && self.is_trial => return Ok(Reply::No),
             Err(error) => return Err(error),
         };
         Ok(match (self.question, &value) {

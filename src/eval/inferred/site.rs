@@ -116,7 +116,7 @@ impl Site {
         (span, holder): (Span, Holder),
         arguments: impl FnOnce(&mut Interpreter, &mut Frame) -> Result<(Option<Value>, Value)>,
     ) -> Result<Value> {
-        let (mut slots, mut classes, mut block) = (Slots::new(self.leaves.len()), 0, 0);
+        let (mut slots, mut classes, mut block) = (<Slots>::new(self.leaves.len()), 0, 0);
         let mut index = self.leaves.len();
         for node in self.leaves.iter().rev() {
             index -= 1;
@@ -174,9 +174,14 @@ impl Site {
         interpreter: &mut Interpreter,
         key: Key,
         slots: &[Value],
-        (w, x): (Option<Value>, Value),
+        (w, mut x): (Option<Value>, Value),
         holder: Holder,
     ) -> Result<Value> {
+        if let (Question::Undo(Outline::Leaf(_)), [f]) = (&self.question, slots)
+            && Query::undo(f, w.is_some()).run_remembered(interpreter, w.as_ref(), &mut x)
+        {
+            return Ok(x);
+        }
         check_headroom()?;
         let has_function = key.signature >> 1 & key.signature >> 2 & 0x5555 != 0;
         let entry = if has_function { None } else { self.entry(interpreter, key, slots)? };

@@ -1,11 +1,12 @@
 //! Cells (`˘`) and Rank (`⎉`).
 
 use super::purity::is_harmless;
-use super::scalar::{acts_on_whole, is_scalar_primitive};
+use super::scalar::acts_on_whole;
 use super::{Operand, agreeing_frame, can_be_caught};
 use crate::array::{self, Array, Data, DerivedKind, Kind, Result, Shape, Value, element_count, flat};
 use crate::eval::Interpreter;
 use crate::eval::call::is_data;
+use crate::eval::tacit::is_scalar_primitive;
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 
 /// An argument seen as a frame of cells.

@@ -15,7 +15,6 @@ use super::{Closure, Holder, Interpreter, inferred};
 use crate::array::{self, Derived, Error, ErrorKind, Result, Value, bail};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
-pub(super) use scalar::is_scalar_primitive;
 
 /// Indices into the parts of a derived function.
 const F: usize = 0;

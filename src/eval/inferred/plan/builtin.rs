@@ -5,7 +5,7 @@ use crate::eval::Interpreter;
 use crate::eval::system::{SystemFunction, lookup};
 use crate::limits::with_stack;
 use crate::rules::term::{Builtin, Op};
-use crate::syntax::glyph::{Mod1, Prim};
+use crate::syntax::glyph::{Mod1, Mod2, Prim};
 
 /// A verified result may miss by this much of its size, plus the floor.
 const RELATIVE_TOLERANCE: f64 = 1e-9;
@@ -27,6 +27,11 @@ pub(super) fn constant_function(value: Value) -> Value {
         return value;
     }
     Value::derived(DerivedKind::Mod1, [value, Mod1::Constant.into(), Value::ZERO], Default::default())
+}
+
+/// `k⊸F`, where `k` stays a value even if it is a function.
+pub(super) fn bound(k: Value, f: Value) -> Value {
+    Value::derived(DerivedKind::Mod2, [constant_function(k), Mod2::Before.into(), f], Default::default())
 }
 
 /// The value of a term without children that needs no slot.

@@ -394,6 +394,11 @@ impl Compiler<'_> {
             let inputs: SmallVec<[Operand; 3]> = smallvec![self.value(w)?, self.value(f)?];
             return Ok(self.emit(Action::Bind, inputs));
         }
+        let is_fixed = !self.mentions(body, level) && !self.contents[usize::from(body)].is_pinned;
+        if is_fixed && matches!(self.terms[body].op, Op::Call | Op::Arg(..) | Op::Slot(..)) {
+            let inputs = [self.value(body)?, Operand::Constant(Mod1::Constant.into())];
+            return Ok(self.emit(Action::Derive(DerivedKind::Mod1), inputs));
+        }
         let mut captured = Vec::new();
         let code = self.inner(Some(level), &mut captured, |this| this.value(body))?;
         let is_pure = !self.contents[usize::from(id)].has_sealed_function;

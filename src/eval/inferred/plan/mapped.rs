@@ -3,6 +3,7 @@
 
 use std::rc::Rc;
 
+use super::builtin::bound;
 use super::cells::Cells;
 use super::inputs::{Inputs, Values};
 use super::run::from_definition;
@@ -43,9 +44,25 @@ impl Mapped {
             return Ok(result);
         }
         let kind = if let Value::Mod1(_) = self.modifier { DerivedKind::Mod1 } else { DerivedKind::Mod2 };
-        let parts = [self.code.closure(&outer, self.is_pure), self.modifier.clone(), right];
+        let parts = [
+            self.as_bound(&outer).unwrap_or_else(|| self.code.closure(&outer, self.is_pure)),
+            self.modifier.clone(),
+            right,
+        ];
         let result = interpreter.call(&Value::derived(kind, parts, Default::default()), w, x);
         result.map_err(|error| if self.is_defined { from_definition(error) } else { error })
+    }
+
+    /// The operand as `k⊸F`, if it is one primitive with a fixed left argument.
+    fn as_bound(&self, outer: &[Value]) -> Option<Value> {
+        match (&self.code.steps[..], &self.code.result) {
+            ([Step { action: Action::Prim(prim), inputs }], Operand::Last(ARGUMENTS))
+                if let [Operand::Last(0), k @ (Operand::Outer(_) | Operand::Constant(_))] = &inputs[..] =>
+            {
+                Some(bound(k.get(outer, &[]).clone(), (*prim).into()))
+            }
+            _ => None,
+        }
     }
 
     /// How many axes of an argument of this rank `˘` or `⎉right` leaves outside the cells.
@@ -88,6 +105,10 @@ impl Mapped {
     ) -> Option<Value> {
         if let Some(result) = self.code.scalar_each(outer, w, x) {
             return Some(result);
+        }
+        // Gathering lists into tables and back costs more than one primitive on each.
+        if self.as_bound(outer).is_some() {
+            return None;
         }
         let lists =
             x.as_array().filter(|lists| lists.kind() == Kind::Boxed && w.is_none_or(Value::is_atom))?;

@@ -14,6 +14,7 @@ mod selector;
 #[cfg(test)]
 mod tests;
 mod through;
+mod whole;
 
 use std::rc::Rc;
 

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::builtin::{all_ones, constant_function, function_value, native};
+use super::builtin::{all_ones, bound, function_value, native};
 use super::inputs::Inputs;
 use super::{ARGUMENTS, Action, Code, Operand, ReachedStuck, Step};
-use crate::array::{self, Array, DerivedKind, Error, Result, Value};
+use crate::array::{self, Array, Error, Result, Value};
 use crate::eval::inferred::refusal::out_of_range;
+use crate::eval::inferred::slots::Slots;
 use crate::eval::{Holder, Interpreter};
-use crate::syntax::glyph::Mod2;
 use crate::syntax::span::Span;
 
 /// Code with no more registers than this keeps them on the stack.
@@ -25,34 +25,54 @@ impl Code {
         x: Value,
         holder: Holder,
     ) -> Result<Value> {
-        let mut registers = [x, w.unwrap_or_default()];
-        match (&self.steps[..], &self.result) {
-            ([step], Operand::Last(ARGUMENTS)) => step.run(
-                interpreter,
-                &mut Inputs { operands: &step.inputs, outer, registers: &mut registers },
-                holder,
-            ),
-            _ => self.run_steps(interpreter, outer, &mut registers, holder),
-        }
+        let w = w.unwrap_or_default();
+        let ([step], Operand::Last(ARGUMENTS)) = (&self.steps[..], &self.result) else {
+            return self.run_steps(interpreter, outer, x, w, holder);
+        };
+        let mut registers = Slots::<ARGUMENTS>::new(ARGUMENTS);
+        registers.fill(0, x);
+        registers.fill(1, w);
+        step.run(
+            interpreter,
+            &mut Inputs { operands: &step.inputs, outer, registers: &mut registers },
+            holder,
+        )
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn run_steps(
         &self,
         interpreter: &mut Interpreter,
         outer: &[Value],
-        arguments: &mut [Value; ARGUMENTS],
+        x: Value,
+        w: Value,
         holder: Holder,
     ) -> Result<Value> {
-        let (count, mut few, mut many) =
-            (ARGUMENTS + self.steps.len(), [const { Value::ZERO }; FEW_REGISTERS], Vec::new());
-        let registers = if count <= FEW_REGISTERS {
-            &mut few[..]
-        } else {
-            many.resize(count, Value::ZERO);
-            &mut many[..]
-        };
-        registers[..ARGUMENTS].swap_with_slice(arguments);
+        if let Some(result) = self.in_one_pass(outer, &w, &x) {
+            return Ok(result);
+        }
+        let count = ARGUMENTS + self.steps.len();
+        let mut few = Slots::<FEW_REGISTERS>::new(count);
+        if count > FEW_REGISTERS {
+            let mut many = vec![Value::ZERO; count];
+            (many[0], many[1]) = (x, w);
+            return self.run_in(interpreter, outer, &mut many, holder);
+        }
+        few.fill(0, x);
+        few.fill(1, w);
+        self.run_in(interpreter, outer, &mut few, holder)
+    }
+
+    /// There is a register for each argument and each step, and all but the arguments are zero.
+    #[inline(never)]
+    fn run_in(
+        &self,
+        interpreter: &mut Interpreter,
+        outer: &[Value],
+        registers: &mut [Value],
+        holder: Holder,
+    ) -> Result<Value> {
+        let count = registers.len();
         for (register, step) in (ARGUMENTS..).zip(&self.steps) {
             let mut inputs = Inputs { operands: &step.inputs, outer, registers };
             let is_result =
@@ -62,7 +82,7 @@ impl Code {
                 return Ok(result);
             }
             inputs.release();
-            registers[register] = result;
+            std::mem::forget(std::mem::replace(&mut inputs.registers[register], result));
         }
         Ok(self.result.take(outer, registers))
     }
@@ -93,7 +113,7 @@ impl Step {
                     (x, None) => array::monad(prim, x),
                 }
             }
-            Action::Require(_) if inputs.get(0).as_bool() == Some(true) => Ok(Value::ZERO),
+            Action::Require(_) if inputs.get(0).as_number() == Some(1.0) => Ok(Value::ZERO),
             Action::IsArray => Ok((!inputs.get(0).is_atom()).into()),
             Action::Fused { program, .. }
                 if let Some(number) = program.run_numbers(|input| inputs.get(input).as_number()) =>
@@ -125,17 +145,13 @@ impl Step {
             &Action::Derive(kind) => {
                 let parts = [0, 1, 2].map(|index| inputs.optional(index).unwrap_or_default());
                 match kind {
-                    DerivedKind::Mod1 | DerivedKind::Mod2 => {
+                    _ if !kind.is_plain_with(Some(&parts[1])) => {
                         interpreter.apply_modifier(kind, parts, Default::default())
                     }
                     _ => Ok(Value::derived(kind, parts, Default::default())),
                 }
             }
-            Action::Bind => Ok(Value::derived(
-                DerivedKind::Mod2,
-                [constant_function(inputs.take(0)), Mod2::Before.into(), inputs.take(1)],
-                Default::default(),
-            )),
+            Action::Bind => Ok(bound(inputs.take(0), inputs.take(1))),
             Action::List => Ok(Array::list(inputs.take_from(0)).into()),
             &Action::Item { index, length } => {
                 match inputs.get(0).as_array().filter(|list| list.shape() == [length]) {

@@ -250,3 +250,22 @@ fn a_function_that_is_kept_does_not_change_with_the_next() {
     trial.compare("F←{0=≠𝕩?𝕩;𝕊⌾(1⊸↓)1+𝕩}", "F 9⥊0", "1+↕9");
     trial.finish(4);
 }
+
+#[test]
+fn an_under_in_one_pass_matches_its_three_steps() {
+    const CHANGES: &[&str] =
+        &["1⊸+", "⌊0.5+⊢", "{𝕩×k}", "{𝕨-𝕩}", "3˙", "⊢", "•math.Sin", "-⟜1⊘+", "⌽", "{k}", "'a'⊸+", "÷˜⟜2"];
+    let mut trial = Trial::new(11);
+    for _ in 0..600 {
+        let setup = format!(
+            "k←3⋄x←{}⋄F←{}⋄G←{}",
+            trial.array(&["70", "9000", "20‿30"]),
+            trial.choose(CHANGES),
+            trial.choose(SCALARS)
+        );
+        trial.compare(&setup, "F⌾G x", "G⁼F G x");
+        let w = trial.choose(&["(⊑x)", "(⌽x)", "(⊑˘x)"]);
+        trial.compare(&setup, &format!("{w} F⌾G x"), &format!("G⁼(G {w})F G x"));
+    }
+    trial.finish(700);
+}

@@ -9,6 +9,7 @@ use crate::array::places::{Mismatch, Tracker};
 use crate::array::{Array, Error, Result, Value};
 use crate::eval::inferred::{exact_undo, refusal};
 use crate::eval::{Holder, Interpreter};
+use crate::syntax::glyph::Prim;
 
 /// The first input that is a captured value.
 pub(super) const CAPTURED: usize = 2;
@@ -47,6 +48,9 @@ impl Selection {
         let Some(found) = self.selector.as_ref().and_then(
             #[inline(always)]
             |selector| {
+                // These two move the whole array once each way, or not at all, which no map betters.
+                let is_whole = matches!(selector.as_step(), Some((Prim::Reshape | Prim::Reverse, None)));
+                (!is_whole).then_some(())?;
                 let (path, inner) = match selector.leading_picks() {
                     [] => (None, None),
                     picks => Path::get(picks.iter().map(|w| w.map(captured)), &x)
