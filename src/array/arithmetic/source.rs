@@ -1,9 +1,8 @@
 //! The inputs of scalar code, and how a chunk of each reaches a register.
 
 use super::lanes::{Flat, Lane, with_flat};
-use crate::array::data::Element;
 use crate::array::kernel::bits::unpack;
-use crate::array::kernel::simd::simd;
+use crate::array::kernel::shuffle::stretch;
 use crate::array::{Data, Kind, Value};
 
 /// Where a slot gets its elements.
@@ -68,7 +67,7 @@ impl<'a> Source<'a> {
                 let (first, rest) = register.split_at_mut((times - start % times).min(register.len()));
                 with_flat!(flat.skip(start / times), slice => {
                     first.fill(T::convert(&slice[0]));
-                    stretch(rest, &slice[1..], times);
+                    stretch(rest, &slice[1..], times, T::convert);
                 });
             }
             Source::Cycled(flat, period) => {
@@ -84,19 +83,4 @@ impl<'a> Source<'a> {
             }
         }
     }
-}
-
-/// Fills a register with each element this many times.
-fn stretch<T: Lane, S: Element>(register: &mut [T], elements: &[S], times: usize) {
-    const SURPLUS: usize = 16;
-    // Short runs are written too long, for the next to overwrite, while there is room for that.
-    let ample = if times <= SURPLUS { register.len().saturating_sub(SURPLUS) / times } else { 0 };
-    simd!({
-        for (index, element) in elements[..ample].iter().enumerate() {
-            register[index * times..][..SURPLUS].fill(T::convert(element));
-        }
-        for (run, element) in register[ample * times..].chunks_mut(times).zip(&elements[ample..]) {
-            run.fill(T::convert(element));
-        }
-    });
 }

@@ -155,6 +155,9 @@ pub(crate) fn cells(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> O
         (Prim::Select | Prim::Pick, None) if let Some(firsts) = booleans::rows::firsts(array, frame) => {
             Ok(firsts)
         }
+        (Prim::IndexOf | Prim::Occurrence | Prim::MemberOf, None) if array.rank() == frame + 1 => {
+            Ok(rows::search_rows(array, prim)?)
+        }
         (Prim::Less, None) if frame > 0 => enclose_cells(array, frame),
         (Prim::Reshape, None) => reshape::deshape(whole, frame),
         (Prim::Couple, None) => reshape::solo(whole, frame),

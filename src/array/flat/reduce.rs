@@ -7,15 +7,19 @@ use super::{Runs, with_dyad};
 use crate::array::arithmetic::lanes::{Flat, Lane, narrowed, with_flat};
 use crate::array::arithmetic::scalar::{Binary, dyad_number, is_scalar_dyad};
 use crate::array::booleans::{self, Mask};
+use crate::array::buffer::PACKED_FROM;
 use crate::array::data::Element;
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
+use crate::array::kernel::strided::View;
 use crate::array::storage::product;
-use crate::array::{Array, Buffer, Data, Shape, Value};
+use crate::array::{Array, Buffer, Data, Shape, Value, dyad};
 use crate::syntax::glyph::Prim;
 
 /// Shorter runs are not worth a vector loop.
 const VECTOR_FROM: usize = 32;
+/// Many rows of up to this length are folded a whole column at a time.
+const FEW_COLUMNS: usize = 8;
 /// This many 16-bit integers add up within 32 bits.
 const SHORT_SUM: usize = 1 << 15;
 /// Whole numbers up to this size add exactly.
@@ -114,6 +118,12 @@ pub(crate) fn insert(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> 
         && let Some(totals) = fold_in_own_type(prim, flat, length, size)
     {
         return narrowed(Array::new(&shape, totals)).ok().map(Value::Array);
+    }
+    if size == 1 && length <= FEW_COLUMNS && array.len() >= PACKED_FROM {
+        let column = |index| View::whole(x.shape()).at(frame, index).read(array).map(Value::Array);
+        let mut columns = (0..length).rev().map(column);
+        let last = w.cloned().map(Ok).or_else(|| columns.next())?.ok()?;
+        return columns.try_fold(last, |total, column| dyad(prim, column?, total)).ok();
     }
     let mut results = Buffer::<f64>::scratch(array.len() / length).ok()?;
     let totals = &mut results[..];

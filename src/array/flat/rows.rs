@@ -1,4 +1,4 @@
-//! Sort and Grade of many short rows.
+//! Sorting and searching within each of many short rows.
 
 use crate::array::arithmetic::lanes::{Flat, with_flat};
 use crate::array::buffer::Plain;
@@ -7,6 +7,7 @@ use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
 use crate::array::primitives::sort::Direction;
 use crate::array::{Array, Buffer, Data};
+use crate::syntax::glyph::Prim;
 
 /// Up to this length, comparing all pairs in a row beats sorting it.
 const RANKED_ROW: usize = 64;
@@ -31,6 +32,32 @@ pub(super) fn grade_rows(x: &Array, direction: Direction) -> Option<Array> {
     let mut order = Buffer::<i8>::scratch(x.len()).ok()?;
     with_flat!(Flat::of(x.data())?, elements => for_each_rank(elements, &mut order, length, direction, |index, _| index as i8));
     Some(Array::new(x.shape(), order))
+}
+
+/// `⊐˘`, `⊒˘` or `∊˘` of the same.
+pub(super) fn search_rows(x: &Array, prim: Prim) -> Option<Array> {
+    fn search<T: Plain + PartialEq>(elements: &[T], results: &mut [i8], length: usize, prim: Prim) {
+        for (results, row) in results.chunks_exact_mut(length).zip(elements.chunks_exact(length)) {
+            let mut classes = 0;
+            for (index, element) in row.iter().enumerate() {
+                let (mut earlier, mut class) = (0, classes);
+                for (other, &result) in row[..index].iter().zip(&*results) {
+                    (earlier, class) =
+                        (earlier + i8::from(other == element), if other == element { result } else { class });
+                }
+                classes += i8::from(earlier == 0);
+                results[index] = match prim {
+                    Prim::IndexOf => class,
+                    Prim::Occurrence => earlier,
+                    _ => i8::from(earlier == 0),
+                };
+            }
+        }
+    }
+    let length = *x.shape().last().filter(|&&length| length <= RANKED_ROW)?;
+    let mut results = Buffer::<i8>::scratch(x.len()).ok()?;
+    with_flat!(Flat::of(x.data())?, elements => search(elements, &mut results, length, prim));
+    Some(Array::new(x.shape(), results).packed())
 }
 
 /// Writes something of each element to its place in its row, found by counting and without branches.

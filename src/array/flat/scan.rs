@@ -48,12 +48,21 @@ pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Op
             Flat::I8(slice) => scan_integers(prim, start, slice),
             Flat::I16(slice) => scan_integers(prim, start, slice),
             Flat::I32(slice) => scan_integers(prim, start, slice),
-            Flat::F64(slice) if slice.len() > FEW => scan_extreme(prim, start.unwrap_or(slice[0]), slice),
+            Flat::F64(slice) if slice.len() > FEW => scan_extreme(prim, start, slice, slice.len()),
             _ => None,
         };
         if let Some(data) = data {
             return Some(Array::new(x.shape(), data).into());
         }
+    }
+
+    if w.is_none()
+        && runs.size == 1
+        && runs.length > FEW
+        && let Some(data) =
+            with_lane!(runs.array.kind(), T => scan_extreme(prim, None, T::borrow(runs.flat)?, runs.length))
+    {
+        return Some(Array::new(x.shape(), data).into());
     }
 
     let initial = initial.and_then(|cell| cell.to_numbers());
@@ -152,16 +161,17 @@ fn scan_integers<T: Lane>(prim: Prim, start: Option<f64>, elements: &[T]) -> Opt
         Some(start) => (Kind::of(&start.into()) <= T::KIND).then(|| T::convert(&start))?,
         None => elements[0],
     };
-    scan_extreme(prim, start, elements)
+    scan_extreme(prim, Some(start), elements, elements.len())
 }
 
-fn scan_extreme<T: Lane>(prim: Prim, start: T, elements: &[T]) -> Option<Data> {
+/// `⌊` or `⌈` along each run of this length.
+fn scan_extreme<T: Lane>(prim: Prim, start: Option<T>, elements: &[T], length: usize) -> Option<Data> {
     match prim {
         Prim::Floor => {
-            running_extreme(|record, next| if next < record { next } else { record }, start, elements)
+            running_extreme(|record, next| if next < record { next } else { record }, start, elements, length)
         }
         Prim::Ceiling => {
-            running_extreme(|record, next| if record > next { record } else { next }, start, elements)
+            running_extreme(|record, next| if record > next { record } else { next }, start, elements, length)
         }
         _ => None,
     }
@@ -169,22 +179,27 @@ fn scan_extreme<T: Lane>(prim: Prim, start: T, elements: &[T]) -> Option<Data> {
 
 /// Most blocks set no new record, and a vector loop finds that out.
 #[inline(always)]
-fn running_extreme<T: Lane>(better: impl Fn(T, T) -> T, mut record: T, elements: &[T]) -> Option<Data> {
+fn running_extreme<T: Lane>(
+    better: impl Fn(T, T) -> T,
+    start: Option<T>,
+    elements: &[T],
+    length: usize,
+) -> Option<Data> {
     let mut scanned = Buffer::<T>::scratch(elements.len()).ok()?;
-    simd!(for (target, block) in scanned.chunks_mut(256).zip(elements.chunks(256)) {
-        if block.iter().fold(true, |stands, &element| stands & (better(record, element) == record)) {
-            target.fill(record);
-            continue;
-        }
-        if T::KIND != Kind::F64
-            && let Ok(block) = block.try_into()
-        {
-            record = extremes_by_doubling(&better, record, block, target);
-            continue;
-        }
-        for (slot, &element) in target.iter_mut().zip(block) {
-            record = better(record, element);
-            *slot = record;
+    simd!(for (target, run) in scanned.chunks_mut(length).zip(elements.chunks(length)) {
+        let mut record = start.unwrap_or(run[0]);
+        for (target, block) in target.chunks_mut(256).zip(run.chunks(256)) {
+            if block.iter().fold(true, |stands, &element| stands & (better(record, element) == record)) {
+                target.fill(record);
+                continue;
+            }
+            // With NaN the order of comparing matters.
+            let doubled = if T::KIND == Kind::F64 { 0 } else { block.len() / 16 * 16 };
+            record = extremes_by_doubling(&better, record, &block[..doubled], target);
+            for (slot, &element) in target[doubled..].iter_mut().zip(&block[doubled..]) {
+                record = better(record, element);
+                *slot = record;
+            }
         }
     });
     Some(scanned.into())
@@ -195,7 +210,7 @@ fn running_extreme<T: Lane>(better: impl Fn(T, T) -> T, mut record: T, elements:
 fn extremes_by_doubling<T: Lane>(
     better: impl Fn(T, T) -> T,
     mut record: T,
-    block: &[T; 256],
+    block: &[T],
     target: &mut [T],
 ) -> T {
     for (slots, mut best) in

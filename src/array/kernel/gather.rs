@@ -26,10 +26,25 @@ fn gather_rows<T: Movable>(target: &mut [T], source: &Data, length: usize, indic
         });
     } else {
         T::move_parts(source, target, row, bytes, &|source, start, part| {
+            if cell == 1 && row <= 8 && length <= 64 {
+                return gather_columns(part, &source[start / row * length..], length, indices);
+            }
             for (target, source) in part.chunks_mut(row).zip(source.chunks(length * cell).skip(start / row)) {
                 gather_cells(target, source, indices, cell);
             }
         });
+    }
+}
+
+/// A short row is all overhead, so this runs down the columns, some rows at a time.
+fn gather_columns<T: Clone>(target: &mut [T], source: &[T], length: usize, indices: &[i32]) {
+    const ROWS: usize = 256;
+    for (target, source) in target.chunks_mut(ROWS * indices.len()).zip(source.chunks(ROWS * length)) {
+        for (column, &index) in indices.iter().enumerate() {
+            for (to, from) in target.chunks_exact_mut(indices.len()).zip(source.chunks_exact(length)) {
+                to[column] = from[index as usize].clone();
+            }
+        }
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::sync::Mutex;
 
+use super::bits::{count, pack_where};
 use super::parallel::{all_jobs, threads_for};
-use crate::array::buffer::Plain;
+use crate::array::buffer::{PACKED_FROM, Plain};
 use crate::array::data::Element;
 use crate::array::{Buffer, Result};
 
@@ -11,6 +12,8 @@ use crate::array::{Buffer, Result};
 const FEW_BINS: usize = 2048;
 /// Past this many, counters of full width are slow to reach.
 const CACHED_BINS: usize = if cfg!(test) { 2 * FEW_BINS } else { 1 << 16 };
+/// With a key of each bin in this many bytes, a vector comparison for each beats counting one by one.
+const COMPARED_BYTES: usize = 24;
 /// Neighbours count into different sets, so that equal ones do not wait on each other.
 const SETS: usize = 4;
 
@@ -19,6 +22,10 @@ pub(crate) fn histogram<T: Element + Plain>(keys: &[T], low: i32, bins: usize) -
     let mut counts = Buffer::scratch(bins)?;
     counts.fill(0);
     let bin = |key: &T| key.to_i32().wrapping_sub(low) as usize;
+    if bins * size_of::<T>() <= COMPARED_BYTES && keys.len() >= PACKED_FROM {
+        count_by_comparing(keys, low, &mut counts);
+        return Ok(counts);
+    }
     if bins > CACHED_BINS && keys.len() >= bins && !keys.iter().take(256).map(T::to_i32).is_sorted() {
         count_in_bytes(keys, &mut counts, bin)?;
         return Ok(counts);
@@ -40,6 +47,20 @@ pub(crate) fn histogram<T: Element + Plain>(keys: &[T], low: i32, bins: usize) -
         true
     });
     Ok(counts)
+}
+
+fn count_by_comparing<T: Element + Plain>(keys: &[T], low: i32, counts: &mut [i32]) {
+    const WORDS: usize = 128;
+    let mut equal = [0; WORDS];
+    for keys in keys.chunks(64 * WORDS) {
+        for (offset, total) in counts.iter_mut().enumerate() {
+            let wanted = T::convert(&(low + offset as i32));
+            if wanted.to_i32() == low + offset as i32 {
+                pack_where(keys, &mut equal, |key| key.to_i32() == wanted.to_i32());
+                *total += count(&equal[..keys.len().div_ceil(64)]) as i32;
+            }
+        }
+    }
 }
 
 /// Each thread counts in a byte for each bin, and goes to the full counter only when that wraps.

@@ -12,7 +12,7 @@ pub(crate) mod parallel;
 pub(crate) mod prefix;
 pub(crate) mod run;
 mod share;
-mod shuffle;
+pub(crate) mod shuffle;
 pub(crate) mod simd;
 pub(crate) mod splice;
 pub(crate) mod strided;

@@ -2,6 +2,9 @@
 
 use super::simd::simd;
 
+/// A run of up to this length is written as one of just this length.
+const SURPLUS: usize = 16;
+
 /// Calls a function with its constant parameter set to a length from 2 to 4, if that is one and
 /// the elements are plain.
 macro_rules! with_short_length {
@@ -67,5 +70,24 @@ pub(super) fn repeat_each<T: Clone>(target: &mut [T], source: &[T], times: usize
             *slot = std::array::from_fn(|_| element.clone());
         }
     }
-    with_short_length!(times, fixed(target, source))
+    if !(5..=SURPLUS).contains(&times) || const { std::mem::needs_drop::<T>() } {
+        return with_short_length!(times, fixed(target, source));
+    }
+    stretch(target, source, times, T::clone);
+    true
+}
+
+/// Fills `target` with each element, converted, this many times.
+#[inline(always)]
+pub(crate) fn stretch<S, T: Clone>(target: &mut [T], source: &[S], times: usize, convert: impl Fn(&S) -> T) {
+    // Short runs are written too long, for the next to overwrite, while there is room for that.
+    let ample = if times <= SURPLUS { target.len().saturating_sub(SURPLUS) / times } else { 0 };
+    simd!({
+        for (index, element) in source[..ample].iter().enumerate() {
+            target[index * times..][..SURPLUS].fill(convert(element));
+        }
+        for (run, element) in target[ample * times..].chunks_mut(times).zip(&source[ample..]) {
+            run.fill(convert(element));
+        }
+    });
 }

@@ -125,6 +125,13 @@ pub(crate) fn untranspose(w: Option<&Value>, x: &Array, frame: usize) -> Result<
 pub(crate) fn windows(w: &Value, x: &Array, frame: usize) -> Result<Array> {
     let sizes = per_axis(w, natural)?;
     check_axis_count(sizes.len(), x.rank() - frame)?;
+    if let (&[2], &[length], Some(_)) = (&sizes[..], x.shape(), x.data().bits()) {
+        let (firsts, seconds) =
+            (x.part(&[length - 1], 0, length - 1)?, x.part(&[length - 1], 1, length - 1)?);
+        if let Some(pairs) = arrange::interleave(&[length - 1, 2], &firsts, &seconds) {
+            return Ok(pairs);
+        }
+    }
     let mut view = View::whole(x.shape());
     for (axis, &size) in (frame..).zip(&sizes) {
         let length = x.shape()[axis];

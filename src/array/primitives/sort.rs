@@ -156,6 +156,12 @@ fn permutation(cells: &Cells, direction: Direction) -> Result<Buffer<i32>> {
         if cells.count >= RADIX_FROM && (high.abs_diff(low) as usize) < COUNTED_KEYS.min(cells.count) {
             return with_flat!(flat, slice => grade_by_counting(slice, (low, high), direction));
         }
+        if cells.count >= RADIX_FROM
+            && high.abs_diff(low) as usize == cells.count - 1
+            && let Some(order) = with_flat!(flat, slice => invert_permutation(slice, low, direction))
+        {
+            return Ok(order);
+        }
         let first = if direction == Direction::Up { low } else { high };
         items = with_flat!(flat, slice => Buffer::collect(slice.iter().map(|e| e.to_i32().abs_diff(first)).enumerate().map(item)))?;
         sort(&mut items, high.abs_diff(low))?;
@@ -199,6 +205,20 @@ fn order_of_cells(cells: &Cells, direction: Direction) -> Result<Buffer<i32>> {
         }
     }
     Ok(order)
+}
+
+/// The grade of keys that span as many integers as there are keys, unless some are equal.
+fn invert_permutation<T: Element>(keys: &[T], low: i32, direction: Direction) -> Option<Buffer<i32>> {
+    let (offset, count) = (|key: &T| key.to_i32().abs_diff(low), keys.len() as u64);
+    (simd!(keys.iter().map(|key| u64::from(offset(key))).sum::<u64>()) == count * (count - 1) / 2)
+        .then_some(())?;
+    let mut order = super::search::filled(-1, keys.len()).ok()?;
+    let places = &mut order[..];
+    keys.iter().zip(0..).for_each(|(key, index)| places[offset(key) as usize] = index);
+    if direction == Direction::Down {
+        places.reverse();
+    }
+    (!places.contains(&-1)).then_some(order)
 }
 
 fn grade_by_counting<T: Element + Plain>(

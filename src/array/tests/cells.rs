@@ -49,8 +49,14 @@ fn rows_are_sorted_measured_and_moved_as_lists_are() {
         let length = random.choose(&[1, 2, 5, 8, 63, 64, 65, 2047, 2049]);
         let shape = [random.choose(&[1, 3, 3000 / length + 1]), length];
         let x = random.flat_array(&shape);
-        let (prim, w) = match random.below(3) {
-            0 => (random.choose(&[And, Or, GradeUp, GradeDown, NotEqual, Equal, Select, Pick]), None),
+        let (prim, w) = match random.below(4) {
+            3 => (Select, Some(random.array_of(&[3], |random| random.below(length).into()))),
+            0 => (
+                random.choose(&[
+                    And, Or, GradeUp, GradeDown, NotEqual, Equal, Select, Pick, IndexOf, Occurrence, MemberOf,
+                ]),
+                None,
+            ),
             1 => (random.choose(&[Take, Drop, Reverse]), Some(random.signed(length + 2).into())),
             _ => {
                 let len = random.choose(&[1, 2, length, length + 1]);
@@ -196,6 +202,11 @@ fn short_cells_move_whole() {
         check(monad(Prim::Reverse, x.clone()), (0..count).rev().collect());
         let indices: Vec<usize> = (0..12).map(|_| random.below(count)).collect();
         check(dyad(Prim::Select, Array::naturals(&indices).into(), x.clone()), indices);
+        let times = random.below(19);
+        let list = monad(Prim::Reshape, x.clone()).unwrap();
+        let copies: Vec<Value> =
+            elements(&list).into_iter().flat_map(|element| vec![element; times]).collect();
+        assert_alike(dyad(Prim::Replicate, times.into(), list), Ok(copies.into()), (times, &x));
         let most = random.choose(&[2, 2, 11]);
         let counts: Vec<usize> = (0..count).map(|_| random.below(most)).collect();
         let repeats: Vec<usize> = (0..count).flat_map(|index| vec![index; counts[index]]).collect();

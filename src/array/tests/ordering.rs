@@ -73,3 +73,21 @@ fn counting_undoes_indices_in_any_order() {
     }
     assert!(count_indices(vec![1.0, -1.0].into()).is_err() && count_indices(vec![0.5].into()).is_err());
 }
+
+#[test]
+fn a_permutation_and_its_near_misses_are_graded() {
+    let mut random = Random(10);
+    for round in 0..60 {
+        let mut keys: Vec<usize> = (7..307).collect();
+        // This keeps the range and the sum.
+        if round % 2 == 1 {
+            (keys[10], keys[20]) = (keys[11], keys[19]);
+        }
+        (1..keys.len()).for_each(|index| keys.swap(index, random.below(index + 1)));
+        let (x, mut order) = (naturals(keys.iter().copied()), Vec::from_iter(0..keys.len()));
+        order.sort_by_key(|&index| keys[index]);
+        assert_same(&monad(Prim::GradeUp, x.clone()).unwrap(), &naturals(order.iter().copied()), &x);
+        order.sort_by_key(|&index| !keys[index]);
+        assert_same(&monad(Prim::GradeDown, x.clone()).unwrap(), &naturals(order.into_iter()), &x);
+    }
+}

@@ -90,6 +90,7 @@ fn primitives_on_packed_booleans_give_what_boxed_ones_give() {
                 assert_same(&flat::cells(prim, 1, Some(&w), &fresh(&x)).unwrap(), &expected, (prim, &w, &x));
             }
         }
+        assert_alike(dyad(Prim::Range, 2.into(), fresh(&x)), dyad(Prim::Range, 2.into(), boxed(&x)), &x);
         assert_alike(count_indices(fresh(&x)), count_indices(boxed(&x)), &x);
     }
 }
