@@ -75,7 +75,6 @@ impl Generator {
         let (own, indices) = (Generator(self.0.clone()), 0..element_count(&shape)?);
         let array = match bound {
             0 => Array::new(&shape, Buffer::collect(indices.map(|_| own.unit_interval()))?).into(),
-            2 => Array::from_bits(&shape, |words| words.fill_with(|| own.next()))?.into(),
             _ => naturals(&shape, bound, indices.map(|_| own.below(bound)))?,
         };
         self.0.set(own.0.get());
