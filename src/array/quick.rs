@@ -57,6 +57,7 @@ pub(crate) fn dyad_on_numbers(prim: Prim, w: f64, x: f64) -> f64 {
 #[inline(never)]
 fn monad_on_other(prim: Prim, x: Value) -> Result<Value> {
     match (prim, &x) {
+        (Prim::Less, _) => check_headroom().map(|()| Array::unit(x).into()),
         (Prim::Equal, _) => Ok(x.rank().into()),
         (Prim::NotEqual, Value::Array(array)) => Ok(array.length().into()),
         (Prim::Pick, Value::Array(array)) if !array.is_empty() => Ok(array.get(0)),

@@ -4,6 +4,7 @@ use std::sync::Mutex;
 
 use super::bits::{count, pack_where};
 use super::parallel::{all_jobs, threads_for};
+use super::simd::simd;
 use crate::array::buffer::{PACKED_FROM, Plain};
 use crate::array::data::Element;
 use crate::array::{Buffer, Result};
@@ -14,6 +15,8 @@ const FEW_BINS: usize = 2048;
 const CACHED_BINS: usize = if cfg!(test) { 2 * FEW_BINS } else { 1 << 16 };
 /// With a key of each bin in this many bytes, a vector comparison for each beats counting one by one.
 const COMPARED_BYTES: usize = 24;
+/// From this length on, searching for the end of a run beats counting it.
+const LONG_EQUAL_RUN: usize = 32;
 /// Neighbours count into different sets, so that equal ones do not wait on each other.
 const SETS: usize = 4;
 
@@ -47,6 +50,29 @@ pub(crate) fn histogram<T: Element + Plain>(keys: &[T], low: i32, bins: usize) -
         true
     });
     Ok(counts)
+}
+
+/// The counts of 0, 1 and so on, if the keys are natural numbers in ascending order with long runs.
+pub(crate) fn sorted_counts<T: Element + Plain + Ord>(keys: &[T]) -> Option<Buffer<i32>> {
+    let bins =
+        usize::try_from(keys.last()?.to_i32()).ok().filter(|&last| last < keys.len() / LONG_EQUAL_RUN)? + 1;
+    let ascends = |(earlier, later): (&[T], &[T])| {
+        simd!(earlier.iter().zip(later).fold(true, |all, (a, b)| all & (a <= b)))
+    };
+    (keys[0].to_i32() >= 0 && keys.iter().step_by(keys.len() / LONG_EQUAL_RUN).is_sorted()).then_some(())?;
+    let mut pairs = keys.chunks(1 << 16).zip(keys[1..].chunks(1 << 16));
+    all_jobs(threads_for(size_of_val(keys)), &mut pairs, &ascends).then_some(())?;
+    let mut rest = keys;
+    let run_of = |bin: usize| {
+        let (is_in_run, mut reach) = (|key: &T| key.to_i32() as usize == bin, 1);
+        while rest.get(reach).is_some_and(is_in_run) {
+            reach *= 2;
+        }
+        let length = rest[..reach.min(rest.len())].partition_point(is_in_run);
+        rest = &rest[length..];
+        length as i32
+    };
+    Buffer::collect((0..bins).map(run_of)).ok()
 }
 
 fn count_by_comparing<T: Element + Plain>(keys: &[T], low: i32, counts: &mut [i32]) {

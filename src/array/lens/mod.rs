@@ -4,6 +4,7 @@
 //! disagree, a changed shape, any error) is declined with `𝕩` untouched, and left to
 //! [`places`](super::places).
 
+mod blend;
 mod map;
 mod path;
 mod step;
@@ -11,6 +12,7 @@ mod update;
 
 use super::{Array, Buffer, Value};
 use crate::syntax::glyph::Prim;
+pub(crate) use blend::blend;
 pub(crate) use map::Map;
 pub(crate) use path::{Path, position};
 pub(crate) use step::Selection;

@@ -20,31 +20,11 @@ pub(super) mod slice;
 pub(super) mod sort;
 
 use super::arithmetic::pervade;
-use super::arithmetic::scalar::{Binary, Unary, dyad_number, is_scalar_dyad, is_scalar_monad, monad_number};
+use super::arithmetic::scalar::{Binary, Unary};
 use super::fill::same_fill;
 use super::{Array, Buffer, Error, Result, Value, bail, check_headroom, depth, display, matches};
 use crate::syntax::glyph::Prim;
 use sort::Direction;
-
-/// Calls a primitive with one argument.
-#[inline]
-pub(crate) fn monad(prim: Prim, x: Value) -> Result<Value> {
-    match x {
-        Value::Number(x) if is_scalar_monad(prim) => Ok(Value::number(monad_number(prim, x.get()))),
-        x => general_monad(prim, x),
-    }
-}
-
-/// Calls a primitive with two arguments.
-#[inline]
-pub(crate) fn dyad(prim: Prim, w: Value, x: Value) -> Result<Value> {
-    match (w, x) {
-        (Value::Number(w), Value::Number(x)) if is_scalar_dyad(prim) => {
-            Ok(Value::number(dyad_number(prim, w.get(), x.get())))
-        }
-        (w, x) => general_dyad(prim, w, x),
-    }
-}
 
 /// Starts the message of an error with the call that failed.
 fn in_call(mut error: Error, left: &str, function: impl std::fmt::Display) -> Error {
@@ -52,7 +32,8 @@ fn in_call(mut error: Error, left: &str, function: impl std::fmt::Display) -> Er
     error
 }
 
-fn general_monad(prim: Prim, x: Value) -> Result<Value> {
+/// Calls a primitive with one argument.
+pub(super) fn monad(prim: Prim, x: Value) -> Result<Value> {
     use Prim::*;
     check_headroom()?;
     let named = |error| in_call(error, "", prim.glyph());
@@ -96,7 +77,8 @@ fn general_monad(prim: Prim, x: Value) -> Result<Value> {
     array.map(Value::Array).map_err(named)
 }
 
-fn general_dyad(prim: Prim, w: Value, x: Value) -> Result<Value> {
+/// Calls a primitive with two arguments.
+pub(super) fn dyad(prim: Prim, w: Value, x: Value) -> Result<Value> {
     use Prim::*;
     check_headroom()?;
     let named = |error| in_call(error, "𝕨", prim.glyph());

@@ -7,7 +7,7 @@ use crate::array::buffer::Plain;
 use crate::array::data::{Element, with_buffer};
 use crate::array::kernel::cell::compress_cells;
 use crate::array::kernel::gather::gather;
-use crate::array::kernel::histogram::histogram;
+use crate::array::kernel::histogram::{histogram, sorted_counts};
 use crate::array::kernel::mask::{compress, compress_bits, positions};
 use crate::array::kernel::simd::simd;
 use crate::array::kernel::strided::View;
@@ -54,6 +54,15 @@ pub(crate) fn count_indices(x: &Value) -> Result<Array> {
     let indices = list(x, "𝕩")?;
     if let Some(ones) = indices.data().bits().map(|bits| Mask::Stored(bits).ones()) {
         return Ok(Array::naturals(&[indices.len() - ones, ones][..1 + usize::from(ones > 0)]));
+    }
+    let sorted = match indices.data() {
+        Data::I8(keys) => sorted_counts(keys),
+        Data::I16(keys) => sorted_counts(keys),
+        Data::I32(keys) => sorted_counts(keys),
+        _ => None,
+    };
+    if let Some(counts) = sorted {
+        return narrowed(Array::new(&[counts.len()], counts));
     }
     let indices = Integers::read(indices, natural)?;
     let length = element_count(&[(i64::from(indices.high) + 1) as usize])?;

@@ -177,14 +177,10 @@ impl Array {
     }
 
     /// An array of one element, which gives the fill too.
-    #[inline]
     pub(crate) fn single(shape: &[usize], value: Value) -> Array {
-        let data = with_type!(Kind::of(&value), T => {
-            let mut buffer = Buffer::new();
-            buffer.push(T::from_value(&value));
-            buffer.into()
-        });
-        Array::with_prototype(shape, data, Some(value))
+        with_type!(Kind::of(&value), T => {
+            in_memory(Array::collect(shape, std::iter::once(T::from_value(&value)), Some(&value)))
+        })
     }
 
     /// An array with no elements, whose fill is the zeroed form of `prototype`.

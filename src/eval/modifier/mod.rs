@@ -8,6 +8,7 @@ mod reduce;
 mod repeat;
 mod results;
 mod scalar;
+mod under;
 
 use super::block::Lone;
 use super::call::is_data;
@@ -76,6 +77,12 @@ impl Interpreter {
                 return self.call_part(derived, F, Some(x), right);
             }
             Mod1::Undo => return inferred::undo(self, f.value, w, x),
+            Mod1::Each | Mod1::Cells
+                if w.is_none()
+                    && let Some(result) = self.under_all_at_once(modifier, f, &x) =>
+            {
+                result
+            }
             Mod1::Each => self.each(f, w, x),
             Mod1::Table => self.table(f, w, x),
             Mod1::Cells => self.cells(f, [-1, -1], w, x),

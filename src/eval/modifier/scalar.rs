@@ -20,6 +20,11 @@ pub(super) fn uses_right_argument(f: &Value) -> bool {
     Analysis::of(f, true).is_some_and(|sources| sources & RIGHT != 0)
 }
 
+/// Whether monadic `f` is scalar and its result follows the shape of its argument.
+pub(super) fn follows_argument(f: &Value) -> bool {
+    Analysis::of(f, false) == Some(RIGHT)
+}
+
 /// The arguments that a value is computed from.
 type Sources = u8;
 const CONSTANT: Sources = 0;

@@ -269,3 +269,72 @@ fn an_under_in_one_pass_matches_its_three_steps() {
     }
     trial.finish(700);
 }
+
+#[test]
+fn an_under_in_every_part_matches_one_part_at_a_time() {
+    const SELECTIONS: &[&str] = &[
+        "⊑",
+        "⊏",
+        "¯1⊸⊑",
+        "2⊸↑",
+        "5⊸↑",
+        "1⊸↓",
+        "⌽",
+        "<",
+        "⥊",
+        "⍉",
+        "0‿0⊸⊏",
+        "⊑⌽",
+        "2⊸/",
+        "1‿0‿1⊸/",
+        "⊢",
+        "≠",
+        "÷",
+        "+`",
+        "⊢↑˜≠÷2˙",
+        "∧",
+        "(⊢>1˙)⊸/",
+        "⌽∘(2⊸×)",
+        "⋈",
+        "0⊸↑",
+        "»",
+        "2⊸↕",
+        "≍",
+        "↑",
+    ];
+    let mut trial = Trial::new(12);
+    for _ in 0..1200 {
+        let (f, g) =
+            (trial.choose(&["1⊸+", "-", "0.5×⊢", "⊢", "⌽", "3˙", "⊢-'a'˙"]), trial.choose(SELECTIONS));
+        let setup = format!("x←{}⋄F←{f}⋄G←{g}", trial.array(&["5‿3", "6‿1", "4‿3‿2", "300‿4", "7"]));
+        trial.compare(&setup, "F⌾G˘x", "{F⌾G𝕩}˘x");
+        let parts = trial.choose(&["(<˘x)", "((1+3|↕8)⥊¨<x)", "((3|↕8)⥊¨<x)"]);
+        trial.compare(&setup, &format!("F⌾G¨{parts}"), &format!("{{F⌾G𝕩}}¨{parts}"));
+    }
+    trial.finish(900);
+}
+
+#[test]
+fn a_constant_under_a_mask_matches_a_choice_of_each_element() {
+    let mut trial = Trial::new(13);
+    for _ in 0..200 {
+        let (x, k) =
+            (trial.array(&["64", "129", "9000"]), trial.choose(&["0", "¯3", "300", "0.5", "'z'", "1‿2"]));
+        let setup = format!("x←{x}⋄k←{k}⋄m←{}>7|3×↕≠x", trial.choose(&["0", "1", "4", "7"]));
+        trial.compare(&setup, "k¨⌾(m⊸/)x", "m⊑¨x⋈¨<k");
+    }
+    trial.finish(200);
+}
+
+#[test]
+fn counts_of_sorted_indices_give_back_what_was_repeated() {
+    let mut trial = Trial::new(14);
+    for _ in 0..60 {
+        let setup =
+            format!("c←1∾˜{}|37×↕{}", trial.choose(&["3", "90", "1000"]), trial.choose(&["0", "5", "200"]));
+        trial.compare(&setup, "/⁼/c", "c");
+        trial.compare(&setup, "/⁼1⌽/c", "c");
+        trial.compare(&setup, "/⁼⎊0 ¯1∾/c", "0");
+    }
+    trial.finish(180);
+}

@@ -4,12 +4,12 @@ use super::Selection;
 use super::builtin::constant_function;
 use super::inputs::Inputs;
 use super::selector::Selector;
-use crate::array::lens::{self, Path};
+use crate::array::lens::{self, Change, Path};
 use crate::array::places::{Mismatch, Tracker};
 use crate::array::{Array, Error, Result, Value};
 use crate::eval::inferred::{exact_undo, refusal};
 use crate::eval::{Holder, Interpreter};
-use crate::syntax::glyph::Prim;
+use crate::syntax::glyph::{Mod1, Prim};
 
 /// The first input that is a captured value.
 pub(super) const CAPTURED: usize = 2;
@@ -86,6 +86,14 @@ impl Selection {
         holder: Holder,
     ) -> Result<Value> {
         let captured = |index| inputs.get(CAPTURED + index);
+        if let Some((Prim::Replicate, Some(mask))) = self.selector.as_ref().and_then(Selector::as_step)
+            && let Value::Derived(each) = f
+            && let Some((Mod1::Each, operand)) = each.as_mod1()
+            && let Some(Change::To(atom)) = Change::of(operand)
+            && let Some(result) = lens::blend(atom, captured(mask), &x)
+        {
+            return Ok(result);
+        }
         let new;
         if let Some((prim, w)) = self.selector.as_ref().and_then(Selector::as_step)
             && let Some((old, selection)) = lens::Selection::get(prim, w.map(captured), 0, &x)
