@@ -77,16 +77,22 @@ pub(crate) fn sorted_counts<T: Element + Plain + Ord>(keys: &[T]) -> Option<Buff
 
 fn count_by_comparing<T: Element + Plain>(keys: &[T], low: i32, counts: &mut [i32]) {
     const WORDS: usize = 128;
-    let mut equal = [0; WORDS];
-    for keys in keys.chunks(64 * WORDS) {
-        for (offset, total) in counts.iter_mut().enumerate() {
-            let wanted = T::convert(&(low + offset as i32));
-            if wanted.to_i32() == low + offset as i32 {
-                pack_where(keys, &mut equal, |key| key.to_i32() == wanted.to_i32());
-                *total += count(&equal[..keys.len().div_ceil(64)]) as i32;
+    let (bins, totals) = (counts.len(), Mutex::new(counts));
+    all_jobs(threads_for(size_of_val(keys) * bins / 2), &mut keys.chunks(1 << 17), &|keys: &[T]| {
+        let (mut equal, mut own) = ([0; WORDS], [0; COMPARED_BYTES]);
+        for keys in keys.chunks(64 * WORDS) {
+            for (offset, total) in own[..bins].iter_mut().enumerate() {
+                let wanted = T::convert(&(low + offset as i32));
+                if wanted.to_i32() == low + offset as i32 {
+                    pack_where(keys, &mut equal, |key| key.to_i32() == wanted.to_i32());
+                    *total += count(&equal[..keys.len().div_ceil(64)]) as i32;
+                }
             }
         }
-    }
+        let Ok(mut totals) = totals.lock() else { return false };
+        totals.iter_mut().zip(own).for_each(|(total, count)| *total += count);
+        true
+    });
 }
 
 /// Each thread counts in a byte for each bin, and goes to the full counter only when that wraps.
