@@ -9,13 +9,12 @@ use crate::array::data::Element;
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::prefix::accumulate;
 use crate::array::kernel::simd::simd;
+use crate::array::storage::FEW;
 use crate::array::{Array, Buffer, Data, Kind, Value};
 use crate::syntax::glyph::Prim;
 
 /// A running sum is worked out in blocks of this length, each from the total before it.
 const BLOCK: usize = 1 << 12;
-/// Too few elements for a vector loop.
-const FEW: usize = 24;
 
 /// ``w F` x`` on each cell below the first `frame` axes.
 pub(crate) fn scan(prim: Prim, frame: usize, w: Option<&Value>, x: &Value) -> Option<Value> {

@@ -46,7 +46,7 @@ impl Change<'_> {
             let Value::Array(array) = x else { return None };
             let position = position(picks.next()?, array)?;
             if picks.len() == 0 {
-                let old = || array.number_at(position);
+                let old = || array.get(position).as_number();
                 let new = match *self {
                     Change::To(new) => new.clone(),
                     Change::Monad(prim) => Value::number(monad_on_number(prim, old()?)),

@@ -138,15 +138,6 @@ impl Array {
         self.0.data.get(index)
     }
 
-    /// The element at an index below `len`, if it is a number.
-    #[inline(always)]
-    pub(crate) fn number_at(&self, index: usize) -> Option<f64> {
-        match self.as_slice::<Value>() {
-            Some(items) => items[index].as_number(),
-            None => self.get(index).as_number(),
-        }
-    }
-
     #[inline]
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = Value> + DoubleEndedIterator + Clone + '_ {
         (0..self.len()).map(

@@ -188,7 +188,7 @@ impl Site {
         interpreter.nested(
             #[inline(always)]
             |interpreter| match (entry, &self.question, &self.whole) {
-                (Some(entry), ..) => run(interpreter, &entry, slots, (w, x), holder),
+                (Some(entry), ..) => entry.plan.run(interpreter, slots, w, x, holder),
                 (_, Question::Undo(_), Some(Value::Derived(whole))) => {
                     undo(interpreter, &whole.parts[0], w, x)
                 }

@@ -1,7 +1,7 @@
 //! The plans that loops run most, in forms that need no registers.
 
 use super::through::CAPTURED;
-use super::{ARGUMENTS, Action, Code, Operand, Step};
+use super::{Action, Code, Operand, Step};
 use crate::array::Value;
 use crate::array::lens::Change;
 use crate::array::single::{Input, Single};
@@ -22,7 +22,7 @@ pub(super) struct Update {
 
 impl Direct {
     pub(super) fn of(code: &Code) -> Direct {
-        let ([Step { action, inputs }], Operand::Last(ARGUMENTS)) = (&code.steps[..], &code.result) else {
+        let Some(Step { action, inputs }) = code.only_step() else {
             return Direct::None;
         };
         let direct = match action {

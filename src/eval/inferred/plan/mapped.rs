@@ -7,7 +7,7 @@ use super::builtin::bound;
 use super::cells::Cells;
 use super::inputs::{Inputs, Values};
 use super::run::from_definition;
-use super::{ARGUMENTS, Action, Code, Operand, Step};
+use super::{Action, Code, Operand, Step};
 use crate::array::{DerivedKind, Kind, Result, Value, flat, fused};
 use crate::eval::Interpreter;
 use crate::syntax::glyph::{Mod1, Mod2};
@@ -55,8 +55,8 @@ impl Mapped {
 
     /// The operand as `k⊸F`, if it is one primitive with a fixed left argument.
     fn as_bound(&self, outer: &[Value]) -> Option<Value> {
-        match (&self.code.steps[..], &self.code.result) {
-            ([Step { action: Action::Prim(prim), inputs }], Operand::Last(ARGUMENTS))
+        match self.code.only_step()? {
+            Step { action: Action::Prim(prim), inputs }
                 if let [Operand::Last(0), k @ (Operand::Outer(_) | Operand::Constant(_))] = &inputs[..] =>
             {
                 Some(bound(k.get(outer, &[]).clone(), (*prim).into()))
@@ -124,10 +124,8 @@ impl Code {
     /// The program and its operands, if the code is nothing else.
     #[inline]
     fn as_program(&self) -> Option<(&fused::Program, &[Operand])> {
-        match (&self.steps[..], &self.result) {
-            ([Step { action: Action::Fused { program, .. }, inputs }], Operand::Last(ARGUMENTS)) => {
-                Some((program, inputs))
-            }
+        match self.only_step()? {
+            Step { action: Action::Fused { program, .. }, inputs } => Some((program, inputs)),
             _ => None,
         }
     }

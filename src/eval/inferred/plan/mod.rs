@@ -137,6 +137,18 @@ struct Selection {
 /// The details of the error that a plan gives when it calls a part without an inverse.
 pub(super) struct ReachedStuck;
 
+impl Code {
+    /// The one step, if the code is nothing else.
+    #[inline(always)]
+    fn only_step(&self) -> Option<&Step> {
+        if let ([step], Operand::Last(ARGUMENTS)) = (&self.steps[..], &self.result) {
+            Some(step)
+        } else {
+            None
+        }
+    }
+}
+
 impl Plan {
     fn new(code: Code) -> Plan {
         Plan { direct: Direct::of(&code), code }

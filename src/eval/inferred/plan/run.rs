@@ -26,7 +26,7 @@ impl Code {
         holder: Holder,
     ) -> Result<Value> {
         let w = w.unwrap_or_default();
-        let ([step], Operand::Last(ARGUMENTS)) = (&self.steps[..], &self.result) else {
+        let Some(step) = self.only_step() else {
             return self.run_steps(interpreter, outer, x, w, holder);
         };
         let mut registers = Slots::<ARGUMENTS>::new(ARGUMENTS);
