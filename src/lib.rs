@@ -26,6 +26,7 @@ pub mod cli;
 mod derive;
 mod eval;
 mod limits;
+mod print;
 mod rules;
 mod syntax;
 

@@ -60,10 +60,10 @@ pub(crate) fn report() -> Result<()> {
     Ok(())
 }
 
-/// The function of each example in `rules/extended` that sets its arguments off by spaces.
+/// The function of each example in `rules/inverses` that sets its arguments off by spaces.
 fn extended_examples() -> Result<Vec<(String, Valence)>> {
     let mut functions = Vec::new();
-    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/rules/extended"))? {
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/rules/inverses"))? {
         let text = std::fs::read_to_string(file?.path())?;
         let lines = text.lines().filter(|line| !line.starts_with('#'));
         for example in lines.flat_map(|line| line.split(" example ").skip(1)) {

@@ -1,9 +1,9 @@
 //! A function and its inverse as one block with an undo header.
 
 use crate::array::{DerivedKind, Result, Value};
-use crate::derive::print::phrase::{Class, Phrase, spaced};
 use crate::eval::inferred::inversion::source_of;
 use crate::eval::{Closure, Interpreter};
+use crate::print::phrase::{Class, Phrase, spaced};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::parse::parse_expression;
 use crate::syntax::token::{Token, TokenKind, tokenise};

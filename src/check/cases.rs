@@ -4,7 +4,7 @@ use super::fill::{Filling, fillings, numbers_in, phrase};
 use super::trial::Tester;
 use super::under::is_track;
 use crate::array::{Array, Result, Value, display};
-use crate::derive::print::phrase::Phrase;
+use crate::print::phrase::Phrase;
 use crate::rules::rule::{Example, Form, Head, Tier};
 use crate::rules::term::Op;
 use crate::syntax::token::{TokenKind, tokenise};

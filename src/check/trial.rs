@@ -9,12 +9,12 @@ use super::under::is_track;
 use super::watchdog::Watchdog;
 use super::{Counterexample, Tally};
 use crate::array::{Error, ErrorKind, Result, Value, depth};
-use crate::derive::print::phrase::Phrase;
 use crate::derive::{Cause, Options};
 use crate::eval::Interpreter;
 use crate::eval::inferred::Query;
 use crate::eval::inferred::inversion::{Inversion, source_of};
 use crate::limits::CHECK_CASE_SECONDS;
+use crate::print::phrase::Phrase;
 use crate::rules::rule::{Head, Outcome, Rule, Tier, VariableKind};
 
 /// A value in a counterexample is cut short past this many characters.

@@ -5,9 +5,9 @@ use super::pools::MARKER;
 use super::samples::{atoms, is_finite, map_atoms};
 use super::trial::{Tester, Trial};
 use crate::array::{Array, DerivedKind, Result, Value};
-use crate::derive::print::phrase::Phrase;
 use crate::eval::inferred::{Query, is_near};
 use crate::limits::with_stack;
+use crate::print::phrase::Phrase;
 use crate::rules::rule::{Head, TRACK};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 

@@ -1,26 +1,25 @@
 //! Derives inverses from rules in an e-graph, and says why when it cannot. It touches no array data.
 
-mod facts;
+mod analysis;
+mod directed;
+mod finish;
 mod graph;
-mod normalize;
 pub(crate) mod oracle;
-pub(crate) mod print;
 pub(crate) mod scalar;
-mod search;
 mod substitute;
 mod summary;
 mod tidy;
-mod valence;
+pub(crate) mod valence;
 
 use std::rc::Rc;
 
 use egg::Id;
 
+pub(crate) use self::directed::blame::{Cause, Stuck};
+use self::directed::{Certainty, Search, Solution};
 pub(crate) use self::graph::Budget;
 use self::graph::{Export, Graph};
 use self::oracle::Oracle;
-pub(crate) use self::search::blame::{Cause, Stuck};
-use self::search::{Certainty, Search, Solution};
 use crate::rules::rule::{Rule, Tier};
 use crate::rules::set::{Reach, RuleSet};
 use crate::rules::term::{Op, Side, Terms};

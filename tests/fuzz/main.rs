@@ -22,7 +22,7 @@ fn texts(folder: &str) -> Vec<String> {
 }
 
 fn rule_files() -> Vec<String> {
-    [texts("rules/spec"), texts("rules/extended")].concat()
+    [texts("rules/spec"), texts("rules/inverses")].concat()
 }
 
 /// A program may loop for ever by right, so one that is slow is interrupted, and shown.

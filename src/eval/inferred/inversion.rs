@@ -9,9 +9,9 @@ use super::cache::Entry;
 use super::refusal::only_other_valence;
 use super::spelling::{Values, too_long};
 use crate::array::{Result, Value};
-use crate::derive::print::Printer;
 use crate::derive::{Cause, Options, Stuck};
 use crate::eval::{Holder, Interpreter};
+use crate::print::Printer;
 use crate::rules::rule::Rule;
 use crate::rules::term::{Op, Terms};
 
@@ -141,6 +141,6 @@ impl Inversion {
 pub(crate) fn source_of(
     interpreter: &mut Interpreter,
     value: &Value,
-) -> Result<crate::derive::print::phrase::Phrase> {
+) -> Result<crate::print::phrase::Phrase> {
     Values::new(interpreter, &[]).phrase(value)
 }

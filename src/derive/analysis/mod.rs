@@ -17,8 +17,8 @@ mod threshold;
 use egg::Id;
 use smallvec::{SmallVec, smallvec};
 
+use super::directed::{Certainty, Goal, Search};
 use super::oracle::Property;
-use super::search::{Certainty, Goal, Search};
 use crate::limits::ALGEBRA_NODES;
 use crate::rules::fact::Fact;
 use crate::rules::rule::TRACK;

@@ -12,9 +12,9 @@ use egg::{
 use smallvec::smallvec;
 
 use super::{Findings, property_of};
+use crate::derive::directed::Search;
 use crate::derive::oracle::Property;
 use crate::derive::scalar::fold;
-use crate::derive::search::Search;
 use crate::limits::{LAW_ITERATIONS, LAW_NODES};
 use crate::rules::pattern::plain_pattern;
 use crate::rules::rule::{Form, Head, Outcome, Rule, Test, VariableKind};

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::guard::Guard;
 use super::{Frame, Normalizer, Region};
-use crate::derive::facts::interval::Ranges;
+use crate::derive::analysis::interval::Ranges;
 use crate::derive::scalar::Scalar;
 use crate::rules::term::{Builtin, NO_PREIMAGE, Op, Preference};
 use crate::syntax::glyph::Prim;

@@ -3,7 +3,7 @@
 use egg::Id;
 
 use super::{Mode, Normalizer};
-use crate::derive::facts::interval::Ranges;
+use crate::derive::analysis::interval::Ranges;
 use crate::derive::oracle::Property;
 use crate::derive::scalar::{Scalar, is_comparison, mirrored};
 use crate::derive::tidy::is_power_of_two;
