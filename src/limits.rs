@@ -42,6 +42,9 @@ pub(crate) const BLOCK_TERMS: usize = 200_000;
 /// Blocks inside one another that use each other's arguments, in one term.
 pub(crate) const BLOCK_LEVELS: usize = 48;
 
+/// Rule files that import one another in a row.
+pub(crate) const IMPORT_DEPTH: usize = 32;
+
 /// Nodes in the e-graph of one derivation.
 pub(crate) const DERIVATION_NODES: usize = 400_000;
 

@@ -83,7 +83,7 @@ impl Engine {
 
     fn add(&mut self, origin: Origin) -> Result<()> {
         let loaded = State::rules(&mut self.interpreter);
-        let kept = loaded.files().iter().filter(|file| !file.is_built_in);
+        let kept = loaded.files().iter().filter(|file| !file.is_built_in && !file.is_imported);
         let kept = kept.map(|file| Origin::Text { name: file.name.clone(), text: Rc::clone(&file.text) });
         self.load(&kept.chain([origin.clone()]).collect::<Vec<_>>())?;
         self.added.push(origin);

@@ -74,7 +74,7 @@ impl Tester<'_> {
                     }
                 }
                 // Only an example can tell what a helper goal is for.
-                Head::Named(_) | Head::Law => break,
+                Head::Named(_) | Head::Law | Head::Recovery => break,
             }
         }
         Ok(cases)

@@ -213,6 +213,9 @@ impl<'a> Printer<'a> {
         let (name, definition) = match builtin {
             Builtin::Open => ("Open", None),
             Builtin::Value => ("Value", None),
+            Builtin::Blend => ("Blend", None),
+            Builtin::Whole => ("Whole", None),
+            Builtin::Edge => ("Edge", None),
             Builtin::Near => ("Near", Some(NEAR)),
             Builtin::Keep => ("Keep", Some(KEEP)),
         };

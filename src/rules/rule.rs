@@ -7,7 +7,7 @@ use symbol_table::GlobalSymbol;
 
 use super::fact::Fact;
 use super::pattern::Matcher;
-use super::term::{Op, Terms};
+use super::term::{DefinitionId, Op, Terms};
 use crate::syntax::glyph::{Mod1, Mod2};
 use crate::syntax::span::Span;
 use crate::syntax::tree::Name;
@@ -18,6 +18,16 @@ pub(crate) enum Tier {
     Spec,
     User,
     Extended,
+}
+
+/// How an answer is computed. An earlier one is preferred.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Method {
+    #[default]
+    Formula,
+    Special,
+    Matrix,
+    Numeric,
 }
 
 #[derive(Debug)]
@@ -33,6 +43,7 @@ pub(crate) struct Rule {
     pub(crate) replaces: Option<String>,
     /// Whether it is tried before all others, and is the only one tried where it applies.
     pub(crate) overrides: bool,
+    pub(crate) method: Method,
     /// The domain on which the function is taken to be one-to-one.
     pub(crate) assuming: Option<String>,
     /// Which of several preimages it gives, or by what method.
@@ -77,6 +88,8 @@ pub(crate) enum Head {
     Named(Arc<str>),
     /// An equality between expressions.
     Law,
+    /// How an unknown part follows from known ones.
+    Recovery,
 }
 
 /// The goal whose answers move places as a structural function moves values.
@@ -146,6 +159,12 @@ pub(crate) enum Test {
 pub(crate) enum Outcome {
     /// The right side inside its guards.
     Result(Id),
+    Recovered {
+        /// The variable that names each known part, and that part's pattern.
+        given: Vec<(u32, Id)>,
+        /// Each part that becomes known, and its value inside the rule's guards.
+        found: Vec<(Id, Id)>,
+    },
     Refusal {
         ground: Ground,
         message: String,
@@ -161,8 +180,10 @@ pub(crate) enum Ground {
 }
 
 /// `Name ← expression` in a rule file, for the lines below it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Definition {
+    /// Where it is written, which for an imported one is another file.
+    pub(crate) origin: DefinitionId,
     pub(crate) name: Name,
     /// The expression.
     pub(crate) span: Span,

@@ -1,14 +1,15 @@
 //! The loaded rule files, and the order in which their rules are tried.
 
 use std::cell::OnceCell;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
 use include_dir::{Dir, include_dir};
 use rustc_hash::FxHashMap;
 
-use super::read::{Contents, PureSystem, declared_tier, read};
+use super::read::{Contents, PureSystem, declared_tier, imports, read};
 use super::rule::{Definition, Rule, Tier};
+use crate::limits::IMPORT_DEPTH;
 use crate::syntax::decode::{describe_io_error, read_file};
 use crate::syntax::error::{Result, SyntaxError};
 use crate::syntax::sources::Sources;
@@ -23,6 +24,8 @@ pub(crate) struct RuleFile {
     pub(crate) text: Rc<str>,
     pub(crate) base: u32,
     pub(crate) is_built_in: bool,
+    /// Read only for the definitions that another file imports.
+    pub(crate) is_imported: bool,
     tier: Tier,
     /// Built-in files are read when their tier is first needed, to keep start-up short.
     contents: OnceCell<Contents>,
@@ -62,12 +65,13 @@ impl RuleSet {
             let name = format!("rules/{}", file.path().display()).replace('\\', "/");
             let text = file.contents_utf8().unwrap_or_default();
             let base = sources.add(&name, text);
-            let tier = declared_tier(text);
+            let tier = if declared_tier(text) == Tier::Spec { Tier::Spec } else { Tier::Extended };
             self.files.push(RuleFile {
                 name,
                 text: text.into(),
                 base,
                 is_built_in: true,
+                is_imported: false,
                 tier,
                 contents: OnceCell::new(),
             });
@@ -94,20 +98,55 @@ impl RuleSet {
     }
 
     pub(crate) fn add_text(&mut self, name: &str, text: &str, sources: &mut Sources) -> Result<()> {
-        let base = sources.add(name, text);
-        let contents = read(text, base, self.files.len() as u32, self.is_pure)?;
+        self.add_file(name, text, &mut Vec::new(), sources)
+    }
+
+    /// `importers` are the files that wait for this one, if it is imported.
+    fn add_file(
+        &mut self,
+        name: &str,
+        text: &str,
+        importers: &mut Vec<String>,
+        sources: &mut Sources,
+    ) -> Result<()> {
+        let (base, is_imported) = (sources.add(name, text), !importers.is_empty());
+        importers.push(beside("", name));
+        for (relative, span) in imports(text, base)? {
+            let path = beside(name, &relative);
+            if importers.contains(&path) || importers.len() > IMPORT_DEPTH {
+                return Err(SyntaxError::new(format!("{path} imports itself"), span));
+            }
+            if self.imported(name, &relative).is_none() {
+                let text = read_file(Path::new(&path)).map_err(|message| SyntaxError::new(message, span))?;
+                self.add_file(&path, &text, importers, sources)?;
+            }
+        }
+        importers.pop();
+        let mut contents = self.read(name, text, base, self.files.len())?;
+        if is_imported {
+            (contents.rules, contents.tier) = (Vec::new(), Tier::Spec);
+        }
         self.refuse_duplicates(&contents, sources)?;
-        let (name, tier) = (name.to_owned(), contents.tier);
-        self.files.push(RuleFile {
-            name,
-            text: text.into(),
-            base,
-            is_built_in: false,
-            tier,
-            contents: contents.into(),
-        });
+        let (name, text, tier) = (name.to_owned(), text.into(), contents.tier);
+        let contents = contents.into();
+        self.files.push(RuleFile { name, text, base, is_built_in: false, is_imported, tier, contents });
         self.ordered = Default::default();
         Ok(())
+    }
+
+    /// The loaded file that an `import` in another names. A user's own file hides a built-in one.
+    fn imported(&self, importer: &str, relative: &str) -> Option<usize> {
+        let path = beside(importer, relative);
+        let is_own = self.files.iter().any(|file| file.is_built_in && std::ptr::eq(&*file.name, importer));
+        let is_hidden = !is_own && Path::new(&path).exists();
+        self.files.iter().position(|file| {
+            beside("", &file.name) == path && if file.is_built_in { !is_hidden } else { !is_own }
+        })
+    }
+
+    fn read(&self, name: &str, text: &str, base: u32, index: usize) -> Result<Contents> {
+        let import = |relative: &str| Some(self.definitions(self.imported(name, relative)?).to_vec());
+        read(text, base, index as u32, self.is_pure, &import)
     }
 
     /// Users' names are apart from the built-in ones, so that a new release cannot clash with them.
@@ -134,8 +173,7 @@ impl RuleSet {
     fn contents(&self, index: usize) -> &Contents {
         let file = &self.files[index];
         // A test reads every built-in file, so a release has none that fails here.
-        file.contents
-            .get_or_init(|| read(&file.text, file.base, index as u32, self.is_pure).unwrap_or_default())
+        file.contents.get_or_init(|| self.read(&file.name, &file.text, file.base, index).unwrap_or_default())
     }
 
     pub(crate) fn files(&self) -> &[RuleFile] {
@@ -168,7 +206,7 @@ impl RuleSet {
                 Reach::User => self.of_tier(Tier::Spec).chain(self.of_tier(Tier::User)).cloned().collect(),
                 Reach::Extended => self.with_replacements(),
             };
-            rules.sort_by_key(|rule: &Rc<Rule>| !rule.overrides);
+            rules.sort_by_key(|rule: &Rc<Rule>| (!rule.overrides, rule.method));
             rules
         })
     }
@@ -190,6 +228,19 @@ impl RuleSet {
         }
         ordered.into_iter().chain(others).cloned().collect()
     }
+}
+
+/// The path of `relative`, seen from the folder of `file`, without `.` and `..`.
+fn beside(file: &str, relative: &str) -> String {
+    let mut path = PathBuf::new();
+    for part in Path::new(file).parent().unwrap_or(Path::new("")).join(relative).components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if path.file_name().is_some() => drop(path.pop()),
+            _ => path.push(part),
+        }
+    }
+    path.display().to_string()
 }
 
 fn find_rule_files(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) -> std::result::Result<(), String> {

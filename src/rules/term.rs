@@ -26,6 +26,8 @@ pub(crate) enum Op {
     Number(u64),
     Char(u32),
     Text(Arc<str>),
+    /// The message of a guard that the final check makes needless.
+    Expected(Arc<str>),
     Prim(Prim),
     /// A modifier held as data, as in `2‿∘`.
     Bare1(Mod1),
@@ -45,6 +47,13 @@ pub(crate) enum Op {
     Arg(Level, Side),
     /// What a `Body` is solved for.
     Unknown,
+    /// Called on a goal's `𝕩`, it stands for a part that saturation has recovered.
+    Recovered {
+        index: u32,
+        is_atom: bool,
+    },
+    /// `[parts…]`: a lambda that saturation does not look into, with the outer values that it uses.
+    Sealed(u32),
     /// A variable of a rule.
     Var(u32),
     /// `[F]`
@@ -143,6 +152,12 @@ pub(crate) enum Builtin {
     Near,
     /// `𝕩` where `𝕨` is 1, and `¯∞` elsewhere.
     Keep,
+    /// `c Blend a‿b`: `a` where `c` is 1 and `b` elsewhere, element by element.
+    Blend,
+    /// Marks a value that is a whole number but for rounding.
+    Whole,
+    /// Marks the bound of a clamp that only takes back rounding.
+    Edge,
 }
 
 impl Op {
@@ -155,6 +170,7 @@ impl Op {
             Op::Slot(_, kind) => matches!(kind, SlotKind::Function { .. }),
             Op::Defined(id) => id.is_function,
             Op::Prim(_) | Op::System(_) | Op::Builtin(_) | Op::Item { .. } => true,
+            Op::Recovered { .. } | Op::Sealed(_) => true,
             Op::Mod1(_) | Op::Mod2(_) | Op::Atop | Op::Fork | Op::Applied | Op::Goal(_) => true,
             Op::Native | Op::Through | Op::Dynamic | Op::Lambda(_) | Op::Body => true,
             _ => false,
@@ -167,6 +183,11 @@ impl Op {
             Op::Slot(..) | Op::Defined(_) => !self.is_function(),
             _ => self.is_literal() || *self == Op::List,
         }
+    }
+
+    /// What a guard with this message says.
+    pub(crate) fn message(&self) -> Option<&str> {
+        if let Op::Text(text) | Op::Expected(text) = self { Some(text) } else { None }
     }
 
     pub(crate) fn is_literal(&self) -> bool {

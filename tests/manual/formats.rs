@@ -34,6 +34,6 @@ fn format_1_opens_whole() {
 
 #[test]
 fn a_later_format_is_refused_by_name() {
-    let error = Engine::new().add_rules_text("new.rules", "format 2\n").unwrap_err();
-    assert!(error.message().contains("format 1 only"), "{error}");
+    let error = Engine::new().add_rules_text("new.rules", "format 3\n").unwrap_err();
+    assert!(error.message().contains("formats 1 and 2 only"), "{error}");
 }

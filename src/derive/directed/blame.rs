@@ -51,7 +51,7 @@ pub(crate) struct Blame {
 
 fn text_of(message: &Op) -> String {
     match message {
-        Op::Text(text) if !text.is_empty() => text.to_string(),
+        Op::Text(text) | Op::Expected(text) if !text.is_empty() => text.to_string(),
         _ => "an assertion of the function always fails".to_owned(),
     }
 }

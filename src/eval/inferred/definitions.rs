@@ -12,6 +12,9 @@ pub(super) fn value_of(file: u32, index: u32, interpreter: &mut Interpreter) -> 
     let rules = State::rules(interpreter);
     let definitions = rules.definitions(file as usize);
     let definition = &definitions[index as usize];
+    if definition.origin.file != file {
+        return value_of(definition.origin.file, definition.origin.index, interpreter);
+    }
     let mut scope = Scope::default();
     for (earlier, known) in (0..index).zip(definitions) {
         if definition.mentions.contains(&known.name.symbol) {

@@ -129,8 +129,7 @@ impl Inversion {
         let described = outer.iter().copied().chain(inner).take(most).map(|id| {
             let (condition, message) = (terms[id].children[0], terms[id].children[1]);
             let test = if terms[condition].op == Op::All { terms[condition].children[0] } else { condition };
-            let message =
-                if let Op::Text(text) = &terms[message].op { text.to_string() } else { String::new() };
+            let message = terms[message].op.message().unwrap_or_default().to_owned();
             Condition { test: printer.note(test), message, is_inner: !outer.contains(&id) }
         });
         described.collect()

@@ -1,8 +1,9 @@
 //! What names and braces mean inside a rule.
 
 use super::PureSystem;
+use super::entry::Format;
 use crate::rules::rule::{Definition, TRACK, Variable, VariableKind};
-use crate::rules::term::{Builtin, DefinitionId, Op, Preference, Terms};
+use crate::rules::term::{Builtin, Op, Preference, Terms};
 use crate::rules::translate::{Dialect, Form, Meaning};
 use crate::syntax::error::SyntaxError;
 use crate::syntax::span::Span;
@@ -13,6 +14,7 @@ use crate::syntax::tree::{Block, Name, Role};
 #[derive(Clone, Copy)]
 pub(super) struct Surroundings<'a> {
     pub(super) file: u32,
+    pub(super) format: Format,
     pub(super) text: &'a str,
     pub(super) base: u32,
     pub(super) definitions: &'a [Definition],
@@ -65,10 +67,8 @@ impl RuleDialect<'_> {
     }
 
     fn definition(&self, terms: &mut Terms, name: &Name) -> Option<Meaning> {
-        let Surroundings { file, definitions, .. } = self.surroundings;
-        let index = definitions.iter().position(|definition| definition.name.symbol == name.symbol)?;
-        let is_function = definitions[index].name.role() != Role::Subject;
-        Some(Meaning::Term(terms.leaf(Op::Defined(DefinitionId { file, index: index as u32, is_function }))))
+        let found = self.surroundings.definitions.iter().find(|known| known.name.symbol == name.symbol)?;
+        Some(Meaning::Term(terms.leaf(Op::Defined(found.origin))))
     }
 
     fn built_in(&self, terms: &mut Terms, name: &Name) -> Option<Meaning> {
@@ -79,6 +79,8 @@ impl RuleDialect<'_> {
             (Role::Function, "open") => builtin(Builtin::Open),
             (Role::Function, "value") => builtin(Builtin::Value),
             (Role::Function, "near") => builtin(Builtin::Near),
+            (Role::Function, "blend") => builtin(Builtin::Blend),
+            (Role::Function, "whole") => builtin(Builtin::Whole),
             (Role::Function, "else") => Meaning::Form(Form::Choice(Preference::First)),
             (Role::Function, "greatest") => Meaning::Form(Form::Choice(Preference::Greatest)),
             (Role::Function, "above") => Meaning::Form(Form::Choice(Preference::Above)),
@@ -97,7 +99,9 @@ impl Dialect for RuleDialect<'_> {
         if let Some(meaning) = self.variable(terms, name) {
             return Some(meaning);
         }
+        let is_word = self.surroundings.format == Format::Two && name.spelling.as_str() == "Blend";
         let kind = match name.role() {
+            _ if is_word => return self.built_in(terms, name),
             Role::Function if self.part == Part::Pattern => VariableKind::Function,
             Role::Subject if self.part == Part::Pattern => VariableKind::Value,
             _ => return self.definition(terms, name).or_else(|| self.built_in(terms, name)),

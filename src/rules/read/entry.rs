@@ -5,9 +5,42 @@ use crate::syntax::glyph::Prim;
 use crate::syntax::span::Span;
 use crate::syntax::token::{Token, TokenKind, tokenise};
 
-/// The words that start a clause.
-pub(super) const CLAUSES: [&str; 10] =
-    ["if", "where", "assert", "verified", "assuming", "taking", "replaces", "overrides", "example", "help"];
+/// The words that start a clause. Format 1 has all but the last two, which it leaves free for names.
+const CLAUSES: [&str; 12] = [
+    "if",
+    "where",
+    "assert",
+    "verified",
+    "assuming",
+    "taking",
+    "replaces",
+    "overrides",
+    "example",
+    "help",
+    "expects",
+    "by",
+];
+
+/// A version of the rule format.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Format {
+    One,
+    Two,
+}
+
+impl Format {
+    /// It decides how lines are joined, so it is looked for before anything else is read.
+    pub(super) fn declared(text: &str) -> Format {
+        let words =
+            |line: &str| line.split('#').next().unwrap_or(line).split_whitespace().eq(["format", "2"]);
+        if text.split(['\n', '\r']).any(words) { Format::Two } else { Format::One }
+    }
+
+    pub(super) fn starts_clause(self, token: &Token) -> bool {
+        let clauses = if self == Format::One { &CLAUSES[..CLAUSES.len() - 2] } else { &CLAUSES[..] };
+        word(token).is_some_and(|word| clauses.contains(&word))
+    }
+}
 
 /// A rule, a definition or a declaration, which may run over several lines.
 pub(super) struct Entry<'a> {
@@ -62,10 +95,6 @@ pub(super) fn find_arrow(tokens: &[Token]) -> Option<std::ops::Range<usize>> {
         .or_else(|| top_level(tokens).find(|&i| is_typed_arrow(i)).map(|i| i..i + 2))
 }
 
-pub(super) fn starts_clause(token: &Token) -> bool {
-    word(token).is_some_and(|word| CLAUSES.contains(&word))
-}
-
 /// Splits at the top-level tokens that pass the test, each of which starts its piece.
 pub(super) fn split_before(tokens: &[Token], test: impl Fn(&Token) -> bool) -> Vec<&[Token]> {
     let mut starts: Vec<usize> =
@@ -97,7 +126,7 @@ fn label(line: &str) -> Option<(usize, &str, usize)> {
     (!name.is_empty()).then(|| (line.len() - text.len(), name, line.len() - rest.len()))
 }
 
-pub(super) fn entries(text: &str, base: u32) -> Result<Vec<Entry<'_>>> {
+pub(super) fn entries(text: &str, base: u32, format: Format) -> Result<Vec<Entry<'_>>> {
     let mut entries: Vec<Entry> = Vec::new();
     let mut open: Vec<Span> = Vec::new();
     let mut offset = base;
@@ -120,7 +149,7 @@ pub(super) fn entries(text: &str, base: u32) -> Result<Vec<Entry<'_>>> {
             (name, Span { start, end: start + name.len() as u32 })
         });
         match entries.last_mut() {
-            Some(last) if label.is_none() && (is_inside || continues(last, &tokens)) => {
+            Some(last) if label.is_none() && (is_inside || continues(last, &tokens, format)) => {
                 last.tokens.extend(tokens)
             }
             _ if label.is_none() && tokens.is_empty() => {}
@@ -135,11 +164,11 @@ pub(super) fn entries(text: &str, base: u32) -> Result<Vec<Entry<'_>>> {
 }
 
 /// Indentation has no meaning, so a rule pasted from a page reads the same.
-fn continues(entry: &Entry, line: &[Token]) -> bool {
+fn continues(entry: &Entry, line: &[Token], format: Format) -> bool {
     let ends_open = entry.tokens.last().is_none_or(|last| {
         last.is_separator() || find_arrow(&entry.tokens).is_some_and(|arrow| arrow.end == entry.tokens.len())
     });
-    let starts_open =
-        line.first().is_some_and(starts_clause) || find_arrow(line).is_some_and(|arrow| arrow.start == 0);
+    let starts_open = line.first().is_some_and(|token| format.starts_clause(token))
+        || find_arrow(line).is_some_and(|arrow| arrow.start == 0);
     entry.label.is_some() && (ends_open || starts_open)
 }

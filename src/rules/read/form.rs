@@ -17,17 +17,21 @@ use crate::syntax::token::{Token, TokenKind};
 use crate::syntax::tree::{Expr, ExprKind, PatternKind, Role, Special};
 
 pub(super) fn read_forms(pieces: &Pieces, surroundings: Surroundings) -> Result<Vec<Form>> {
-    let has_left = matches!(pieces.left.kind, ExprKind::Call { w: Some(_), .. });
+    if super::recovery::is_recovery(pieces, surroundings) {
+        return Ok(vec![Reader::new(surroundings, false, false).recovery(pieces)?]);
+    }
+    let left = parse(pieces.left, pieces.name, surroundings)?;
+    let has_left = matches!(left.kind, ExprKind::Call { w: Some(_), .. });
     if has_left && pieces.either_valence {
         return Err(SyntaxError::new(
             "𝕨? stands for the left argument, so no other can follow it",
-            pieces.left.span,
+            left.span,
         ));
     }
     let valences: &[bool] = if pieces.either_valence { &[false, true] } else { &[has_left] };
     let mut forms = Vec::new();
     for &dyadic in valences {
-        let form = Reader::new(surroundings, dyadic, dyadic || pieces.either_valence).form(pieces)?;
+        let form = Reader::new(surroundings, dyadic, dyadic || pieces.either_valence).form(&left, pieces)?;
         let unbound = unbind(&form).filter(|_| !pieces.either_valence);
         forms.push(form);
         forms.extend(unbound);
@@ -70,14 +74,16 @@ fn unbind(form: &Form) -> Option<Form> {
     })
 }
 
-struct Reader<'a> {
-    translator: Translator<RuleDialect<'a>>,
-    surroundings: Surroundings<'a>,
-    scope: ScopeId,
+pub(super) struct Reader<'a> {
+    pub(super) translator: Translator<RuleDialect<'a>>,
+    pub(super) surroundings: Surroundings<'a>,
+    pub(super) scope: ScopeId,
     w: Option<Id>,
-    x: Id,
+    pub(super) x: Id,
     /// False in a rule that is only monadic. Under `𝕨?` a missing `𝕨` vanishes, as it does in a block.
     knows_left: bool,
+    /// A law is about values, so its conditions may name any of them without braces.
+    pub(super) is_law: bool,
     /// The condition and message of each `!` in a `where` clause or the right side.
     assertions: Vec<(Id, Id)>,
 }
@@ -91,11 +97,11 @@ impl<'a> Reader<'a> {
         let w = dyadic.then(|| translator.terms.leaf(Op::Arg(0, Side::Left)));
         translator.set_special(scope, Special::X, Meaning::Term(x));
         translator.set_special(scope, Special::W, w.map_or(Meaning::Nothing, Meaning::Term));
-        Reader { translator, surroundings, scope, w, x, knows_left, assertions: Vec::new() }
+        Reader { translator, surroundings, scope, w, x, knows_left, is_law: false, assertions: Vec::new() }
     }
 
-    fn form(mut self, pieces: &Pieces) -> Result<Form> {
-        let (head, function, left_argument) = self.left_side(&pieces.left)?;
+    /// The `if` clauses, with the names of the `where` clauses between them.
+    pub(super) fn conditions(&mut self, pieces: &Pieces) -> Result<Vec<Condition>> {
         let mut conditions = Vec::new();
         for clause in &pieces.clauses {
             for item in listed(clause) {
@@ -106,6 +112,13 @@ impl<'a> Reader<'a> {
                 }
             }
         }
+        Ok(conditions)
+    }
+
+    fn form(mut self, left: &Expr, pieces: &Pieces) -> Result<Form> {
+        let (head, function, left_argument) = self.left_side(left)?;
+        self.is_law = head == Head::Law;
+        let conditions = self.conditions(pieces)?;
         let outcome = self.outcome(pieces, &head, function, left_argument)?;
         let Reader { translator: Translator { mut terms, dialect, .. }, x, .. } = self;
         let root = if head == Head::Law {
@@ -138,7 +151,7 @@ impl<'a> Reader<'a> {
             let body = self.pattern(left)?;
             let expression = self.translator.terms[body].children[0];
             return match self.translator.terms[expression].op {
-                Op::Call => Ok((Head::Law, expression, None)),
+                Op::Call | Op::If => Ok((Head::Law, expression, None)),
                 _ => Err(SyntaxError::new("the left side of a law must apply a function", left.span)),
             };
         };
@@ -158,7 +171,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads an expression in which new names are variables, and settles what each can stand for.
-    fn pattern(&mut self, expr: &Expr) -> Result<Id> {
+    pub(super) fn pattern(&mut self, expr: &Expr) -> Result<Id> {
         let known = self.translator.dialect.variables.len();
         let root = self.translate(expr, Part::Pattern)?;
         let Translator { terms, dialect, .. } = &mut self.translator;
@@ -209,7 +222,7 @@ impl<'a> Reader<'a> {
             return Err(error.with_help("write the test as a condition, or as an assert clause"));
         }
         self.assertions.extend(assertions);
-        if part != Part::Pattern {
+        if part == Part::Result || (part == Part::Question && !self.is_law) {
             self.refuse_loose_expressions(root, expr.span)?;
         }
         Ok(root)
@@ -335,7 +348,7 @@ impl<'a> Reader<'a> {
         self.translate(&expr, Part::Result).map(drop)
     }
 
-    fn subject(&mut self, expr: &Expr, part: Part) -> Result<Id> {
+    pub(super) fn subject(&mut self, expr: &Expr, part: Part) -> Result<Id> {
         if expr.role != Role::Subject {
             let message = format!("role mismatch: this is {}, but a value is needed", expr.role.describe());
             return Err(SyntaxError::new(message, expr.span).with_help("apply it to an argument, as in F 𝕩"));
@@ -366,32 +379,44 @@ impl<'a> Reader<'a> {
             return Ok(Outcome::Result(self.translator.terms[body].children[0]));
         }
         let result = self.subject(&right, Part::Result)?;
+        let verified = pieces.clauses.iter().filter(|clause| word(&clause[0]) == Some("verified"));
+        let verified = verified.map(|clause| self.verification(clause, function, left, result));
+        let verified = verified.collect::<Result<Vec<_>>>()?.pop().filter(|_| *head == Head::Undo);
+        let guards = self.guards(pieces, verified)?;
+        Ok(Outcome::Result(self.guarded(&guards, result)))
+    }
+
+    /// The condition and message of every guard, in order. `verified` is that clause's, where it has a meaning.
+    pub(super) fn guards(&mut self, pieces: &Pieces, verified: Option<Id>) -> Result<Vec<(Id, Id)>> {
         let mut guards = Vec::new();
         for clause in &pieces.clauses {
-            match word(&clause[0]) {
-                Some("assert") => {
+            match (word(&clause[0]), verified) {
+                (Some(keyword @ ("assert" | "expects")), _) => {
                     for item in listed(clause) {
-                        guards.push(self.assertion(item, clause[0].span)?);
+                        let (condition, text) = self.assertion(item, clause[0].span)?;
+                        let kind = if keyword == "assert" { Op::Text } else { Op::Expected };
+                        guards.push((condition, self.translator.terms.leaf(kind(text.as_str().into()))));
                     }
                 }
-                Some("verified") if *head == Head::Undo => {
-                    guards.push(self.verification(clause, function, left, result)?)
+                (Some("verified"), Some(condition)) => {
+                    guards.push((condition, self.translator.terms.leaf(Op::Text(NO_PREIMAGE.into()))));
                 }
-                Some(keyword @ ("verified" | "help")) => {
-                    return Err(SyntaxError::new(
-                        format!("{keyword} has no meaning in this kind of rule"),
-                        clause[0].span,
-                    ));
+                (Some(keyword @ ("verified" | "help")), _) => {
+                    let message = format!("{keyword} has no meaning in this kind of rule");
+                    return Err(SyntaxError::new(message, clause[0].span));
                 }
                 _ => {}
             }
         }
+        Ok([std::mem::take(&mut self.assertions), guards].concat())
+    }
+
+    pub(super) fn guarded(&mut self, guards: &[(Id, Id)], result: Id) -> Id {
         let terms = &mut self.translator.terms;
-        for (condition, message) in guards {
-            self.assertions.push((condition, terms.leaf(Op::Text(message.as_str().into()))));
-        }
-        let guard = |rest, &(condition, message)| terms.add(Op::Guard, &[condition, message, rest]);
-        Ok(Outcome::Result(self.assertions.iter().rev().fold(result, guard)))
+        guards
+            .iter()
+            .rev()
+            .fold(result, |rest, &(condition, message)| terms.add(Op::Guard, &[condition, message, rest]))
     }
 
     /// `condition "message"`
@@ -405,13 +430,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Runs the function forwards on the result and compares with the argument.
-    fn verification(
-        &mut self,
-        clause: &[Token],
-        function: Id,
-        w: Option<Id>,
-        result: Id,
-    ) -> Result<(Id, String)> {
+    fn verification(&mut self, clause: &[Token], function: Id, w: Option<Id>, result: Id) -> Result<Id> {
         let comparison = match &clause[1..] {
             [] => Op::Builtin(Builtin::Near),
             [next] if word(next) == Some("exactly") => Op::Prim(Prim::Match),
@@ -420,7 +439,7 @@ impl<'a> Reader<'a> {
         let terms = &mut self.translator.terms;
         let forwards = terms.push(Call { f: terms[function].children[0], w, x: result }.node());
         let f = terms.leaf(comparison);
-        Ok((terms.push(Call { f, w: Some(self.x), x: forwards }.node()), NO_PREIMAGE.to_owned()))
+        Ok(terms.push(Call { f, w: Some(self.x), x: forwards }.node()))
     }
 }
 

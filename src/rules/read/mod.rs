@@ -3,20 +3,22 @@
 mod dialect;
 mod entry;
 mod form;
+mod recovery;
 
 use std::rc::Rc;
 
 use self::dialect::{Surroundings, impure};
-use self::entry::{Entry, entries, find_arrow, span_of, split_before, starts_clause, word};
-use super::rule::{Definition, Example, Rule, Tier};
+use self::entry::{Entry, Format, entries, find_arrow, span_of, split_before, word};
+use super::rule::{Definition, Example, Method, Rule, Tier};
+use super::term::DefinitionId;
 use crate::syntax::error::{Result, SyntaxError};
 use crate::syntax::parse::parse_expression;
 use crate::syntax::span::Span;
 use crate::syntax::token::{Token, TokenKind};
 use crate::syntax::tree::{Arrow, Expr, ExprKind, Name, Role, Special};
 
-/// The newest version of the rule format. A file that states none has version 1.
-const FORMAT: f64 = 1.0;
+/// The definitions of the rule file that an `import` names.
+pub(crate) type Importer<'a> = &'a dyn Fn(&str) -> Option<Vec<Definition>>;
 
 /// Whether a normalised system path, such as `math.sin`, names a function without effects.
 pub(crate) type PureSystem = fn(&str) -> bool;
@@ -47,13 +49,41 @@ pub(crate) fn declared_tier(text: &str) -> Tier {
     text.lines().find_map(|line| tier_named(line.strip_prefix("tier ")?.trim())).unwrap_or(Tier::User)
 }
 
-pub(crate) fn read(text: &str, base: u32, file: u32, is_pure: PureSystem) -> Result<Contents> {
-    let entries = entries(text, base)?;
+/// The files that the text imports, each with the place of its name.
+pub(crate) fn imports(text: &str, base: u32) -> Result<Vec<(String, Span)>> {
+    let format = Format::declared(text);
+    let entries = if format == Format::Two { entries(text, base, format)? } else { Vec::new() };
+    let named = |entry: &Entry| match &entry.tokens[..] {
+        [first, Token { kind: TokenKind::Text, span }] if word(first) == Some("import") => {
+            let name = &text[(span.start - base) as usize + 1..(span.end - base) as usize - 1];
+            Some((name.replace("\"\"", "\""), *span))
+        }
+        _ => None,
+    };
+    Ok(entries.iter().filter(|entry| entry.label.is_none()).filter_map(named).collect())
+}
+
+pub(crate) fn read(
+    text: &str,
+    base: u32,
+    file: u32,
+    is_pure: PureSystem,
+    import: Importer,
+) -> Result<Contents> {
+    let format = Format::declared(text);
+    let entries = entries(text, base, format)?;
     let goals: Vec<Name> = entries.iter().flat_map(goal_names).collect();
     let mut contents = Contents::default();
     for entry in &entries {
-        let surroundings =
-            Surroundings { file, text, base, definitions: &contents.definitions, goals: &goals, is_pure };
+        let surroundings = Surroundings {
+            file,
+            format,
+            text,
+            base,
+            definitions: &contents.definitions,
+            goals: &goals,
+            is_pure,
+        };
         match (entry.label, &entry.tokens[..]) {
             (Some(label), tokens) => {
                 let rule = read_rule(label, tokens, contents.tier, surroundings)?;
@@ -76,9 +106,25 @@ pub(crate) fn read(text: &str, base: u32, file: u32, is_pure: PureSystem) -> Res
                 contents.tier = tier.ok_or_else(|| SyntaxError::new(complaint, second.span))?;
             }
             (None, [first, second]) if word(first) == Some("format") => {
-                if !matches!(second.kind, TokenKind::Number(FORMAT)) {
-                    let message = format!("this release reads rule files of format {FORMAT} only");
-                    return Err(SyntaxError::new(message, second.span));
+                if !matches!(second.kind, TokenKind::Number(1.0 | 2.0)) {
+                    return Err(SyntaxError::new(
+                        "this release reads rule files of formats 1 and 2 only",
+                        second.span,
+                    ));
+                }
+            }
+            (None, [first, name @ Token { kind: TokenKind::Text, .. }]) if word(first) == Some("import") => {
+                let found = import(&unquote(name, surroundings)).filter(|_| format == Format::Two);
+                let complaint = || SyntaxError::new("import needs the line   format 2", first.span);
+                for definition in found.ok_or_else(complaint)? {
+                    match contents.definitions.iter().find(|own| own.name.symbol == definition.name.symbol) {
+                        Some(own) if own.origin == definition.origin => {}
+                        Some(own) => {
+                            let message = format!("this brings a second definition of {}", own.name.spelling);
+                            return Err(SyntaxError::new(message, name.span));
+                        }
+                        None => contents.definitions.push(definition),
+                    }
                 }
             }
             (None, tokens) => {
@@ -132,12 +178,19 @@ fn read_definition(name: Name, tokens: &[Token], surroundings: Surroundings) -> 
             _ => {}
         }
     }
-    Ok(Definition { name, span: span_of(&tokens[2..]), mentions })
+    let (index, is_function) = (surroundings.definitions.len() as u32, name.role() != Role::Subject);
+    Ok(Definition {
+        origin: DefinitionId { file: surroundings.file, index, is_function },
+        name,
+        span: span_of(&tokens[2..]),
+        mentions,
+    })
 }
 
 /// A rule's text, cut at its arrow and its clauses.
 struct Pieces<'a> {
-    left: Expr,
+    left: &'a [Token],
+    name: Span,
     /// The left side starts with `𝕨?`.
     either_valence: bool,
     arrow: Span,
@@ -163,10 +216,10 @@ fn read_rule(
     if either_valence {
         left = &left[2..];
     }
-    let mut clauses = split_before(&tokens[arrow.end..], starts_clause);
+    let mut clauses = split_before(&tokens[arrow.end..], |token| surroundings.format.starts_clause(token));
     let right = clauses.remove(0);
-    let left = parse(left, name_span, surroundings)?;
-    let pieces = Pieces { left, either_valence, arrow: span_of(&tokens[arrow]), right, clauses };
+    let pieces =
+        Pieces { left, name: name_span, either_valence, arrow: span_of(&tokens[arrow]), right, clauses };
     let mut rule = Rule {
         name: name.to_owned(),
         tier,
@@ -175,6 +228,7 @@ fn read_rule(
         forms: form::read_forms(&pieces, surroundings)?,
         replaces: None,
         overrides: false,
+        method: Method::Formula,
         assuming: None,
         taking: None,
         examples: Vec::new(),
@@ -186,11 +240,21 @@ fn read_rule(
             Some("replaces") => rule.replaces = Some(quoted(clause, surroundings)?),
             Some("overrides") if clause.len() == 1 => rule.overrides = true,
             Some("overrides") => return Err(SyntaxError::new("overrides stands alone", span_of(clause))),
+            Some("by") => rule.method = method(clause)?,
             Some("example") => rule.examples.push(example(clause, surroundings)?),
             _ => {}
         }
     }
     Ok(rule)
+}
+
+fn method(clause: &[Token]) -> Result<Method> {
+    match clause.last().and_then(word).filter(|_| clause.len() == 2) {
+        Some("special") => Ok(Method::Special),
+        Some("matrix") => Ok(Method::Matrix),
+        Some("numeric") => Ok(Method::Numeric),
+        _ => Err(SyntaxError::new("by takes one word: special, matrix or numeric", span_of(clause))),
+    }
 }
 
 /// The string after a keyword.

@@ -39,7 +39,7 @@ pub(in crate::eval::inferred) fn leaf(op: &Op) -> Option<Value> {
     Some(match op {
         Op::Number(bits) => f64::from_bits(*bits).into(),
         Op::Char(code) => Value::character(*code),
-        Op::Text(text) => (**text).into(),
+        Op::Text(text) | Op::Expected(text) => (**text).into(),
         Op::Prim(prim) => (*prim).into(),
         Op::Bare1(modifier) => (*modifier).into(),
         Op::Bare2(modifier) => (*modifier).into(),
@@ -48,6 +48,9 @@ pub(in crate::eval::inferred) fn leaf(op: &Op) -> Option<Value> {
             let function: Function = match builtin {
                 Builtin::Open => super::through::open,
                 Builtin::Value => super::through::value_at,
+                // Finishing writes these out. Until then only a constant is ever computed with one.
+                Builtin::Whole | Builtin::Edge => |_, _, x| Ok(x),
+                Builtin::Blend => return None,
                 Builtin::Near => |_, w, x| Ok(w.is_some_and(|w| is_near(&w, &x)).into()),
                 Builtin::Keep => |_, w, x| array::zip_numbers(keep, w.unwrap_or_default(), x),
             };

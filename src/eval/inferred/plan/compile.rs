@@ -210,7 +210,7 @@ impl Compiler<'_> {
             (Op::Dynamic, &[value]) | (Op::Choice(_), &[value, ..]) => self.value(value)?,
             (Op::Succeeds, &[value]) => self.value(value).map(|_| Operand::Constant(true.into()))?,
             (Op::Guard, &[condition, message, value]) => {
-                let message = if let Op::Text(text) = &self.terms[message].op { &**text } else { "" };
+                let message = self.terms[message].op.message().unwrap_or_default();
                 self.step(Action::Require(message.into()), &[condition])?;
                 self.value(value)?
             }
