@@ -51,8 +51,8 @@ facts! {
     Polynomial(Function, Found) Ratio(Function, Found, Found) RatioIn(Function, Function, Found, Found)
     Affine(Function, Found, Found) Cancels(Function, Found, Found) Powers(Function, Found, Found)
     Exponentials(Function, Found, Found) Radicals(Function, Found, Found) Simpler(Function, Found)
-    Unrolled(Function, Found) Threshold(Function, Found, Found, Found)
-    Monotone(Function, Found, Found, Found)
+    Unrolled(Function, Found) Threshold(Function, Found, Found, Found) Shifted(Function, Found, Found)
+    Monotone(Function, Found, Found, Found) Stretches(Function, Found, Found, Found) Bounded(Function, Found, Found)
 }
 
 impl Fact {

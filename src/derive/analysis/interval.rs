@@ -1,21 +1,24 @@
-//! Interval arithmetic: bounds on the numbers in a term.
+//! Interval arithmetic: bounds on the numbers in a term. They round outwards, so they hold both for the
+//! real numbers and for what doubles make of them.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use egg::Id;
 use rustc_hash::FxHashMap;
 
+use super::rounding;
 use crate::derive::graph::Graph;
 use crate::derive::oracle::{Question, Reply};
 use crate::derive::scalar::{Scalar, ScalarCall};
 use crate::rules::term::{Call, Op};
+use crate::syntax::glyph::Mod1;
 use crate::syntax::glyph::Prim::{self, *};
 
 /// How far below a term its bounds are looked for, so that a long chain stays linear.
 const DEEPEST: usize = 24;
 
 /// The least positive double, which makes an open end closed.
-pub(super) const TINY: f64 = 5e-324;
+pub(crate) const TINY: f64 = 5e-324;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Interval {
@@ -24,138 +27,185 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
-    pub(super) const ALL: Interval = Interval { low: f64::NEG_INFINITY, high: f64::INFINITY };
-    pub(super) const NATURAL: Interval = Interval { low: 0.0, high: f64::INFINITY };
-    const BOOLEAN: Interval = Interval { low: 0.0, high: 1.0 };
+    pub(crate) const ALL: Interval = Interval { low: f64::NEG_INFINITY, high: f64::INFINITY };
+    pub(crate) const NATURAL: Interval = Interval { low: 0.0, high: f64::INFINITY };
+    pub(crate) const BOOLEAN: Interval = Interval { low: 0.0, high: 1.0 };
+    pub(crate) const ONE: Interval = Interval { low: 1.0, high: 1.0 };
+    pub(crate) const UNIT: Interval = Interval { low: -1.0, high: 1.0 };
 
     /// An end that is NaN bounds nothing.
-    pub(super) fn new(low: f64, high: f64) -> Interval {
+    pub(crate) fn new(low: f64, high: f64) -> Interval {
         Interval { low: low.max(f64::NEG_INFINITY), high: high.min(f64::INFINITY) }
     }
 
-    pub(super) fn point(number: f64) -> Interval {
+    pub(crate) fn point(number: f64) -> Interval {
         Interval::new(number, number)
     }
 
-    pub(super) fn as_point(self) -> Option<f64> {
+    pub(crate) fn as_point(self) -> Option<f64> {
         (self.low == self.high).then_some(self.low)
     }
 
-    pub(super) fn holds(self, number: f64) -> bool {
+    pub(crate) fn holds(self, number: f64) -> bool {
         self.low <= number && number <= self.high
     }
 
-    pub(super) fn meet(self, other: Interval) -> Interval {
+    pub(crate) fn meet(self, other: Interval) -> Interval {
         Interval { low: self.low.max(other.low), high: self.high.min(other.high) }
     }
 
-    pub(super) fn hull(self, other: Interval) -> Interval {
+    pub(crate) fn hull(self, other: Interval) -> Interval {
         Interval { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
-    /// The image under a monotone function.
-    pub(super) fn map(self, function: impl Fn(f64) -> f64) -> Interval {
-        Interval::point(function(self.low)).hull(Interval::point(function(self.high)))
+    /// The image under a monotone function that does not round.
+    pub(crate) fn map(self, function: impl Fn(f64) -> f64) -> Interval {
+        self.between_ends(|x| Interval::point(function(x)))
     }
 
-    pub(super) fn plus(self, other: Interval) -> Interval {
-        Interval::new(self.low + other.low, self.high + other.high)
+    /// The image under a library function that is monotone here and on each side of 0.
+    pub(crate) fn through(self, function: fn(f64) -> f64) -> Interval {
+        self.between_ends(|x| {
+            let limits = Interval::new(0.0, f64::INFINITY).map(|size| function(size.copysign(x)));
+            rounding::library(function, x).meet(limits)
+        })
     }
 
-    pub(super) fn negated(self) -> Interval {
+    fn between_ends(self, bounds: impl Fn(f64) -> Interval) -> Interval {
+        if self.low == self.high { bounds(self.low) } else { bounds(self.low).hull(bounds(self.high)) }
+    }
+
+    pub(crate) fn plus(self, other: Interval) -> Interval {
+        Interval::new(rounding::sum(self.low, other.low).low, rounding::sum(self.high, other.high).high)
+    }
+
+    pub(crate) fn negated(self) -> Interval {
         Interval { low: -self.high, high: -self.low }
     }
 
-    pub(super) fn minus(self, other: Interval) -> Interval {
+    pub(crate) fn minus(self, other: Interval) -> Interval {
         self.plus(other.negated())
     }
 
-    pub(super) fn times(self, other: Interval) -> Interval {
-        // An infinite end stands for large finite numbers, so zero times it is zero.
-        let product = |a: f64, b: f64| if a == 0.0 || b == 0.0 { 0.0 } else { a * b };
-        other.map(|b| product(self.low, b)).hull(other.map(|b| product(self.high, b)))
+    pub(crate) fn times(self, other: Interval) -> Interval {
+        self.between_ends(|a| other.between_ends(|b| rounding::product(a, b)))
     }
 
-    pub(super) fn reciprocal(self) -> Interval {
-        match self {
-            Interval { low, .. } if low >= 0.0 => self.map(|x| 1.0 / x.abs()),
-            Interval { high, .. } if high <= 0.0 => self.map(|x| -1.0 / x.abs()),
+    pub(crate) fn reciprocal(self) -> Interval {
+        Interval::ONE.over(self)
+    }
+
+    pub(crate) fn over(self, other: Interval) -> Interval {
+        match other {
+            Interval { low, .. } if low >= 0.0 => {
+                self.between_ends(|a| other.between_ends(|b| rounding::quotient(a, b)))
+            }
+            Interval { high, .. } if high <= 0.0 => self.negated().over(other.negated()),
+            _ if self.as_point() == Some(0.0) => self,
             _ => Interval::ALL,
         }
     }
 
-    pub(super) fn over(self, other: Interval) -> Interval {
-        self.times(other.reciprocal())
-    }
-
-    pub(super) fn magnitude(self) -> Interval {
+    pub(crate) fn magnitude(self) -> Interval {
         let ends = self.map(f64::abs);
         if self.holds(0.0) { Interval { low: 0.0, ..ends } } else { ends }
     }
 
-    pub(super) fn power(self, exponent: f64) -> Interval {
-        match exponent {
-            _ if exponent < 0.0 => self.power(-exponent).reciprocal(),
-            _ if exponent % 2.0 == 0.0 => self.magnitude().map(|x| libm::pow(x, exponent)),
-            _ if exponent.fract() == 0.0 => self.map(|x| libm::pow(x, exponent)),
-            _ => self.map(|x| libm::pow(x.max(0.0), exponent)),
-        }
+    pub(crate) fn power(self, exponent: f64) -> Interval {
+        let base = match exponent {
+            _ if exponent < 0.0 => return self.power(-exponent).reciprocal(),
+            _ if exponent % 2.0 == 0.0 => self.magnitude(),
+            _ if exponent.fract() == 0.0 => self,
+            _ => self.map(|x| x.max(0.0)),
+        };
+        base.between_ends(|x| rounding::power(x, exponent))
     }
 
-    pub(super) fn logarithm(self) -> Interval {
-        self.map(|x| libm::log(x.max(0.0)))
+    pub(crate) fn logarithm(self) -> Interval {
+        self.map(|x| x.max(0.0)).between_ends(|x| rounding::library(libm::log, x))
     }
 
-    pub(super) fn sine(self) -> Interval {
-        let reaches =
-            |peak: f64| ((self.low - peak) / (2.0 * PI)).ceil() <= ((self.high - peak) / (2.0 * PI)).floor();
-        let ends = self.map(libm::sin);
+    pub(crate) fn exponential(self) -> Interval {
+        self.through(libm::exp)
+    }
+
+    /// Whether the interval may hold `start` plus some multiple of `period`.
+    pub(super) fn recurs(self, start: f64, period: f64) -> bool {
+        let turns = self.map(|x| (x - start) / period);
+        let slack = 4.0 * f64::EPSILON * turns.magnitude().high;
+        self.as_point().is_none() && (turns.low - slack).ceil() <= (turns.high + slack).floor()
+    }
+
+    fn wave(self, function: fn(f64) -> f64, peak: f64) -> Interval {
+        let ends = self.between_ends(|x| rounding::library(function, x)).meet(Interval::UNIT);
         Interval {
-            low: if reaches(-FRAC_PI_2) { -1.0 } else { ends.low },
-            high: if reaches(FRAC_PI_2) { 1.0 } else { ends.high },
+            low: if self.recurs(peak - PI, 2.0 * PI) { -1.0 } else { ends.low },
+            high: if self.recurs(peak, 2.0 * PI) { 1.0 } else { ends.high },
         }
     }
 
-    pub(super) fn cosine(self) -> Interval {
-        self.plus(Interval::point(FRAC_PI_2)).sine()
+    pub(crate) fn sine(self) -> Interval {
+        self.wave(libm::sin, FRAC_PI_2)
+    }
+
+    pub(crate) fn cosine(self) -> Interval {
+        self.wave(libm::cos, 0.0)
+    }
+
+    /// `None` across a pole. The double nearest to π÷2 lies below it.
+    pub(super) fn tangent(self) -> Option<Interval> {
+        (self.magnitude().high <= FRAC_PI_2 || !self.recurs(FRAC_PI_2, PI))
+            .then(|| self.between_ends(|x| rounding::library(libm::tan, x)))
     }
 }
 
-/// A function of `•math` that rises on the whole of its domain.
-pub(super) struct Rising {
+/// A function of `•math` that rises, or falls, on the whole of its domain.
+pub(super) struct Monotonic {
     pub(super) function: fn(f64) -> f64,
     pub(super) domain: Interval,
     pub(super) slope: fn(Interval) -> Interval,
 }
 
-pub(super) fn rising(path: &str) -> Option<Rising> {
-    const ONE: Interval = Interval { low: 1.0, high: 1.0 };
-    const UNIT: Interval = Interval { low: -1.0, high: 1.0 };
+pub(super) fn monotonic(path: &str) -> Option<Monotonic> {
+    const ALL: Interval = Interval::ALL;
+    const ONE: Interval = Interval::ONE;
+    const UNIT: Interval = Interval::UNIT;
+    fn bell(x: Interval) -> Interval {
+        x.power(2.0).negated().exponential().times(Interval::point(2.0).over(Interval::point(PI).power(0.5)))
+    }
     let from = |low: f64| Interval::new(low, f64::INFINITY);
-    let entry = |function, domain, slope| Some(Rising { function, domain, slope });
+    let entry = |function, domain, slope| Some(Monotonic { function, domain, slope });
     match path.strip_prefix("math.")? {
-        "sinh" => entry(libm::sinh, Interval::ALL, |x| x.magnitude().map(libm::cosh)),
-        "tanh" => entry(libm::tanh, Interval::ALL, |x| x.magnitude().map(libm::cosh).power(-2.0)),
-        "tan" => {
-            entry(libm::tan, Interval::new(-FRAC_PI_2, FRAC_PI_2), |x| ONE.plus(x.map(libm::tan).power(2.0)))
-        }
+        "sinh" => entry(libm::sinh, ALL, |x| x.magnitude().through(libm::cosh)),
+        "tanh" => entry(libm::tanh, ALL, |x| x.magnitude().through(libm::cosh).power(-2.0)),
         "asin" => entry(libm::asin, UNIT, |x| ONE.minus(x.power(2.0)).power(-0.5)),
-        "atan" => entry(libm::atan, Interval::ALL, |x| ONE.plus(x.power(2.0)).reciprocal()),
-        "asinh" => entry(libm::asinh, Interval::ALL, |x| ONE.plus(x.power(2.0)).power(-0.5)),
+        "acos" => entry(libm::acos, UNIT, |x| ONE.minus(x.power(2.0)).power(-0.5).negated()),
+        "atan" => entry(libm::atan, ALL, |x| ONE.plus(x.power(2.0)).reciprocal()),
+        "asinh" => entry(libm::asinh, ALL, |x| ONE.plus(x.power(2.0)).power(-0.5)),
         "acosh" => entry(libm::acosh, from(1.0), |x| x.power(2.0).minus(ONE).power(-0.5)),
         "atanh" => entry(libm::atanh, UNIT, |x| ONE.minus(x.power(2.0)).reciprocal()),
-        "cbrt" => {
-            entry(libm::cbrt, Interval::ALL, |x| x.magnitude().power(-2.0 / 3.0).over(Interval::point(3.0)))
-        }
-        "expm1" => entry(libm::expm1, Interval::ALL, |x| x.map(libm::exp)),
+        "cbrt" => entry(libm::cbrt, ALL, |x| x.through(libm::cbrt).power(-2.0).over(Interval::point(3.0))),
+        "expm1" => entry(libm::expm1, ALL, Interval::exponential),
         "log1p" => entry(libm::log1p, from(-1.0), |x| ONE.plus(x).reciprocal()),
-        "log2" => entry(libm::log2, from(0.0), |x| x.map(|x| x * std::f64::consts::LN_2).reciprocal()),
-        "log10" => entry(libm::log10, from(0.0), |x| x.map(|x| x * std::f64::consts::LN_10).reciprocal()),
-        "erf" => entry(libm::erf, Interval::ALL, |x| {
-            x.power(2.0).map(|s| std::f64::consts::FRAC_2_SQRT_PI * libm::exp(-s))
-        }),
+        "log2" => entry(libm::log2, from(0.0), |x| x.times(Interval::point(2.0).logarithm()).reciprocal()),
+        "log10" => entry(libm::log10, from(0.0), |x| x.times(Interval::point(10.0).logarithm()).reciprocal()),
+        "erf" => entry(libm::erf, ALL, bell),
+        "erfc" => entry(libm::erfc, ALL, |x| bell(x).negated()),
         _ => None,
     }
+}
+
+/// The angle of the point `⟨x, y⟩`.
+fn angle(x: Interval, y: Interval) -> Interval {
+    let quarter = Interval::new(FRAC_PI_2, FRAC_PI_2.next_up());
+    let bounds = match () {
+        _ if x.low > 0.0 => y.over(x).through(libm::atan),
+        _ if y.low > 0.0 => quarter.minus(x.over(y).through(libm::atan)),
+        _ if y.high < 0.0 => quarter.negated().minus(x.over(y).through(libm::atan)),
+        _ if y.low >= 0.0 => Interval::NATURAL,
+        _ => Interval::ALL,
+    };
+    bounds.meet(Interval::new(-PI, PI))
 }
 
 fn compared(prim: Prim, w: Interval, x: Interval) -> Interval {
@@ -171,21 +221,29 @@ fn compared(prim: Prim, w: Interval, x: Interval) -> Interval {
 }
 
 /// Bounds on a scalar call's result, where that is not NaN.
-pub(super) fn image(call: &ScalarCall, w: Option<Interval>, x: Interval) -> Interval {
+pub(crate) fn image(call: &ScalarCall, w: Option<Interval>, x: Interval) -> Interval {
     let one = Interval::point(1.0);
     let prim = match (&call.function, w) {
         (Scalar::Prim(prim), _) => *prim,
         (Scalar::Log, None) => return x.logarithm(),
         (Scalar::Log, Some(base)) => return x.logarithm().over(base.logarithm()),
         (Scalar::Math(path), None) => {
-            return match (&**path, rising(path)) {
+            return match (&**path, monotonic(path)) {
                 ("math.sin", _) => x.sine(),
                 ("math.cos", _) => x.cosine(),
-                ("math.cosh", _) => x.magnitude().map(libm::cosh),
-                (_, Some(Rising { function, domain, .. })) if x.meet(domain) == x => x.map(function),
+                ("math.tan", _) => x.tangent().unwrap_or(Interval::ALL),
+                ("math.cosh", _) => x.magnitude().through(libm::cosh),
+                (_, Some(Monotonic { function, domain, .. })) => {
+                    x.map(|x| x.clamp(domain.low, domain.high)).through(function)
+                }
                 _ => Interval::ALL,
             };
         }
+        (Scalar::Math(path), Some(w)) if &**path == "math.hypot" => {
+            let longest = w.magnitude().low.max(x.magnitude().low);
+            return w.power(2.0).plus(x.power(2.0)).power(0.5).map(|length| length.max(longest));
+        }
+        (Scalar::Math(path), Some(w)) if &**path == "math.atan2" => return angle(w, x),
         _ => return Interval::ALL,
     };
     match (prim, w) {
@@ -193,7 +251,7 @@ pub(super) fn image(call: &ScalarCall, w: Option<Interval>, x: Interval) -> Inte
         (Subtract, None) => x.negated(),
         (Multiply, None) => x.map(|x| if x == 0.0 { 0.0 } else { x.signum() }),
         (Divide, None) => x.reciprocal(),
-        (Power, None) => x.map(libm::exp),
+        (Power, None) => x.exponential(),
         (Root, None) => x.power(0.5),
         (Floor, None) => x.map(f64::floor),
         (Ceiling, None) => x.map(f64::ceil),
@@ -221,13 +279,13 @@ pub(super) fn image(call: &ScalarCall, w: Option<Interval>, x: Interval) -> Inte
 pub(super) fn raised(base: Interval, exponent: Interval) -> Interval {
     match exponent.as_point() {
         Some(exponent) => base.power(exponent),
-        None if base.low >= 0.0 => base.logarithm().times(exponent).map(libm::exp),
+        None if base.low >= 0.0 => exponent.between_ends(|exponent| base.power(exponent)),
         None => Interval::ALL,
     }
 }
 
 /// The values of `x` for which `x F bound` holds.
-pub(super) fn satisfying(prim: Prim, bound: Interval) -> Interval {
+pub(crate) fn satisfying(prim: Prim, bound: Interval) -> Interval {
     match prim {
         Less => Interval::new(f64::NEG_INFINITY, bound.high.next_down()),
         LessEqual => Interval::new(f64::NEG_INFINITY, bound.high),
@@ -285,25 +343,36 @@ impl Ranges {
 }
 
 impl Graph<'_> {
-    pub(super) fn constant_range(&mut self, id: Id) -> Interval {
+    pub(crate) fn constant_range(&mut self, id: Id) -> Interval {
         match self.ask(id, Question::Range) {
             Reply::Range(low, high) => Interval::new(low, high),
             _ => Interval::ALL,
         }
     }
 
+    /// The tests that must all hold for a condition to hold.
+    pub(crate) fn tests_in(&self, condition: Id) -> Vec<Id> {
+        let is_joint = |id: Id| {
+            let node = self.node(id);
+            let is_and = |f: Id| *self.op(f) == Op::Prim(And);
+            let joins = |call: Call| match self.op(call.f) {
+                Op::Mod1(Mod1::Fold) => is_and(self.child(call.f, 0)),
+                Op::Prim(Reshape) => call.w.is_none(),
+                _ => call.w.is_some() && is_and(call.f),
+            };
+            matches!(node.op, Op::All | Op::List) || node.as_call().is_some_and(joins)
+        };
+        let parts = self.subterms(condition, is_joint);
+        parts.iter().flat_map(|&id| self.node(id).children.iter().copied()).chain([condition]).collect()
+    }
+
     /// What a condition says about terms that it compares with numbers.
-    pub(super) fn bounds_from(&self, condition: Id) -> Vec<(Id, Interval)> {
-        let parts = self.subterms(condition, |id| {
-            let is_joint = |call: Call| call.w.is_some() && *self.op(call.f) == Op::Prim(And);
-            *self.op(id) == Op::All || self.node(id).as_call().is_some_and(is_joint)
-        });
-        let tests = parts.iter().flat_map(|&id| self.node(id).children.iter().copied()).chain([condition]);
+    pub(crate) fn bounds_from(&self, condition: Id) -> Vec<(Id, Interval)> {
         let bound = |(prim, w, x): (Prim, Option<Id>, Id)| match (self.literal(w?), self.literal(x)) {
             (None, Some(number)) => Some((w?, satisfying(prim, Interval::point(number)))),
             (Some(number), None) => Some((x, satisfying(prim, Interval::point(-number)).negated())),
             _ => None,
         };
-        tests.filter_map(|id| bound(self.prim_call(id)?)).collect()
+        self.tests_in(condition).into_iter().filter_map(|id| bound(self.prim_call(id)?)).collect()
     }
 }

@@ -3,13 +3,18 @@
 //! A fact that depends on the value of a constant is worked out on demand and not by an e-class
 //! analysis: whatever a derivation reads, the cache must check again before it reuses the result.
 
+mod domain;
 pub(crate) mod interval;
 mod kinds;
 mod laws;
 mod monotone;
+mod motion;
 mod parts;
 mod polynomial;
 mod rational;
+mod rounding;
+mod shift;
+mod stretches;
 mod substitution;
 mod systems;
 mod threshold;
@@ -221,6 +226,9 @@ impl Search<'_, '_> {
             Fact::Exponentials => return graph.exponentials(u),
             Fact::Radicals => return graph.radicals(u),
             Fact::Monotone => return graph.monotone(u),
+            Fact::Shifted => return graph.shifted(u),
+            Fact::Stretches => return graph.stretches(u),
+            Fact::Bounded => return graph.bounded(u),
             Fact::Unrolled => return graph.unrolled(u),
             Fact::Reused => return graph.reused(u, given[1]),
             Fact::Threshold => return graph.threshold(u),

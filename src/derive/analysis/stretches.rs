@@ -1,0 +1,198 @@
+//! Cuts the domain of a scalar expression into stretches on which it rises or falls.
+//!
+//! The cuts are placed by bounds at single points: where the slope changes its sign, at poles, and where
+//! the expression has no value or rounding swamps it. Bounds over whole intervals then prove, if they
+//! can, that no turn lies between those points.
+
+use std::collections::VecDeque;
+
+use egg::Id;
+use smallvec::smallvec;
+
+use super::Findings;
+use super::domain::SEARCHED;
+use super::interval::Interval;
+use super::monotone::{EFFORT, middle};
+use super::motion::{Curve, Gap, Motion};
+use crate::derive::graph::Graph;
+use crate::rules::term::Op;
+
+/// With more turns than this an expression is taken to oscillate for ever.
+const MOST_STRETCHES: usize = 40;
+
+/// Points at even distances across a domain that has two ends.
+const EVEN_POINTS: u16 = 128;
+
+/// An interval that is this narrow beside its place counts as a point.
+const NARROW: f64 = 1e-9;
+
+/// A result may lie this far outside the values at the ends, as it has come through other steps.
+const SLACK: f64 = 1e-13;
+
+/// What is known at one point.
+#[derive(Clone, Copy)]
+struct Sample {
+    at: f64,
+    /// `None` where there is no value, or none that doubles can compute.
+    value: Option<Interval>,
+    direction: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+struct Stretch {
+    ends: [Sample; 2],
+    sign: f64,
+}
+
+fn is_narrow(part: Interval) -> bool {
+    part.high - part.low <= NARROW * part.magnitude().high.max(1e-100)
+}
+
+impl Sample {
+    /// Whether a stretch that has come as far as `self` can go on to `next`.
+    fn leads_to(self, next: Sample, sign: f64) -> bool {
+        let (Some(from), Some(to)) = (self.value, next.value) else { return false };
+        let progress = to.minus(from).times(Interval::point(sign * (next.at - self.at).signum()));
+        let is_accurate = to.high - to.low <= 1e-12 * to.hull(from).magnitude().high;
+        progress.high >= 0.0 && next.direction.map_or(is_accurate, |own| own == sign)
+    }
+}
+
+impl Curve {
+    fn sample(&self, at: f64) -> Sample {
+        let has_value = |Motion { value, .. }: &Motion| {
+            let size = value.magnitude();
+            (size.high.is_finite() || size.low > 1e290) && !self.has_pole(at)
+        };
+        let motion = self.motion(Interval::point(at)).ok().filter(has_value);
+        // An underflow leaves a slope that touches zero, and so does a turn.
+        let is_steep = |motion: &Motion| !motion.slope.holds(0.0);
+        let direction = motion.filter(is_steep).and_then(Motion::direction);
+        Sample { at, value: motion.map(|motion| motion.value), direction }
+    }
+
+    /// The points at which the domain was cut, and the parts on which nothing was proved.
+    /// `None` if the expression is constant on some part.
+    fn subdivide(&self, domain: Interval) -> Option<(Vec<f64>, Vec<Interval>)> {
+        let (mut cuts, mut pending) = (Vec::new(), VecDeque::from([domain]));
+        for _ in 0..2 * EFFORT / self.calls.len() {
+            let Some(part) = pending.pop_front() else { break };
+            match self.motion(part) {
+                Ok(motion) if motion.is_flat() => return None,
+                Ok(motion) if motion.direction().is_some() => {}
+                Err(Gap::Undefined) => {}
+                _ => {
+                    if let Some(middle) = middle(part).filter(|_| !is_narrow(part)) {
+                        cuts.push(middle);
+                        pending.extend([Interval::new(part.low, middle), Interval::new(middle, part.high)]);
+                    }
+                }
+            }
+        }
+        Some((cuts, pending.into()))
+    }
+
+    /// The farthest point on the way to `beyond` that the stretch reaches.
+    fn reach(&self, mut last: Sample, mut beyond: f64, sign: f64) -> Sample {
+        let start = last;
+        while let Some(at) = middle(Interval::point(last.at).hull(Interval::point(beyond))) {
+            match self.sample(at) {
+                next if start.leads_to(next, sign) && last.leads_to(next, sign) => last = next,
+                _ => beyond = at,
+            }
+        }
+        last
+    }
+
+    /// How far a stretch goes from a sample through those beside it, and how many of them it passes.
+    fn follow(&self, from: Sample, onwards: impl Iterator<Item = Sample>, sign: f64) -> (Sample, usize) {
+        let (mut sure, mut last, mut passed) = (from, from, 0);
+        for next in onwards {
+            if !(sure.leads_to(next, sign) && last.leads_to(next, sign)) {
+                return (self.reach(last, next.at, sign), passed);
+            }
+            (last, passed) = (next, passed + 1);
+            sure = if next.direction.is_some() { next } else { sure };
+        }
+        (last, passed)
+    }
+
+    fn stretches(&self, samples: &[Sample]) -> Option<Vec<Stretch>> {
+        let mut directions: Vec<f64> = samples.iter().filter_map(|sample| sample.direction).collect();
+        directions.dedup();
+        (directions.len() <= MOST_STRETCHES).then_some(())?;
+        let (mut stretches, mut index) = (Vec::new(), 0);
+        while let Some(&sample) = samples.get(index) {
+            if let Some(sign) = sample.direction {
+                let (low, _) = self.follow(sample, samples[..index].iter().rev().copied(), sign);
+                let (high, passed) = self.follow(sample, samples[index + 1..].iter().copied(), sign);
+                stretches.extend((low.at < high.at).then_some(Stretch { ends: [low, high], sign }));
+                (stretches.len() <= MOST_STRETCHES).then_some(())?;
+                index += passed;
+            }
+            index += 1;
+        }
+        (!stretches.is_empty()).then_some(stretches)
+    }
+}
+
+/// Points across the domain, and at every scale from its ends and from 0.
+fn grid(Interval { low, high }: Interval) -> impl Iterator<Item = f64> {
+    let scales = (-26..=26).map(|step| libm::exp(libm::sinh(f64::from(step) / 4.0) * 2.0));
+    let around = scales.flat_map(move |size| [low + size, high - size, size, -size]);
+    let steps = if high - low < SEARCHED.high / 2.0 { EVEN_POINTS } else { 0 };
+    let even = (1..steps).map(move |step| low + (high - low) * f64::from(step) / f64::from(steps));
+    around.chain(even).chain([low, 0.0, high]).filter(move |x| (low..=high).contains(x))
+}
+
+/// The number with the fewest digits from `number` to `limit`.
+fn shortest(number: f64, limit: f64) -> f64 {
+    let allowed = Interval::point(number).hull(Interval::point(limit));
+    let rounded = |digits: usize| {
+        [number, number / 2.0 + limit / 2.0].map(|x| format!("{x:.digits$e}").parse().unwrap_or(number))
+    };
+    (0..16).flat_map(rounded).find(|&short| allowed.holds(short)).unwrap_or(number) + 0.0
+}
+
+impl Stretch {
+    /// `⟨low, high, sign, least, most⟩`, of which the last two bound its values.
+    fn numbers(self) -> [f64; 5] {
+        let [low, high] = self.ends;
+        let [first, last] = self.ends.map(|end| end.value.unwrap_or(Interval::ALL));
+        let values = first.hull(last);
+        let spread = (values.high - values.low).min(1.0);
+        let beyond = |end: f64, side: f64| match side * SLACK * end.abs().max(spread) {
+            _ if end * side > SEARCHED.high => f64::INFINITY * side,
+            slack => shortest(end + slack, end + 10.0 * slack),
+        };
+        [low.at + 0.0, high.at + 0.0, self.sign, beyond(values.low, -1.0), beyond(values.high, 1.0)]
+    }
+}
+
+impl Graph<'_> {
+    /// The expression without its assertions; its stretches, from the highest down; and 1 if they are proved.
+    pub(crate) fn stretches(&mut self, u: Id) -> Option<Findings> {
+        let (conditions, u) = self.assertions(u);
+        let asserted = self.asserted_domain(&conditions);
+        let curve = Curve::of(self, u).filter(|curve| curve.constants.values().all(|k| k.low == k.high))?;
+        let domain = Some(curve.natural_domain(asserted).meet(SEARCHED)).filter(|d| d.low < d.high)?;
+        self.spend_many(EFFORT);
+        let (mut points, open) = curve.subdivide(domain)?;
+        points.extend(grid(domain));
+        points.sort_by(f64::total_cmp);
+        points.dedup();
+        let samples: Vec<Sample> = points.into_iter().map(|at| curve.sample(at)).collect();
+        let stretches = curve.stretches(&samples)?;
+        let overlaps = |part: &Interval| {
+            stretches.iter().any(|Stretch { ends, .. }| ends[0].at < part.high && part.low < ends[1].at)
+        };
+        let is_proved = self.number(f64::from(u8::from(!open.iter().any(overlaps))));
+        let rows: Vec<Id> = (stretches.iter().rev())
+            .map(|stretch| {
+                let numbers = stretch.numbers().map(|number| self.number(number));
+                self.add(Op::List, &numbers)
+            })
+            .collect();
+        Some(smallvec![self.body(u), self.add(Op::List, &rows), is_proved])
+    }
+}
