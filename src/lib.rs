@@ -35,6 +35,7 @@ pub use api::{
     Tier, Valence, Value,
 };
 pub use eval::inferred::refusal::Reason;
+pub use eval::inferred::samples::Witness;
 
 /// Runs the example in the library's page with the other tests.
 #[cfg(doctest)]

@@ -66,6 +66,16 @@ pub(crate) const LAW_NODES: usize = 4_000;
 /// The most elements in an array made while a rule tries a function on sample arguments.
 pub(crate) const TRIAL_ELEMENTS: usize = 1 << 17;
 
+/// The most elements in an array, and calls, when a function is run on one sample to refute something.
+pub(crate) const SAMPLE_ELEMENTS: usize = 1 << 12;
+pub(crate) const SAMPLE_CALLS: u64 = 2_000;
+
+/// The calls for all the samples of one function.
+pub(crate) const SAMPLING_CALLS: u64 = 100_000;
+
+/// The calls for a constant that a derivation asks about, if it holds a loop or a recursion.
+pub(crate) const CONSTANT_CALLS: u64 = 200_000;
+
 /// The length of a printed inverse.
 pub(crate) const PRINTED_BYTES: usize = 16 << 20;
 

@@ -7,7 +7,8 @@ use serde::Serialize;
 
 use super::report::{self, Style};
 use crate::array;
-use crate::eval::inferred::refusal::Reason;
+use crate::eval::inferred::refusal::{Reason, witness_of};
+use crate::eval::inferred::samples::Witness;
 use crate::syntax::sources::Sources;
 use crate::syntax::span::Span;
 
@@ -21,7 +22,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 ///
 /// let error = Engine::new().invert("1+⌊", Valence::Monadic).unwrap_err();
 /// assert_eq!(error.kind(), ErrorKind::Refusal);
-/// assert_eq!(error.report(), "error: no inverse: ⌊ discards the fraction\n  1+⌊\n    ^\n");
+/// assert_eq!(error.message(), "no inverse: ⌊ discards the fraction: 1 and 1.5 both give 2");
+/// assert!(error.report().ends_with("\n  1+⌊\n    ^\n"));
 /// ```
 #[derive(Clone, Debug, Serialize)]
 pub struct Error(Box<Details>);
@@ -32,6 +34,7 @@ struct Details {
     message: String,
     kind: ErrorKind,
     reason: Option<Reason>,
+    witness: Option<Witness>,
     #[serde(rename = "span")]
     location: Option<Location>,
     help: Option<String>,
@@ -60,7 +63,8 @@ pub enum ErrorKind {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error(Box::new(Details { message: message.into(), kind, reason: None, location: None, help: None }))
+        let message = message.into();
+        Error(Box::new(Details { message, kind, reason: None, witness: None, location: None, help: None }))
     }
 
     pub(crate) fn of(error: &array::Error, sources: &Sources) -> Error {
@@ -74,7 +78,8 @@ impl Error {
             array::ErrorKind::Exit(status) => ErrorKind::Exit(status),
         };
         let (message, help) = (error.message.clone(), error.help.clone());
-        Error(Box::new(Details { message, kind, reason, location: Location::of(error.span, sources), help }))
+        let (witness, location) = (witness_of(error).cloned(), Location::of(error.span, sources));
+        Error(Box::new(Details { message, kind, reason, witness, location, help }))
     }
 
     pub(crate) fn with_help(mut self, help: &str) -> Error {
@@ -106,6 +111,11 @@ impl Error {
     /// Why there is no inverse, if that is what went wrong.
     pub fn reason(&self) -> Option<Reason> {
         self.0.reason
+    }
+
+    /// The proof of [`Reason::LosesInformation`].
+    pub fn witness(&self) -> Option<&Witness> {
+        self.0.witness.as_ref()
     }
 
     /// What went wrong, in words. The wording may change between releases.

@@ -40,6 +40,8 @@ struct Opened {
     /// The array, or a unit that holds the atom that was opened.
     array: Array,
     places: Value,
+    /// For an atom: whether it is enclosed only if an array is put in its place.
+    stays_atom: bool,
 }
 
 /// Hands out the places inside one value.
@@ -61,7 +63,8 @@ fn place_of(value: &Value) -> Option<usize> {
 
 impl Tracker {
     pub(crate) fn new(x: Value) -> Tracker {
-        let root = Opened { first_place: 1, parent: 0, array: Array::unit(x), places: 1.into() };
+        let root =
+            Opened { first_place: 1, parent: 0, array: Array::unit(x), places: 1.into(), stays_atom: false };
         Tracker { opened: vec![root], by_parent: FxHashMap::default() }
     }
 
@@ -111,7 +114,7 @@ impl Tracker {
         self.opened.try_reserve(1)?;
         self.by_parent.try_reserve(1)?;
         self.by_parent.insert(parent, self.opened.len());
-        self.opened.push(Opened { first_place, parent, array, places: places.clone() });
+        self.opened.push(Opened { first_place, parent, array, places: places.clone(), stays_atom: false });
         Ok(places)
     }
 
@@ -121,6 +124,15 @@ impl Tracker {
             Some(place) if self.held_at(place)?.is_atom() => Ok(places.clone()),
             _ => self.open(places),
         }
+    }
+
+    /// Like [`Tracker::open`], but an atom put in the place of an atom is not enclosed.
+    pub(crate) fn open_cell(&mut self, places: &Value) -> Result<Value> {
+        let (known, opened) = (self.opened.len(), self.open(places)?);
+        if let Some(new) = self.opened.get_mut(known) {
+            new.stays_atom = opened.is_atom();
+        }
+        Ok(opened)
     }
 
     /// The real values that the places name.
@@ -260,7 +272,8 @@ impl Writer<'_> {
             let Some(patch) = self.patches[index].take() else { continue };
             let (outer, offset) = self.tracker.locate(opened.parent)?;
             if self.written(outer, offset).is_none() {
-                self.write(outer, offset, &patch.array.unboxed()?.into())?;
+                let atom = opened.stays_atom.then(|| patch.array.get(0)).filter(Value::is_atom);
+                self.write(outer, offset, &atom.map_or_else(|| patch.array.unboxed().map(Value::from), Ok)?)?;
             }
         }
         Ok(self.written(0, 0).unwrap_or_else(|| self.tracker.opened[0].array.get(0)))

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use super::inferred::Query;
 use super::system::{SystemFunction, SystemModifier};
 use super::{Closure, Interpreter};
-use crate::array::{self, Derived, DerivedKind, Error, ErrorKind, Object, Result, Value, short};
+use crate::array::{self, Derived, DerivedKind, Error, Object, Result, Value, short};
 use crate::limits::{MAX_CALL_DEPTH, with_stack};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
@@ -188,7 +188,7 @@ impl Interpreter {
     /// Fails if the computation has been asked to stop. Every long loop calls this.
     #[inline(always)]
     pub(crate) fn check_interrupt(&self) -> Result<()> {
-        if self.interrupt.load(Ordering::Relaxed) { Err(interrupted()) } else { Ok(()) }
+        if self.interrupt.load(Ordering::Relaxed) { self.count_or_stop() } else { Ok(()) }
     }
 }
 
@@ -227,9 +227,4 @@ fn not_a_function(value: &Value) -> Error {
 fn too_deep() -> Error {
     Error::limit(format!("calls are nested deeper than the call depth limit of {MAX_CALL_DEPTH}"))
         .with_help("a recursion may lack its base case; for a long loop, use ⍟ or •_while_")
-}
-
-#[cold]
-fn interrupted() -> Error {
-    Error::of_kind(ErrorKind::Interrupted, "interrupted")
 }

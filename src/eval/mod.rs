@@ -1,5 +1,6 @@
 //! Scopes, blocks, modifiers and system values: everything that calls a function.
 
+mod allowance;
 mod arithmetic;
 mod assign;
 mod block;
@@ -38,6 +39,7 @@ pub(crate) struct Interpreter {
     pub(crate) output: Box<dyn Write>,
     /// Set from anywhere to stop the computation. Whoever set it clears it.
     pub(crate) interrupt: Arc<AtomicBool>,
+    allowance: Option<allowance::Allowance>,
     pub(crate) inferred: inferred::State,
     /// How many calls are in progress.
     depth: u32,
@@ -55,6 +57,7 @@ impl Interpreter {
             sources: Sources::default(),
             output: Box::new(std::io::stdout()),
             interrupt: Arc::default(),
+            allowance: None,
             inferred: inferred::State::default(),
             depth: 0,
             current_error: None,

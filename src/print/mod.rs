@@ -212,6 +212,7 @@ impl<'a> Printer<'a> {
     fn builtin(&mut self, id: Id, builtin: Builtin) -> Phrase {
         let (name, definition) = match builtin {
             Builtin::Open => ("Open", None),
+            Builtin::Cell => ("Cell", None),
             Builtin::Value => ("Value", None),
             Builtin::Blend => ("Blend", None),
             Builtin::Whole => ("Whole", None),

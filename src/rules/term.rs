@@ -146,6 +146,8 @@ pub(crate) struct DefinitionId {
 pub(crate) enum Builtin {
     /// Turns a place into the places of its elements. With `𝕨` it goes that deep, and spares atoms.
     Open,
+    /// The same for an argument of `∾` or `≍`, where an atom does as well as a unit that holds it.
+    Cell,
     /// The value that stands at some places.
     Value,
     /// Match, within the tolerance of verified results.
@@ -188,6 +190,11 @@ impl Op {
     /// What a guard with this message says.
     pub(crate) fn message(&self) -> Option<&str> {
         if let Op::Text(text) | Op::Expected(text) = self { Some(text) } else { None }
+    }
+
+    /// Whether it repeats for as long as the values say.
+    pub(crate) fn may_not_end(&self) -> bool {
+        matches!(self, Op::System(path) if &**path == "while")
     }
 
     pub(crate) fn is_literal(&self) -> bool {

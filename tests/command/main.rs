@@ -9,6 +9,7 @@ mod invert;
 mod language;
 mod library;
 mod limits;
+mod refusals;
 mod rules;
 #[path = "../support/mod.rs"]
 mod support;

@@ -52,7 +52,10 @@ impl Inversion {
         let options = interpreter.inferred.options.clone();
         let query = Query::undo(f, dyadic);
         let (entry, slots) = query.derive(interpreter, &options)?;
-        let Some(stuck) = &entry.derivation.stuck else { return Ok(Inversion { entry, slots }) };
+        let Some(stuck) = &entry.derivation.stuck else {
+            query.refuse_useless(interpreter, &entry, &slots)?;
+            return Ok(Inversion { entry, slots });
+        };
         let error = query.refusal(interpreter, &entry, &slots);
         let is_budget = matches!(stuck, Stuck { cause: Cause::Budget(..), .. });
         let has_other =

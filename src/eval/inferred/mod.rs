@@ -9,6 +9,7 @@ mod oracle;
 mod outline;
 mod plan;
 pub(crate) mod refusal;
+pub(crate) mod samples;
 mod site;
 mod sketch;
 mod slots;
@@ -39,13 +40,16 @@ pub(crate) struct State {
     cache: Cache,
     definitions: FxHashMap<(u32, u32), Value>,
     captures: FxHashMap<u64, Rc<Captures>>,
+    sample_makers: Option<samples::Makers>,
     /// One for each Under whose selection is being tracked.
     trackers: Vec<Tracker>,
 }
 
 /// A set of rules to which files can be added.
 pub(crate) fn no_rules() -> RuleSet {
-    RuleSet::empty(|path| super::system::lookup(path).is_some_and(|value| lower::is_pure_system(&value)))
+    RuleSet::empty(|path| {
+        super::system::lookup(path).is_some_and(|value| super::system::pure_name(&value).is_some())
+    })
 }
 
 impl State {
@@ -179,12 +183,19 @@ pub(super) fn undo_repeated(
 
 /// `G⁼ x`, if `G` is known to lose nothing and `x` is in its range.
 fn exact_undo(interpreter: &mut Interpreter, g: &Value, x: Value) -> Result<Option<Value>> {
-    Query::undo(g, false).with_entry(interpreter, |interpreter, entry, slots| {
-        match entry.derivation.is_exact.then(|| entry.plan.run(interpreter, slots, None, x, Holder::NONE)) {
+    let undone = Query::undo(g, false).with_entry(interpreter, |interpreter, entry, slots| {
+        let run = || entry.plan.run(interpreter, slots, None, x.clone(), Holder::NONE);
+        match entry.derivation.is_exact.then(run) {
             Some(Err(error)) if error.kind == ErrorKind::Ordinary => Ok(None),
             result => result.transpose(),
         }
-    })
+    })?;
+    // The specification's formulas do not check their range.
+    let Some(undone) = undone else { return Ok(None) };
+    match interpreter.call(g, None, undone.clone()) {
+        Err(error) if error.kind != ErrorKind::Ordinary => Err(error),
+        again => Ok(again.is_ok_and(|again| is_near(&again, &x)).then_some(undone)),
+    }
 }
 
 /// `w F⌾G x`, where `derived` is the whole of `F⌾G`. `holder` may hold another reference to `x`.

@@ -4,7 +4,7 @@ use super::plan::Plan;
 use crate::array::{Array, Error, ErrorKind, Result, Value, with_ceiling};
 use crate::derive::oracle::{Oracle, Property, Question, Reply};
 use crate::eval::Interpreter;
-use crate::limits::TRIAL_ELEMENTS;
+use crate::limits::{CONSTANT_CALLS, TRIAL_ELEMENTS};
 use crate::rules::term::{Op, Terms};
 
 /// A question about the slots, and the reply on which a derivation rests.
@@ -23,6 +23,8 @@ struct Probe {
     question: Question,
     /// Whether a rule's definition runs a block, on arguments that the block may not be meant for.
     is_trial: bool,
+    /// Whether it runs a loop or a recursion of the user's, which may not end.
+    may_not_end: bool,
 }
 
 impl Asked {
@@ -51,7 +53,11 @@ impl Asked {
 impl Probe {
     /// An ordinary error is a reply like any other. One that comes of the circumstances must not be cached.
     fn reply(&self, slots: &[Value], interpreter: &mut Interpreter) -> Result<Reply> {
-        let mut evaluate = || self.value.evaluate(slots, interpreter);
+        let run = |interpreter: &mut Interpreter| self.value.evaluate(slots, interpreter);
+        let mut evaluate = || match self.may_not_end {
+            true => interpreter.within(CONSTANT_CALLS, run)?.ok_or_else(|| Error::new("it has no value")),
+            false => run(interpreter),
+        };
         let outcome = if self.is_trial { with_ceiling(trial_ceiling(slots), evaluate) } else { evaluate() };
         let value = match outcome {
             Ok(value) => value,
@@ -114,7 +120,7 @@ impl<'a> Constants<'a> {
         let holds = |test: fn(&Op) -> bool| terms.nodes().iter().any(|node| test(&node.op));
         let is_trial =
             holds(|op| matches!(op, Op::Defined(_))) && holds(|op| matches!(op, Op::Lambda(_) | Op::Body));
-        let probe = Probe { value, question, is_trial };
+        let probe = Probe { value, question, is_trial, may_not_end: holds(Op::may_not_end) };
         let reply = probe.reply(self.slots, self.interpreter)?;
         let about = terms.nodes().iter().fold(0, |about, node| match node.op {
             Op::Slot(slot, _) => about | 1 << slot.min(SlotSet::BITS - 1),

@@ -5,12 +5,13 @@ use std::rc::Rc;
 use super::Query;
 use super::cache::Entry;
 use super::lower::Opacity;
+use super::samples::{Sampled, Witness, shown};
 use super::spelling::Values;
 use crate::array::places::Mismatch;
-use crate::array::{Error, Value, display};
+use crate::array::{Error, ErrorKind, Result, Value, display};
 use crate::derive::{Budget, Cause, Options, Stuck};
-use crate::eval::Interpreter;
-use crate::limits::{BLOCK_LEVELS, DERIVATION_DEPTH, DERIVATION_NODES, DERIVATION_STEPS};
+use crate::eval::{Holder, Interpreter};
+use crate::limits::{BLOCK_LEVELS, DERIVATION_DEPTH, DERIVATION_NODES, DERIVATION_STEPS, SAMPLE_CALLS};
 use crate::print::Printer;
 use crate::rules::rule::{Ground, Rule, Tier};
 use crate::rules::translate::Problem;
@@ -47,12 +48,17 @@ pub enum Reason {
 
 impl Reason {
     pub(crate) fn of(error: &Error) -> Option<Reason> {
-        error.details.as_ref()?.downcast_ref().copied()
+        let own = || error.details.as_ref()?.downcast_ref().copied();
+        witness_of(error).map(|_| Reason::LosesInformation).or_else(own)
     }
 
     fn error(self, message: String) -> Error {
         Error::new(message).with_details(Rc::new(self))
     }
+}
+
+pub(crate) fn witness_of(error: &Error) -> Option<&Witness> {
+    error.details.as_ref()?.downcast_ref()
 }
 
 /// For a guard that fails.
@@ -164,7 +170,15 @@ impl Query<'_> {
         let note = |interpreter: &mut Interpreter, id| {
             Printer::new(&entry.derivation.notes, &mut Values::new(interpreter, slots)).note(id)
         };
-        let (reason, message, help) = match cause {
+        let no_rule = |interpreter: &mut Interpreter| {
+            let mut left = note(interpreter, goal);
+            if let Some(fold) = left.strip_suffix("´𝕩") {
+                left = format!("{fold}´⟨⟩");
+            }
+            let help = format!("add one to a file for --rules:   my-rule: {left} → …");
+            (Reason::NoRule, format!("no rule is known for {left}"), Some(help))
+        };
+        let (mut reason, mut message, mut help) = match cause {
             Cause::Declared { ground, message, help, mut variables } => {
                 variables.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
                 let mut filled = |mut text: String| {
@@ -198,21 +212,63 @@ impl Query<'_> {
                 let (message, help) = budget_error(budget, rule.as_deref(), interpreter);
                 (Reason::Budget, message, help)
             }
-            Cause::NoRule | Cause::Cycle | Cause::Opaque(_) => {
-                let mut left = note(interpreter, goal);
-                if let Some(fold) = left.strip_suffix("´𝕩") {
-                    left = format!("{fold}´⟨⟩");
-                }
-                (
-                    Reason::NoRule,
-                    format!("no rule is known for {left}"),
-                    Some(format!("add one to a file for --rules:   my-rule: {left} → …")),
-                )
+            Cause::NoRule | Cause::Cycle | Cause::Opaque(_) => no_rule(interpreter),
+        };
+        // That a part loses information says nothing of the whole, which may keep it another way.
+        let witness = match (reason == Reason::LosesInformation).then(|| self.witness(interpreter)) {
+            Some(Err(error)) => return error,
+            Some(Ok(None)) => {
+                (reason, message, help) = no_rule(interpreter);
+                None
             }
+            witness => witness.and_then(Result::ok).flatten(),
         };
         let mut error = reason.error(format!("{}: {message}", self.subject())).at(span);
         error.help = help;
+        if let Some(witness) = witness {
+            error.message += &format!(": {witness}");
+            error.details = Some(Rc::new(witness));
+        }
         error
+    }
+
+    /// The function that an Undo or an Under would have to undo, ready to be run on samples.
+    fn sampled(&self, interpreter: &mut Interpreter) -> Result<Option<Sampled<'_>>> {
+        match (self.modifier, self.function) {
+            (Some(Mod1::Undo), f) => Sampled::of(f, (self.dyadic, self.left), interpreter),
+            (None, Value::Derived(under)) => Sampled::of(&under.parts[2], (false, None), interpreter),
+            _ => Ok(None),
+        }
+    }
+
+    fn witness(&self, interpreter: &mut Interpreter) -> Result<Option<Witness>> {
+        self.sampled(interpreter)?.map_or(Ok(None), |sampled| sampled.witness(interpreter))
+    }
+
+    /// Refuses an inverse that fails on every result that samples give. If it assumes a domain, all of
+    /// those may lie outside it, so then a guard that fails does not count.
+    pub(super) fn refuse_useless(
+        &self,
+        interpreter: &mut Interpreter,
+        entry: &Entry,
+        slots: &[Value],
+    ) -> Result<()> {
+        if entry.derivation.steps.iter().all(|step| step.rule.tier != Tier::Extended) {
+            return Ok(());
+        }
+        let Some(sampled) = self.sampled(interpreter)? else { return Ok(()) };
+        let is_excused = |error: &Error| {
+            error.kind != ErrorKind::Ordinary || (!entry.derivation.is_exact && Reason::of(error).is_some())
+        };
+        let failure = sampled.failure(interpreter, |interpreter, w, y| {
+            let run = |this: &mut Interpreter| Ok(entry.plan.run(this, slots, w, y, Holder::NONE));
+            let outcome = interpreter.within(SAMPLE_CALLS, run)?;
+            Ok(outcome.is_none_or(|outcome| outcome.err().is_none_or(|error| is_excused(&error))))
+        })?;
+        let Some(result) = failure else { return Ok(()) };
+        let result = shown(&result, interpreter);
+        let message = format!("no inverse: the one that the rules give fails on results such as {result}");
+        Err(Reason::NoRule.error(message))
     }
 }
 

@@ -24,17 +24,18 @@ const OPERATIONS: [(&str, usize, Operation); 8] = [
 ];
 
 pub(super) fn entries() -> Vec<Entry> {
-    let cast = SystemModifier::field("•bit._cast", |_, derived, w, x| match w {
+    let cast = SystemModifier::new("•bit._cast", |_, derived, w, x| match w {
         None => cast(&derived.parts[0], &x),
         Some(_) => bail!("•bit._cast takes no left argument"),
     });
     let operations = OPERATIONS.map(|(name, least_width, operation)| {
-        SystemModifier::field(name, move |_, derived, w, x| {
+        SystemModifier::new(name, move |_, derived, w, x| {
             operate(operation, least_width, &derived.parts[0], w, x)
                 .map_err(|cause| Error::of_kind(cause.kind, format!("{name}: {cause}")))
         })
     });
-    vec![("bit", Namespace::of([cast].into_iter().chain(operations)).into())]
+    let fields = [cast].into_iter().chain(operations).map(|modifier| modifier.pure().into_field());
+    vec![("bit", Namespace::of(fields).into())]
 }
 
 /// How an element is laid out: its width, and one of `u i c f` if that was given.

@@ -19,7 +19,8 @@ pub(super) fn entries() -> Vec<Entry> {
         SystemFunction::monadic("•Delay", delay),
     ];
     let modifiers =
-        [SystemModifier::field("•_while_", repeat_while), SystemModifier::field("•_timed", timed)];
+        [SystemModifier::new("•_while_", repeat_while).pure(), SystemModifier::new("•_timed", timed)];
+    let modifiers = modifiers.map(SystemModifier::into_field);
     functions.map(SystemFunction::into_field).into_iter().chain(modifiers).collect()
 }
 

@@ -61,10 +61,6 @@ impl SystemFunction {
         value.downcast()
     }
 
-    pub(crate) fn name(&self) -> &'static str {
-        self.name
-    }
-
     pub(crate) fn is_pure(&self) -> bool {
         self.is_pure
     }
@@ -123,15 +119,25 @@ pub(crate) struct SystemModifier {
     /// Spelled in its role, as `•_while_`.
     name: &'static str,
     body: Box<ModifierBody>,
+    /// Whether it has no effect but those of its operands.
+    is_pure: bool,
 }
 
 impl SystemModifier {
     /// `body` is given the derived function that holds the operands.
-    pub(super) fn field(
+    pub(super) fn new(
         name: &'static str,
         body: impl Fn(&mut Interpreter, &Derived, Option<Value>, Value) -> Result<Value> + 'static,
-    ) -> (&'static str, Value) {
-        (last_part(name), Value::object(SystemModifier { name, body: Box::new(body) }))
+    ) -> SystemModifier {
+        SystemModifier { name, body: Box::new(body), is_pure: false }
+    }
+
+    pub(super) fn pure(self) -> SystemModifier {
+        SystemModifier { is_pure: true, ..self }
+    }
+
+    pub(super) fn into_field(self) -> (&'static str, Value) {
+        (last_part(self.name), Value::object(self))
     }
 
     pub(in crate::eval) fn call(
@@ -153,6 +159,13 @@ impl Opaque for SystemModifier {
     fn display(&self) -> String {
         self.name.to_owned()
     }
+}
+
+/// The full name of a system function or modifier that has no effect of its own.
+pub(crate) fn pure_name(value: &Value) -> Option<&'static str> {
+    let function = SystemFunction::of(value).map(|function| (function.name, function.is_pure));
+    let modifier = || value.downcast::<SystemModifier>().map(|modifier| (modifier.name, modifier.is_pure));
+    function.or_else(modifier).filter(|&(_, is_pure)| is_pure).map(|(name, _)| name)
 }
 
 /// The text of an argument that must be a string.

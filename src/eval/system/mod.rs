@@ -22,7 +22,7 @@ use super::script::working_folder;
 use super::{Interpreter, Namespace, Script};
 use crate::array::{Array, Error, Result, Value};
 use crate::syntax::tree::{Name, normalise};
-pub(crate) use function::{SystemFunction, SystemModifier};
+pub(crate) use function::{SystemFunction, SystemModifier, pure_name};
 
 /// A system value under its name, in any spelling.
 type Entry = (&'static str, Value);

@@ -77,6 +77,7 @@ impl RuleDialect<'_> {
         let mut builtin = |builtin| Meaning::Term(terms.leaf(Op::Builtin(builtin)));
         Some(match (name.role(), name.symbol.as_str()) {
             (Role::Function, "open") => builtin(Builtin::Open),
+            (Role::Function, "cell") => builtin(Builtin::Cell),
             (Role::Function, "value") => builtin(Builtin::Value),
             (Role::Function, "near") => builtin(Builtin::Near),
             (Role::Function, "blend") => builtin(Builtin::Blend),

@@ -31,7 +31,12 @@ pub(super) enum Step {
     /// A header's shape. Taking an item checks it too, which is enough when no other body follows.
     Fits {
         condition: Id,
-        implied: bool,
+        list: Id,
+    },
+    /// The same for an assignment, which has no other body to try.
+    Apart {
+        list: Id,
+        fits: Id,
     },
     /// A value that may go unused, yet fail.
     Computed(Id),
@@ -158,7 +163,9 @@ impl<D: Dialect> Translator<D> {
         let result = self.run_body(closure, body, w, x)?;
         let steps = std::mem::take(&mut self.steps);
         let may_pass_on = steps.iter().any(|step| matches!(step, Step::Predicate(_) | Step::Fits { .. }));
-        if !matches!(result, Meaning::Term(_)) && steps.iter().all(|step| matches!(step, Step::Computed(_))) {
+        if !matches!(result, Meaning::Term(_))
+            && steps.iter().all(|step| matches!(step, Step::Computed(_) | Step::Apart { .. }))
+        {
             return Ok(Some(result));
         }
         let result = self.term_of(result, body.span)?;
@@ -232,6 +239,12 @@ impl<D: Dialect> Translator<D> {
             _ => None,
         });
         let used = self.terms.reachable(conditions.chain([result]));
+        let calls =
+            self.terms.nodes().iter().zip(&used).filter_map(|(node, &used)| node.as_call().filter(|_| used));
+        let taken_apart: Vec<Id> = calls
+            .filter(|call| matches!(self.terms[call.f].op, Op::Item { .. }))
+            .map(|call| call.x)
+            .collect();
         let no_message = self.terms.leaf(Op::Text("".into()));
         steps.iter().rev().fold(result, |rest, step| match (step, otherwise) {
             (&Step::Assertion { condition, message }, _) => {
@@ -240,10 +253,14 @@ impl<D: Dialect> Translator<D> {
             (&(Step::Predicate(condition) | Step::Fits { condition, .. }), Some(otherwise)) => {
                 self.conditional(condition, rest, otherwise)
             }
-            (Step::Fits { implied: true, .. }, None) => rest,
+            (&Step::Fits { list, .. }, None) if taken_apart.contains(&list) => rest,
             (&(Step::Predicate(condition) | Step::Fits { condition, .. }), None) => {
                 self.terms.add(Op::Guard, &[condition, no_message, rest])
             }
+            (&Step::Apart { list, fits }, _) if !taken_apart.contains(&list) => {
+                self.terms.add(Op::Guard, &[fits, no_message, rest])
+            }
+            (Step::Apart { .. }, _) => rest,
             (&Step::Computed(id), _) if used[usize::from(id)] || !self.may_fail(id) => rest,
             (&Step::Computed(id), _) => {
                 let succeeds = self.terms.add(Op::Succeeds, &[id]);

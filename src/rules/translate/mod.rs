@@ -254,7 +254,7 @@ impl<D: Dialect> Translator<D> {
                 match (&self.terms[id].op, operands.len()) {
                     (Op::Bare1(modifier), 1) => Op::Mod1(*modifier),
                     (Op::Bare2(modifier), 2) => Op::Mod2(*modifier),
-                    (Op::Defined(_), _) => {
+                    (Op::Defined(_) | Op::System(_), _) => {
                         operands.insert(0, id);
                         Op::Applied
                     }

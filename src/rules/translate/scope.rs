@@ -239,15 +239,16 @@ impl<D: Dialect> Translator<D> {
         let count = self.terms.leaf(Op::number(f64::from(length)));
         let (wanted, shape) = (self.terms.add(Op::List, &[count]), self.terms.call(Prim::Shape, None, list));
         let fits = self.terms.call(Prim::Match, Some(wanted), shape);
+        let is_known = self.terms[list].op == Op::List && self.terms[list].children.len() == items.len();
         match binding {
-            Binding::Header => self.steps.push(Step::Fits { condition: fits, implied: length > 0 }),
+            _ if is_known => {}
+            Binding::Header => self.steps.push(Step::Fits { condition: fits, list }),
             _ if length == 0 => self.assert(fits, None),
-            _ => {}
+            _ => self.steps.push(Step::Apart { list, fits }),
         }
         for (index, item) in (0..).zip(items) {
-            let known = &self.terms[list];
-            let value = if known.op == Op::List && known.children.len() == items.len() {
-                known.children[index as usize]
+            let value = if is_known {
+                self.terms[list].children[index as usize]
             } else {
                 let f = self.terms.leaf(Op::Item { index, length });
                 self.terms.add_placed(Call { f, w: None, x: list }.node(), &[item.span])

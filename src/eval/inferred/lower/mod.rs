@@ -11,21 +11,12 @@ use rustc_hash::FxHashMap;
 use self::captures::Origin;
 use self::shape::{Shape, Token, captures_of};
 use crate::array::Value;
-use crate::eval::system::SystemFunction;
+use crate::eval::system::pure_name;
 use crate::eval::{Closure, Interpreter};
 use crate::rules::term::{Headers, Node, Op, SlotKind, Terms};
 use crate::rules::translate::{Meaning, Problem, Program, Translator, Untranslatable};
 use crate::syntax::span::Span;
 use crate::syntax::tree::BlockKind;
-
-/// Whether a system function or modifier has no effect of its own.
-pub(super) fn is_pure_system(value: &Value) -> bool {
-    match (SystemFunction::of(value), value) {
-        (Some(function), _) => function.is_pure(),
-        (None, Value::Object(object)) => object.get().display() == "•_while_",
-        _ => false,
-    }
-}
 
 /// Why a function is a slot and not a term.
 #[derive(Clone, Debug)]
@@ -116,12 +107,11 @@ impl Lowering<'_> {
             (Token::Number, _) => self.leaf(Op::Slot(slot, SlotKind::Number)),
             (Token::Char, _) => self.leaf(Op::Slot(slot, SlotKind::Char)),
             (Token::System(_), _) => {
-                let name = SystemFunction::of(value).map_or("", SystemFunction::name);
-                self.leaf(Op::System(name.trim_start_matches('•').to_ascii_lowercase().into()))
+                let path = pure_name(value).unwrap_or_default().replace(['•', '_'], "");
+                self.leaf(Op::System(path.to_ascii_lowercase().into()))
             }
             (Token::Sealed { pure: true }, _) => {
-                let problem =
-                    Problem::Unsupported(if value.type_number() == 3 { "calls itself" } else { "loops" });
+                let problem = Problem::Unsupported("calls itself by way of another");
                 self.sealed(slot, Opacity::Untranslatable(Untranslatable { problem, span: Span::NONE }))
             }
             (Token::Sealed { .. }, _) => {
@@ -214,6 +204,11 @@ impl Lowering<'_> {
                 (self.translator.give_operands(closure, f, g, Span::NONE))
                     .and_then(|meaning| self.translator.term_of(meaning, Span::NONE))
                     .map(Meaning::Term)
+            }
+            (Some(Meaning::Term(id)), _) if matches!(self.translator.terms[id].op, Op::System(_)) => {
+                let mut children: Vec<Id> = parts.iter().map(|part| self.term(part)).collect();
+                children.swap(0, 1);
+                Ok(Meaning::Term(self.translator.terms.add(Op::Applied, &children)))
             }
             // The modifier is sealed, for a reason that was noted when it was met.
             (Some(Meaning::Term(id)), _) => match self.translator.terms[id].op {

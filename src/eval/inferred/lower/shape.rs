@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::captures::Captures;
 use crate::array::{Array, Derived, DerivedKind, Object, Value};
-use crate::eval::system::SystemFunction;
+use crate::eval::system::pure_name;
 use crate::eval::{Closure, Interpreter};
 use crate::limits::with_stack;
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
@@ -39,7 +39,7 @@ pub(in crate::eval::inferred) enum Token {
     Char,
     Data,
     Namespace,
-    /// A pure system function, by the address of its name.
+    /// A pure system function or modifier, by the address of its name.
     System(usize),
     /// A function that is not looked into.
     Sealed {
@@ -164,12 +164,10 @@ impl Shape {
 
     fn add_object(&mut self, value: &Value, object: &Object, interpreter: &mut Interpreter) {
         let Some(closure) = object.downcast::<Closure>() else {
-            let token = match SystemFunction::of(value) {
-                Some(function) if function.is_pure() && function.name().starts_with('•') => {
-                    Token::System(function.name().as_ptr() as usize)
-                }
+            let token = match pure_name(value) {
+                Some(name) if name.starts_with('•') => Token::System(name.as_ptr() as usize),
                 _ if value.type_number() == 6 => Token::Namespace,
-                _ => Token::Sealed { pure: super::is_pure_system(value) },
+                name => Token::Sealed { pure: name.is_some() },
             };
             return self.slot(token, value);
         };

@@ -47,6 +47,7 @@ pub(in crate::eval::inferred) fn leaf(op: &Op) -> Option<Value> {
         Op::Builtin(builtin) => {
             let function: Function = match builtin {
                 Builtin::Open => super::through::open,
+                Builtin::Cell => super::through::open_cell,
                 Builtin::Value => super::through::value_at,
                 // Finishing writes these out. Until then only a constant is ever computed with one.
                 Builtin::Whole | Builtin::Edge => |_, _, x| Ok(x),

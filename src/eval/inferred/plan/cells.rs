@@ -75,11 +75,13 @@ impl Step {
     fn on_cells(&self, interpreter: &mut Interpreter, frame: usize, inputs: &[Cells]) -> Option<Cells> {
         let is_same = inputs.iter().all(|input| !input.is_framed);
         match (&self.action, inputs) {
+            (Action::Require(_), [condition, ..]) => {
+                condition.as_same()?.as_bool()?.then(|| Cells::same(Value::ZERO))
+            }
             (
                 Action::Prim(_)
                 | Action::Native(_)
                 | Action::Fused { .. }
-                | Action::Require(_)
                 | Action::List
                 | Action::Item { .. },
                 _,

@@ -135,6 +135,12 @@ impl Compiler<'_> {
         false
     }
 
+    /// Whether the code being written can read the term without computing or capturing anything.
+    pub(super) fn is_at_hand(&self, id: Id) -> bool {
+        self.units.last().is_some_and(|unit| unit.known.contains_key(&id))
+            || (self.optimises && matches!(self.terms[id].op, Op::Arg(..)))
+    }
+
     /// Makes inner code read a term instead of computing it.
     pub(super) fn provide(&mut self, id: Id, operand: Operand) {
         self.unit().known.insert(id, operand);
@@ -210,8 +216,7 @@ impl Compiler<'_> {
             (Op::Dynamic, &[value]) | (Op::Choice(_), &[value, ..]) => self.value(value)?,
             (Op::Succeeds, &[value]) => self.value(value).map(|_| Operand::Constant(true.into()))?,
             (Op::Guard, &[condition, message, value]) => {
-                let message = self.terms[message].op.message().unwrap_or_default();
-                self.step(Action::Require(message.into()), &[condition])?;
+                self.require(condition, self.terms[message].op.message().unwrap_or_default())?;
                 self.value(value)?
             }
             (Op::If, &[condition, then, otherwise]) => {

@@ -5,6 +5,7 @@ mod cells;
 mod compile;
 mod direct;
 mod fuse;
+mod guard;
 mod inputs;
 mod liveness;
 mod mapped;
@@ -89,8 +90,8 @@ enum Action {
     IsArray,
     /// `[booleans]`
     All,
-    /// `[condition]`
-    Require(Rc<str>),
+    /// `[condition, …]`
+    Require(guard::Requirement),
     /// `[condition, …]`
     If {
         then: Box<Code>,

@@ -160,7 +160,8 @@ impl Step {
                 }
             }
             Action::All => Ok(all_ones(inputs.get(0)).into()),
-            Action::Require(message) | Action::Fail(message) => Err(out_of_range(message)),
+            Action::Require(requirement) => Err(requirement.failure(interpreter, inputs)),
+            Action::Fail(message) => Err(out_of_range(message)),
             Action::If { then, otherwise } => match inputs.get(0).as_bool() {
                 Some(holds) => {
                     (if holds { then } else { otherwise }).evaluate(interpreter, &inputs.take_from(1))

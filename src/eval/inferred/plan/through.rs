@@ -166,6 +166,10 @@ pub(super) fn open(interpreter: &mut Interpreter, depth: Option<Value>, places: 
     }
 }
 
+pub(super) fn open_cell(interpreter: &mut Interpreter, _: Option<Value>, places: Value) -> Result<Value> {
+    interpreter.inferred.trackers.last_mut().ok_or_else(untracked)?.open_cell(&places)
+}
+
 fn open_deep(tracker: &mut Tracker, depth: f64, places: Value) -> Result<Value> {
     if depth < 1.0 {
         return Ok(places);
