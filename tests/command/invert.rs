@@ -25,7 +25,7 @@ fn the_function_may_have_any_role_or_start_with_a_minus() {
 
 #[test]
 fn a_refusal_underlines_the_part_that_blocks_it() {
-    let expected = "error: no inverse: ↓ discards elements\n  3+2×1↓⌽\n      ^^\n\
+    let expected = "error: no inverse: ↓ discards elements: 1‿2‿3 and 1‿2‿4 both give 7‿5\n  3+2×1↓⌽\n      ^^\n\
                     help: to change the kept elements in place, use Under: F⌾(1⊸↓)\n";
     for command in ["invert", "explain"] {
         let outcome = obverse(&[command, "3+2×1↓⌽"]);
