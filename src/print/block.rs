@@ -224,6 +224,17 @@ impl Printer<'_> {
         self.bind_in(owner, id, Phrase::atom(special), Some(name))
     }
 
+    /// `𝕊`, or a name for it where an inner block would hide it.
+    pub(super) fn itself(&mut self, id: Id) -> Phrase {
+        let is_owner = |scope: &Scope| scope.level.is_some_and(|level| self.mentions(id, level));
+        let owner = self.scopes.iter().rposition(is_owner);
+        owner.inspect(|&owner| self.scopes[owner].spells_argument = true);
+        match owner.filter(|owner| owner + 1 < self.scopes.len()) {
+            Some(owner) => self.bind_in(owner, id, Phrase::function("𝕊"), Some("Itself")),
+            None => Phrase::function("𝕊"),
+        }
+    }
+
     /// An item of a list, which is taken apart when the first of them is needed.
     pub(super) fn item(&mut self, index: u32, length: u32, list: Id) -> Phrase {
         let scope = self.scopes.len() - 1;

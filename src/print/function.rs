@@ -34,6 +34,8 @@ impl Printer<'_> {
                 self.section(node.children[0], level, dyadic).unwrap_or_else(|| self.block(id))
             }
             Op::Body => self.block(id),
+            Op::Recursive => self.block(node.children[0]),
+            Op::Itself => self.itself(id),
             Op::Atop | Op::Fork => {
                 Phrase::train((0..node.children.len()).map(|index| part(self, index)).collect())
             }

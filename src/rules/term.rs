@@ -76,6 +76,10 @@ pub(crate) enum Op {
     Dynamic,
     /// `[body]`: a function of the arguments of this level.
     Lambda(Level),
+    /// `[lambda]`: a function that calls itself, in the one valence that it has.
+    Recursive,
+    /// `[𝕩]`: the recursive function to which that argument belongs.
+    Itself,
     /// `[expression]`: a function of the `Unknown`.
     Body,
     /// `[F, x]` or `[F, w, x]`
@@ -174,6 +178,7 @@ impl Op {
             Op::Prim(_) | Op::System(_) | Op::Builtin(_) | Op::Item { .. } => true,
             Op::Recovered { .. } | Op::Sealed(_) => true,
             Op::Mod1(_) | Op::Mod2(_) | Op::Atop | Op::Fork | Op::Applied | Op::Goal(_) => true,
+            Op::Recursive | Op::Itself => true,
             Op::Native | Op::Through | Op::Dynamic | Op::Lambda(_) | Op::Body => true,
             _ => false,
         }
@@ -194,7 +199,7 @@ impl Op {
 
     /// Whether it repeats for as long as the values say.
     pub(crate) fn may_not_end(&self) -> bool {
-        matches!(self, Op::System(path) if &**path == "while")
+        *self == Op::Recursive || matches!(self, Op::System(path) if &**path == "while")
     }
 
     pub(crate) fn is_literal(&self) -> bool {

@@ -289,6 +289,7 @@ fn opaque(opacity: &Opacity, dyadic: bool) -> (Reason, String, crate::syntax::sp
             let what = match &failure.problem {
                 Problem::Unbound(name) => format!("uses {name}, which has no value yet"),
                 Problem::MissingLeft => "needs a left argument".to_owned(),
+                Problem::Recursion { .. } => "calls itself".to_owned(),
                 Problem::Unsupported(what) => (*what).to_owned(),
             };
             (Reason::NoRule, format!("no rule can look into a block that {what}"), failure.span)

@@ -254,6 +254,7 @@ impl<'a> Reader<'a> {
             Problem::Unbound(name) => SyntaxError::new(format!("unbound variable {name}"), span)
                 .with_help("a name must appear on the left side, or come from a condition, a where clause or a definition above"),
             Problem::MissingLeft => missing_left(span),
+            Problem::Recursion { .. } => SyntaxError::new("this calls itself without end", span),
             Problem::Unsupported(what) => SyntaxError::new(format!("this cannot stand in a rule: it {what}"), span)
                 .with_help("put it in a definition, Name ← …, above the rule"),
         }

@@ -4,22 +4,28 @@ use std::rc::Rc;
 
 use egg::Id;
 
-use super::scope::Binding;
+use super::recursion::Active;
+use super::scope::{Binding, Place, Variable};
 use super::{Dialect, Meaning, Problem, ScopeId, Translation, Translator, unsupported};
 use crate::limits::BLOCK_LEVELS;
-use crate::rules::term::{Op, Side};
+use crate::rules::term::{Level, Op, Side};
 use crate::syntax::span::Span;
 use crate::syntax::tree::{Block, BlockKind, Body, Direction, ExprKind, Special};
 
 /// What a block says when it is called without the left argument that it needs.
 pub(crate) const MISSING_LEFT: &str = "this function needs a left argument";
 
+type Carried = Rc<[(Place, Id)]>;
+
 #[derive(Clone)]
 pub(super) struct Closure {
-    block: Rc<Block>,
-    scope: ScopeId,
-    f: Option<Meaning>,
-    g: Option<Meaning>,
+    pub(super) block: Rc<Block>,
+    pub(super) scope: ScopeId,
+    pub(super) f: Option<Meaning>,
+    pub(super) g: Option<Meaning>,
+    /// For a turn of a loop: the closure as it was written, and the variables that it changes, each with
+    /// its value beforehand. Their new values follow the result, in a list.
+    pub(super) carried: Option<(usize, Carried)>,
 }
 
 pub(super) enum Step {
@@ -48,7 +54,7 @@ impl<D: Dialect> Translator<D> {
         if block.bodies.iter().any(|body| body.direction != Direction::Forward) {
             return unsupported("holds a block with an undo header", span);
         }
-        self.closures.push(Closure { block, scope, f: None, g: None });
+        self.closures.push(Closure { block, scope, f: None, g: None, carried: None });
         let closure = self.closures.len() - 1;
         if is_body {
             let unknown = Meaning::Term(self.terms.leaf(Op::Unknown));
@@ -84,21 +90,30 @@ impl<D: Dialect> Translator<D> {
         }
     }
 
-    /// The block as a function of both valences.
-    pub(super) fn lambda(&mut self, closure: usize, span: Span) -> Translation<Id> {
+    /// Translates the inside of a new lambda, whose level `work` is given.
+    pub(super) fn in_lambda<T>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut Self, Level) -> Translation<T>,
+    ) -> Translation<T> {
         let level = self.level;
         if usize::from(level) >= BLOCK_LEVELS {
             return unsupported("nests blocks too deeply", span);
         }
         let outer_scopes = std::mem::replace(&mut self.lambda_scopes, self.scopes.len());
         self.level += 1;
-        let both = self.lambda_valence(closure, false, span).and_then(|monadic| {
-            let dyadic = self.lambda_valence(closure, true, span)?;
-            Ok(self.valences(monadic, dyadic))
-        });
-        self.level = level;
-        self.lambda_scopes = outer_scopes;
-        both
+        let result = work(self, level);
+        (self.level, self.lambda_scopes) = (level, outer_scopes);
+        result
+    }
+
+    /// The block as a function of both valences.
+    pub(super) fn lambda(&mut self, closure: usize, span: Span) -> Translation<Id> {
+        self.in_lambda(span, |this, _| {
+            let monadic = this.lambda_valence(closure, false, span)?;
+            let dyadic = this.lambda_valence(closure, true, span)?;
+            Ok(this.valences(monadic, dyadic))
+        })
     }
 
     fn lambda_valence(&mut self, closure: usize, dyadic: bool, span: Span) -> Translation<Id> {
@@ -119,24 +134,26 @@ impl<D: Dialect> Translator<D> {
         Ok(self.terms.add(Op::Lambda(level), &[body]))
     }
 
-    /// The result of running a block, on arguments if `x` is given.
-    pub(super) fn inline(
+    /// The result of a call, with the block's text written out.
+    pub(super) fn written_out(
         &mut self,
-        closure: usize,
+        call: Active,
         w: Meaning,
         x: Option<Meaning>,
         span: Span,
     ) -> Translation<Meaning> {
+        let closure = call.closure;
         let Closure { block, f, .. } = self.closures[closure].clone();
         let is_modifier = matches!(block.kind, BlockKind::Mod1 { .. } | BlockKind::Mod2 { .. });
         if is_modifier && f.is_none() {
             return unsupported("uses a modifier as a value", span);
         }
         // A modifier may be given itself as an operand, so meeting a block again is not yet recursion.
-        if self.active.iter().filter(|&&active| active == Rc::as_ptr(&block)).count() > 3 {
-            return unsupported("calls itself", span);
+        let is_same = |active: &&Active| Rc::ptr_eq(&self.closures[active.closure].block, &block);
+        if self.active.iter().filter(is_same).count() > 3 {
+            return unsupported("applies itself to new operands", span);
         }
-        self.active.push(Rc::as_ptr(&block));
+        self.active.push(call);
         let outer_steps = std::mem::take(&mut self.steps);
         let result = self.bodies(closure, &block.bodies, w, x);
         self.steps = outer_steps;
@@ -185,7 +202,12 @@ impl<D: Dialect> Translator<D> {
     ) -> Translation<Meaning> {
         let Closure { scope: outer, f, g, .. } = self.closures[closure];
         let scope = self.new_scope(Some(outer));
-        let this = Some(Meaning::Block(closure));
+        let (written, carried) = self.closures[closure].carried.clone().unwrap_or((closure, Rc::new([])));
+        for &(place, value) in carried.iter() {
+            let variable = self.variable(place);
+            *variable = Variable::new(variable.symbol, Meaning::Term(value), scope);
+        }
+        let this = Some(Meaning::Block(written));
         let inputs = [(Special::W, Some(w)), (Special::X, x), (Special::F, f), (Special::G, g)];
         for (special, meaning) in inputs.into_iter().chain([(Special::S, this), (Special::R, this)]) {
             if let Some(meaning) = meaning {
@@ -194,7 +216,7 @@ impl<D: Dialect> Translator<D> {
         }
         if let Some(header) = &body.header {
             if let Some(label) = header.label {
-                self.define(scope, label.symbol, Meaning::Block(closure));
+                self.define(scope, label.symbol, Meaning::Block(written));
             }
             for (pattern, meaning) in [(&header.f, f), (&header.g, g), (&header.w, Some(w)), (&header.x, x)] {
                 if let (Some(pattern), Some(meaning)) = (pattern, meaning) {
@@ -208,13 +230,25 @@ impl<D: Dialect> Translator<D> {
             if statement.is_predicate {
                 let condition = self.term_of(result, statement.expr.span)?;
                 self.steps.push(Step::Predicate(condition));
+                if carried.iter().any(|&(place, value)| self.variable(place).meaning != Meaning::Term(value))
+                {
+                    return unsupported("changes an outer variable before a predicate", statement.expr.span);
+                }
             } else if let (Meaning::Term(id), ExprKind::Call { .. } | ExprKind::Block(_)) =
                 (result, &statement.expr.kind)
             {
                 self.steps.push(Step::Computed(id));
             }
         }
-        Ok(result)
+        if carried.is_empty() {
+            return Ok(result);
+        }
+        let mut items = vec![self.term_of(result, body.span)?];
+        for &(place, _) in carried.iter() {
+            let value = self.variable(place).meaning;
+            items.push(self.term_of(value, body.span)?);
+        }
+        Ok(Meaning::Term(self.terms.add(Op::List, &items)))
     }
 
     pub(super) fn assert(&mut self, condition: Id, message: Option<Id>) {
@@ -284,6 +318,7 @@ impl<D: Dialect> Translator<D> {
     fn may_fail(&self, id: Id) -> bool {
         let node = &self.terms[id];
         match node.as_call() {
+            _ if self.loop_results.contains(&id) => false,
             Some(call) => !matches!(self.terms[call.f].op, Op::Item { .. }),
             None => matches!(node.op, Op::Guard | Op::If | Op::Error(_)),
         }

@@ -1,6 +1,8 @@
 //! Turns syntax trees into terms. Rules and users' blocks take the same way.
 
 mod block;
+mod loops;
+mod recursion;
 mod scope;
 
 use std::rc::Rc;
@@ -9,7 +11,7 @@ use egg::Id;
 
 pub(crate) use self::block::MISSING_LEFT;
 pub(crate) use self::scope::{Meaning, ScopeId, system_key};
-use self::{block::Closure, block::Step, scope::Scope};
+use self::{block::Closure, block::Step, recursion::Active, scope::Scope};
 use super::term::{Call, Level, NO_PREIMAGE, Node, Op, Preference, Terms};
 use crate::limits::{BLOCK_TERMS, with_stack};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
@@ -28,6 +30,11 @@ pub(crate) enum Problem {
     Unbound(String),
     /// `𝕨` is needed as a value in a monadic call.
     MissingLeft,
+    /// The block has come back to this call of itself. Its first call hears of that, and starts again.
+    Recursion {
+        closure: usize,
+        dyadic: bool,
+    },
     /// Completes "it …", as in "it calls itself".
     Unsupported(&'static str),
 }
@@ -69,7 +76,9 @@ pub(crate) struct Translator<D> {
     /// What the body being translated does before it gives its result.
     steps: Vec<Step>,
     /// The blocks being translated, to notice recursion.
-    active: Vec<*const Block>,
+    active: Vec<Active>,
+    /// These fail only if the variables that their loops change do.
+    loop_results: Vec<Id>,
     /// The level that the next lambda takes.
     level: Level,
     /// Scopes below this belong outside the innermost lambda.
@@ -87,6 +96,7 @@ impl<D: Dialect> Translator<D> {
             closures: Vec::new(),
             steps: Vec::new(),
             active: Vec::new(),
+            loop_results: Vec::new(),
             level,
             lambda_scopes: 0,
             work: 0,
@@ -161,7 +171,8 @@ impl<D: Dialect> Translator<D> {
         x: Option<(Meaning, Span)>,
         scope: ScopeId,
     ) -> Translation<Meaning> {
-        let function = self.meaning(f, scope)?;
+        let looped = self.as_loop(f, scope)?;
+        let function = if looped.is_some() { Meaning::Nothing } else { self.meaning(f, scope)? };
         let left = match w {
             Some(Argument::Expr(w)) => (self.meaning(w, scope)?, w.span),
             Some(Argument::Known(meaning, span)) => (meaning, span),
@@ -174,6 +185,9 @@ impl<D: Dialect> Translator<D> {
             return self.inline(closure, left.0, Some(x), f.span);
         }
         let x = self.term_of(x, x_span)?;
+        if let Some(looped) = looped {
+            return self.run_loop(&looped, (left.0, x), scope, f.span);
+        }
         let w = if left.0 == Meaning::Nothing { None } else { Some(self.term_of(left.0, left.1)?) };
         if let (Meaning::Form(Form::Choice(preference)), Some(w)) = (function, w) {
             return Ok(Meaning::Term(self.terms.add(Op::Choice(preference), &[w, x])));
@@ -186,7 +200,16 @@ impl<D: Dialect> Translator<D> {
                 (self.terms.add(Op::All, &[x]), self.terms.leaf(Op::Text(NO_PREIMAGE.into())));
             return Ok(Meaning::Term(self.terms.add(Op::Guard, &[condition, message, value])));
         }
-        let function = self.operand_of(function, f)?;
+        let mut function = self.operand_of(function, f)?;
+        if let (Op::Mod2(Mod2::Valences), None) = (&self.terms[function].op, w)
+            && self.terms[self.terms[function].children[0]].op == Op::Applied
+        {
+            function = self.terms[function].children[0];
+        }
+        if let Some((f, start, steps)) = self.unrolled(Call { f: function, w, x }) {
+            let turn = |x, step| self.terms.push(Call { f, w: Some(step), x }.node());
+            return Ok(Meaning::Term(steps.into_iter().fold(start, turn)));
+        }
         if self.terms[function].op == Op::Prim(Prim::Assert) {
             self.assert(x, w);
             return Ok(Meaning::Term(x));
@@ -254,7 +277,8 @@ impl<D: Dialect> Translator<D> {
                 match (&self.terms[id].op, operands.len()) {
                     (Op::Bare1(modifier), 1) => Op::Mod1(*modifier),
                     (Op::Bare2(modifier), 2) => Op::Mod2(*modifier),
-                    (Op::Defined(_) | Op::System(_), _) => {
+                    (Op::System(_), _) => return Ok(Meaning::Term(self.system_applied(id, &operands))),
+                    (Op::Defined(_), _) => {
                         operands.insert(0, id);
                         Op::Applied
                     }

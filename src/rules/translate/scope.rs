@@ -31,12 +31,24 @@ pub(super) struct Scope {
     specials: [Option<Meaning>; 6],
 }
 
-struct Variable {
-    symbol: GlobalSymbol,
-    meaning: Meaning,
+#[derive(Clone)]
+pub(super) struct Variable {
+    pub(super) symbol: GlobalSymbol,
+    pub(super) meaning: Meaning,
+    /// The one scope that may change it: its own, or that of the turn of a loop that carries it.
+    owner: ScopeId,
     /// A lambda has copied the value, and would miss a change.
     captured: bool,
 }
+
+impl Variable {
+    pub(super) fn new(symbol: GlobalSymbol, meaning: Meaning, owner: ScopeId) -> Variable {
+        Variable { symbol, meaning, owner, captured: false }
+    }
+}
+
+/// A variable's scope, and its index there.
+pub(super) type Place = (ScopeId, usize);
 
 /// The key under which a scope holds a system name.
 pub(crate) fn system_key(name: GlobalSymbol) -> GlobalSymbol {
@@ -59,24 +71,31 @@ impl<D: Dialect> Translator<D> {
     }
 
     pub(crate) fn define(&mut self, scope: ScopeId, symbol: GlobalSymbol, meaning: Meaning) {
-        self.scopes[scope.0].variables.push(Variable { symbol, meaning, captured: false });
+        self.scopes[scope.0].variables.push(Variable::new(symbol, meaning, scope));
     }
 
     pub(crate) fn set_special(&mut self, scope: ScopeId, special: Special, meaning: Meaning) {
         self.scopes[scope.0].specials[special as usize] = Some(meaning);
     }
 
+    pub(super) fn place_of(&self, symbol: GlobalSymbol, scope: ScopeId) -> Option<Place> {
+        std::iter::successors(Some(scope), |scope| self.scopes[scope.0].parent).find_map(|scope| {
+            Some((
+                scope,
+                self.scopes[scope.0].variables.iter().rposition(|variable| variable.symbol == symbol)?,
+            ))
+        })
+    }
+
+    pub(super) fn variable(&mut self, (scope, index): Place) -> &mut Variable {
+        &mut self.scopes[scope.0].variables[index]
+    }
+
     pub(crate) fn lookup(&mut self, symbol: GlobalSymbol, scope: ScopeId) -> Option<Meaning> {
-        let mut next = Some(scope);
-        while let Some(ScopeId(index)) = next {
-            let scope = &mut self.scopes[index];
-            if let Some(variable) = scope.variables.iter_mut().rfind(|variable| variable.symbol == symbol) {
-                variable.captured |= index < self.lambda_scopes;
-                return Some(variable.meaning);
-            }
-            next = scope.parent;
-        }
-        None
+        let (lambda_scopes, place) = (self.lambda_scopes, self.place_of(symbol, scope)?);
+        let variable = self.variable(place);
+        variable.captured |= variable.owner.0 < lambda_scopes;
+        Some(variable.meaning)
     }
 
     pub(super) fn read(&mut self, name: &Name, scope: ScopeId) -> Translation<Meaning> {
@@ -258,9 +277,9 @@ impl<D: Dialect> Translator<D> {
         Ok(())
     }
 
-    fn change(&mut self, name: &Name, meaning: Meaning, scope: ScopeId) -> Translation<()> {
-        let variables = &mut self.scopes[scope.0].variables;
-        match variables.iter_mut().rfind(|variable| variable.symbol == name.symbol) {
+    pub(super) fn change(&mut self, name: &Name, meaning: Meaning, scope: ScopeId) -> Translation<()> {
+        let variable = self.place_of(name.symbol, scope).map(|place| self.variable(place));
+        match variable.filter(|variable| variable.owner == scope) {
             Some(variable) if variable.captured => {
                 unsupported("changes a variable that an inner function has captured", name.span)
             }

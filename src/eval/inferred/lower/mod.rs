@@ -67,7 +67,7 @@ pub(super) fn lower(shape: &Shape, interpreter: &mut Interpreter) -> Lowered {
             Token::Bare1(modifier) => lowering.leaf(Op::Bare1(modifier)),
             Token::Bare2(modifier) => lowering.leaf(Op::Bare2(modifier)),
             Token::Again(end) => parts[end as usize].clone(),
-            Token::Unset => Part { meaning: None, effect: None },
+            Token::Unset | Token::Itself => Part { meaning: None, effect: None },
             _ => lowering.slotted(token, interpreter),
         };
         parts.push(part.clone());
@@ -178,11 +178,20 @@ impl Lowering<'_> {
             }
         }
         let syntax = closure.syntax();
-        let meaning =
-            self.translator.block(Rc::clone(syntax), outside).and_then(|meaning| match syntax.kind {
+        let meaning = self.translator.block(Rc::clone(syntax), outside).and_then(|meaning| {
+            for (index, path) in captures.paths.iter().enumerate() {
+                let is_outer = matches!(path.origin, Origin::Outer(_));
+                if is_outer
+                    && captures.read(index, closure).as_ref() == Some(&self.shape.slots[slot as usize])
+                {
+                    self.translator.define(outside, path.key, meaning);
+                }
+            }
+            match syntax.kind {
                 BlockKind::Function => self.translator.term_of(meaning, syntax.span).map(Meaning::Term),
                 _ => Ok(meaning),
-            });
+            }
+        });
         self.translated(slot, meaning)
     }
 
@@ -206,9 +215,8 @@ impl Lowering<'_> {
                     .map(Meaning::Term)
             }
             (Some(Meaning::Term(id)), _) if matches!(self.translator.terms[id].op, Op::System(_)) => {
-                let mut children: Vec<Id> = parts.iter().map(|part| self.term(part)).collect();
-                children.swap(0, 1);
-                Ok(Meaning::Term(self.translator.terms.add(Op::Applied, &children)))
+                let operands: Vec<Id> = parts.iter().step_by(2).map(|part| self.term(part)).collect();
+                Ok(Meaning::Term(self.translator.system_applied(id, &operands)))
             }
             // The modifier is sealed, for a reason that was noted when it was met.
             (Some(Meaning::Term(id)), _) => match self.translator.terms[id].op {

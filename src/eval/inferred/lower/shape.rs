@@ -35,6 +35,8 @@ pub(in crate::eval::inferred) enum Token {
     Again(u32),
     /// A captured variable without a value.
     Unset,
+    /// A captured variable that holds the block itself.
+    Itself,
     Number,
     Char,
     Data,
@@ -181,6 +183,7 @@ impl Shape {
             this.inside.push(object.address());
             for index in 0..captures.paths.len() {
                 match captures.read(index, closure) {
+                    Some(captured) if captured == *value => this.tokens.push(Token::Itself),
                     Some(captured) => this.add(&captured, interpreter),
                     None => this.tokens.push(Token::Unset),
                 }

@@ -159,7 +159,7 @@ impl Compiler<'_> {
     /// A lambda computes once, outside, whatever does not depend on its arguments.
     pub(super) fn belongs_outside(&self, id: Id) -> bool {
         let (node, [_, .., unit]) = (&self.terms[id], &self.units[..]) else { return false };
-        let is_input = matches!(node.op, Op::Arg(..) | Op::Unknown | Op::Slot(..));
+        let is_input = matches!(node.op, Op::Arg(..) | Op::Unknown | Op::Slot(..) | Op::Itself);
         match unit.level {
             Some(level) if self.mentions(id, level) => false,
             Some(_) if node.op == Op::Call && !self.contents[usize::from(id)].is_pinned => true,
@@ -207,6 +207,7 @@ impl Compiler<'_> {
             (&Op::Slot(slot, _), _) => Operand::Outer(slot as usize),
             (Op::Arg(_, Side::Right) | Op::Unknown, _) => Operand::Register(0),
             (Op::Arg(_, Side::Left), _) => Operand::Register(1),
+            (Op::Itself, _) => Operand::Outer(0),
             (Op::Defined(id), _) => {
                 Operand::Constant(definitions::value_of(id.file, id.index, self.interpreter)?)
             }
@@ -299,6 +300,13 @@ impl Compiler<'_> {
         let constant = |value: Value| Some(Operand::Constant(value));
         let (kind, modifier, parts) = match (&node.op, &node.children[..]) {
             (&Op::Lambda(level), &[body]) => return self.lambda(id, level, body),
+            (Op::Recursive, &[lambda]) if let Op::Lambda(level) = self.terms[lambda].op => {
+                let (body, mut captured) =
+                    (self.terms[lambda].children[0], vec![Operand::Constant(Value::ZERO)]);
+                let code = Rc::new(self.inner(Some(level), &mut captured, |this| this.value(body))?);
+                let is_pure = !self.contents[usize::from(id)].has_sealed_function;
+                return Ok(self.emit(Action::Recursive { code, is_pure }, captured));
+            }
             (Op::Body, &[body]) => return self.lambda(id, UNKNOWN, body),
             (Op::Native, &[operand]) if let Op::Prim(prim) = self.terms[operand].op => {
                 let native = move |_: &mut Interpreter, w, x| builtin::native(prim, w, x);

@@ -101,6 +101,11 @@ enum Action {
         code: Rc<Code>,
         is_pure: bool,
     },
+    /// A closure whose first outer value is itself.
+    Recursive {
+        code: Rc<Code>,
+        is_pure: bool,
+    },
     /// Scalar steps in one pass, and the same steps one by one for when that does not apply.
     Fused {
         program: fused::Program,

@@ -96,6 +96,17 @@ impl Code {
         let (code, outer): (_, Box<[Value]>) = (Rc::clone(self), outer.into());
         function_value(move |interpreter, w, x| code.run(interpreter, &outer, w, x, Holder::NONE), is_pure)
     }
+
+    /// The same for code that calls itself. Each call makes that function anew, so that nothing holds itself.
+    fn recursive(self: &Rc<Code>, outer: Rc<[Value]>, is_pure: bool) -> Value {
+        let code = Rc::clone(self);
+        let function = move |interpreter: &mut Interpreter, w, x| {
+            let mut own = outer.to_vec();
+            own[0] = code.recursive(Rc::clone(&outer), is_pure);
+            code.run(interpreter, &own, w, x, Holder::NONE)
+        };
+        function_value(function, is_pure)
+    }
 }
 
 impl Step {
@@ -169,6 +180,9 @@ impl Step {
                 None => Err(out_of_range("a predicate must give 0 or 1; for an array, use ¨")),
             },
             Action::Closure { code, is_pure } => Ok(code.closure(&inputs.take_from(0), *is_pure)),
+            Action::Recursive { code, is_pure } => {
+                Ok(code.recursive(inputs.take_from(0)[..].into(), *is_pure))
+            }
             Action::Fused { program, plain, .. } => {
                 let inputs = inputs.take_from(0);
                 program.run(&inputs).map_or_else(|| plain.evaluate(interpreter, &inputs), Ok)
