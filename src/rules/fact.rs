@@ -47,6 +47,17 @@ facts! {
     Trial(Function, Value, Found) Items(Function, Found) Picks(Function, Found) Reused(Function, Value, Found)
     Isolated(Function, Found, Found, Found, Found)
 
+    // Joins and codes
+    Record(Function) Fields(Function, Found) Front(Function, Found, Found) Back(Function, Found, Found)
+    OneCell(Function) Width(Function, Found) Padded(Function, Found, Found) Counted(Function, Found, Found, Found)
+    Pieces(Function, Found, Found) Appends(Function, Found, Found)
+    Elementwise(Function, Found) Piecewise(Function) Branches(Function) Letters(Function, Found)
+    Parity(Function) Bitwise(Function)
+
+    // Recursion and loops
+    Recursive(Function) Unfolded(Function, Function, Found) Edge(Function, Found, Found)
+    Looped(Function, Found, Found, Found)
+
     // Algebra
     Polynomial(Function, Found) Ratio(Function, Found, Found) RatioIn(Function, Function, Found, Found)
     Affine(Function, Found, Found) Cancels(Function, Found, Found) Powers(Function, Found, Found)

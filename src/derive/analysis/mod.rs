@@ -3,10 +3,15 @@
 //! A fact that depends on the value of a constant is worked out on demand and not by an e-class
 //! analysis: whatever a derivation reads, the cache must check again before it reuses the result.
 
+mod bits;
+mod codes;
 mod domain;
+mod elements;
 pub(crate) mod interval;
+mod joins;
 mod kinds;
 mod laws;
+mod loops;
 mod monotone;
 mod motion;
 mod parts;
@@ -233,7 +238,7 @@ impl Search<'_, '_> {
             Fact::Reused => return graph.reused(u, given[1]),
             Fact::Threshold => return graph.threshold(u),
             Fact::Simpler => return self.simpler(u),
-            _ => false,
+            _ => return graph.code_findings(fact, u, given),
         };
         holds.then(Findings::new)
     }
