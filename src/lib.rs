@@ -25,14 +25,15 @@ mod check;
 pub mod cli;
 mod derive;
 mod eval;
+mod formula;
 mod limits;
 mod print;
 mod rules;
 mod syntax;
 
 pub use api::{
-    Condition, Engine, Error, ErrorKind, Explanation, Interrupter, Inverse, Location, Result, Rule, Step,
-    Tier, Valence, Value,
+    Condition, Engine, Equations, Error, ErrorKind, Explanation, Interrupter, Inverse, Language, Location,
+    Result, Rule, Solution, Step, Tier, Valence, Value,
 };
 pub use eval::inferred::refusal::Reason;
 pub use eval::inferred::samples::Witness;

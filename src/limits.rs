@@ -76,6 +76,21 @@ pub(crate) const SAMPLING_CALLS: u64 = 100_000;
 /// The calls for a constant that a derivation asks about, if it holds a loop or a recursion.
 pub(crate) const CONSTANT_CALLS: u64 = 200_000;
 
+/// Numbers, names and operations in one formula for `solve`, with every abbreviation written out.
+pub(crate) const FORMULA_SIZE: usize = 4_000;
+
+/// Brackets, signs and exponents in such a formula, one inside another.
+pub(crate) const FORMULA_NESTING: usize = 200;
+
+/// Calls that are followed to write an inverse in another language.
+pub(crate) const FLATTENING_STEPS: usize = 1_000_000;
+
+/// The start of a CSV file, in which its header must lie.
+pub(crate) const TABLE_SAMPLE_BYTES: usize = 64 << 10;
+
+/// The length of one of its rows.
+pub(crate) const ROW_BYTES: usize = 16 << 20;
+
 /// The length of a printed inverse.
 pub(crate) const PRINTED_BYTES: usize = 16 << 20;
 

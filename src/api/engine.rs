@@ -8,12 +8,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Error, Explanation, Inverse, Result, Rule, Valence, Value, header};
+use super::{Error, ErrorKind, Explanation, Inverse, Result, Rule, Valence, Value, header};
 use crate::array::{self, Array};
 use crate::derive::Options;
 use crate::eval::inferred::inversion::Inversion;
 use crate::eval::inferred::{State, no_rules};
 use crate::eval::{Interpreter, Scope, Script};
+use crate::formula::looks_like_formula;
 use crate::limits::with_stack;
 use crate::syntax::parse::parse_program;
 use crate::syntax::token::{TokenKind, tokenise};
@@ -207,7 +208,7 @@ impl Engine {
         valence: Valence,
         finish: impl FnOnce(&mut Interpreter, &array::Value, Inversion) -> array::Result<T>,
     ) -> Result<T> {
-        self.enter(|interpreter, scope| {
+        let derived = self.enter(|interpreter, scope| {
             let program = parse_program(source, interpreter.sources.add("", source))?;
             let whole = program.statements.last().map_or(program.span, |last| last.expr.span);
             let function = interpreter.run_program(&Script::inline(), &program, Some(&mut scope.clone()))?;
@@ -218,6 +219,14 @@ impl Engine {
             Inversion::of(interpreter, &function, valence.is_dyadic())
                 .and_then(|inversion| finish(interpreter, &function, inversion))
                 .map_err(|error| error.at(whole))
+        });
+        derived.map_err(|error| match error.kind() {
+            ErrorKind::Syntax | ErrorKind::Evaluation if looks_like_formula(source) => {
+                let pointer = "for a formula in ordinary notation, use obverse solve";
+                let help = error.help().map_or(pointer.to_owned(), |own| format!("{own}\n{pointer}"));
+                error.with_help(&help)
+            }
+            _ => error,
         })
     }
 

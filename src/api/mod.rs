@@ -8,6 +8,7 @@ mod inverse;
 mod render;
 mod report;
 mod rule;
+mod solution;
 mod value;
 
 pub use engine::{Engine, Interrupter};
@@ -16,4 +17,5 @@ pub use explanation::{Condition, Explanation, Step};
 pub use inverse::{Inverse, Valence};
 pub(crate) use report::{Style, padded};
 pub use rule::{Rule, Tier};
+pub use solution::{Equations, Language, Solution};
 pub use value::Value;

@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
+use super::solve;
 use crate::api::Valence;
 
 const EXAMPLES: &str = "\
 Examples:
   obverse invert '32+1.8×⊢'                   prints {(𝕩-32)÷1.8}
   obverse eval '(32+1.8×⊢)⁼ ¯40‿32‿212'       prints ⟨ ¯40 0 100 ⟩
+  obverse solve 'f = 32 + 1.8*c' --for c      prints c = (f - 32)/1.8
   obverse explain '{440×2⋆(𝕩-69)÷12}'
   obverse --rules mine.rules rules check
   obverse --strict run program.bqn input.txt
@@ -111,6 +113,14 @@ pub(super) enum Command {
         #[command(flatten)]
         rules: RuleOptions,
     },
+    /// Solve a formula in ordinary notation, for values, code or a file of readings
+    #[command(after_help = solve::EXAMPLES)]
+    Solve {
+        #[command(flatten)]
+        request: solve::Request,
+        #[command(flatten)]
+        rules: RuleOptions,
+    },
     /// Evaluate BQN and print the last value
     Eval {
         /// A BQN program
@@ -157,12 +167,13 @@ impl Arguments {
         let source = match &arguments.command {
             Some(Command::Invert { function, .. }) => function.as_ref(),
             Some(Command::Explain { function: source, .. } | Command::Eval { source, .. }) => Some(source),
+            Some(Command::Solve { request, .. }) => Some(&request.equations),
             _ => None,
         };
         if let Some(source) = source.filter(|source| looks_like_option(source))
             && !std::env::args_os().any(|word| word == "--")
         {
-            let message = format!("unknown option '{source}'; if it is BQN, put -- before it");
+            let message = format!("unknown option '{source}'; if it is BQN or a formula, put -- before it");
             Arguments::command().error(ErrorKind::UnknownArgument, message).exit();
         }
         arguments
@@ -174,6 +185,7 @@ impl Arguments {
         if let Some(
             Command::Invert { rules, .. }
             | Command::Explain { rules, .. }
+            | Command::Solve { rules, .. }
             | Command::Eval { rules, .. }
             | Command::Run { rules, .. }
             | Command::Rules { rules, .. },
@@ -189,6 +201,7 @@ impl Arguments {
     pub(super) fn wants_json(&self) -> bool {
         match &self.command {
             Some(Command::Invert { question, .. } | Command::Explain { question, .. }) => question.json,
+            Some(Command::Solve { request, .. }) => request.json,
             Some(Command::Rules { json, .. }) => *json,
             _ => false,
         }

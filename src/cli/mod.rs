@@ -8,6 +8,8 @@ mod keymap;
 mod output;
 mod repl;
 mod rules;
+mod solve;
+mod table;
 
 use std::io::{self, BufWriter, IsTerminal};
 use std::process::ExitCode;
@@ -65,6 +67,7 @@ fn run(engine: &mut Engine, command: Option<Command>) -> Result<()> {
         Command::Explain { function, dot, question, .. } => {
             invert::explain(engine, &function, dot, &question)
         }
+        Command::Solve { request, .. } => solve::run(engine, &request),
         // Nothing runs after these two, and variables that need not last are faster.
         Command::Eval { source, .. } => engine.enter(|interpreter, _| {
             let value = interpreter.evaluate(&source)?;

@@ -2,6 +2,7 @@
 
 mod block;
 mod function;
+pub(crate) mod language;
 pub(crate) mod phrase;
 
 use egg::Id;

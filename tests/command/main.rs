@@ -11,6 +11,9 @@ mod library;
 mod limits;
 mod refusals;
 mod rules;
+mod solve;
+mod solve_code;
+mod solve_csv;
 #[path = "../support/mod.rs"]
 mod support;
 #[cfg(unix)]

@@ -162,7 +162,7 @@ impl Stretch {
         let values = first.hull(last);
         let spread = (values.high - values.low).min(1.0);
         let beyond = |end: f64, side: f64| match side * SLACK * end.abs().max(spread) {
-            _ if end * side > SEARCHED.high => f64::INFINITY * side,
+            _ if end * side > SEARCHED.high.sqrt() => f64::INFINITY * side,
             slack => shortest(end + slack, end + 10.0 * slack),
         };
         [low.at + 0.0, high.at + 0.0, self.sign, beyond(values.low, -1.0), beyond(values.high, 1.0)]

@@ -86,6 +86,11 @@ impl Inversion {
         self.entry.plan.run(interpreter, &self.slots, w, x, Holder::NONE)
     }
 
+    /// The terms, and the values that their slots stand for.
+    pub(crate) fn derivation(&self) -> (&crate::derive::Derivation, &[Value]) {
+        (&self.entry.derivation, &self.slots)
+    }
+
     /// The rules and laws that gave it, in order, with repeats.
     pub(crate) fn rules(&self) -> impl Iterator<Item = &Rc<Rule>> {
         self.entry.derivation.steps.iter().flat_map(|step| std::iter::once(&step.rule).chain(&step.laws))

@@ -52,7 +52,7 @@ impl Reason {
         witness_of(error).map(|_| Reason::LosesInformation).or_else(own)
     }
 
-    fn error(self, message: String) -> Error {
+    pub(crate) fn error(self, message: String) -> Error {
         Error::new(message).with_details(Rc::new(self))
     }
 }
