@@ -24,10 +24,10 @@ pub(super) fn findings(rules: &[Rc<Rule>], records: Vec<Record>) -> Vec<Finding>
         }
         let verdict = match counterexample {
             Some(_) => Verdict::Wrong,
-            None if tally.confirmed > 0 && record.is_complete => Verdict::Confirmed,
+            None if tally.confirmed > tally.unexcused && record.is_complete => Verdict::Confirmed,
             None => Verdict::Unconfirmed,
         };
-        let obstacle = (verdict == Verdict::Unconfirmed).then(|| obstacle(record, &faults));
+        let obstacle = (verdict == Verdict::Unconfirmed).then(|| obstacle(record, tally, &faults));
         Finding { rule: Rc::clone(rule), verdict, tally, counterexample, obstacle }
     };
     rules.iter().zip(&records).map(finding).collect()
@@ -39,10 +39,16 @@ fn total<'a>(trials: impl Iterator<Item = &'a Trial>) -> Tally {
     tally
 }
 
-fn obstacle(record: &Record, faults: &[Fault]) -> String {
+fn obstacle(record: &Record, tally: Tally, faults: &[Fault]) -> String {
+    let refusal = record.trials.iter().find_map(|trial| trial.refusal.as_ref());
     let needed = faults.iter().find(|(rule, _)| record.trials.iter().any(|trial| trial.uses(rule)));
     match (needed, &record.obstacle) {
         (Some((rule, _)), _) => format!("its samples rest on the wrong rule {}", rule.name),
+        (None, _) if let Some(refusal) = refusal.filter(|_| tally.confirmed > 0 && record.is_complete) => format!(
+            "it fails on {} of {} real results, and assumes no domain: {refusal}, which it refuses",
+            tally.unexcused,
+            tally.unexcused + tally.confirmed
+        ),
         (None, Some(obstacle)) => obstacle.clone(),
         (None, None) if record.trials.is_empty() => "no sample function led to it".to_owned(),
         (None, None) => "no sample argument gave a result to judge".to_owned(),

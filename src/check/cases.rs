@@ -28,6 +28,8 @@ pub(super) struct Case {
     pub(super) function: Value,
     pub(super) left: Left,
     pub(super) arguments: Vec<Value>,
+    /// The arguments of the example, if this is one as it was written.
+    pub(super) stated: Option<(Option<Value>, Value)>,
 }
 
 #[derive(Clone)]
@@ -111,6 +113,10 @@ impl Tester<'_> {
         for (index, text) in texts.iter().enumerate() {
             cases.extend(self.case(Some(phrase(text)), left.clone(), &arguments, index > 0)?);
         }
+        if let (Some(case), Some(x)) = (cases.first_mut(), arguments.first()) {
+            let w = if let Left::Any(own) = &left { own.first().cloned() } else { None };
+            case.stated = Some((w, x.clone()));
+        }
         Ok(cases)
     }
 
@@ -130,7 +136,7 @@ impl Tester<'_> {
         }
         let arguments = drawn.iter().map(|&index| &common[index]).chain(own).cloned().collect();
         let function = self.value(text.as_ref())?;
-        Ok(text.zip(function).map(|(text, function)| Case { text, function, left, arguments }))
+        Ok(text.zip(function).map(|(text, function)| Case { text, function, left, arguments, stated: None }))
     }
 
     fn varied_values(&mut self, text: &str) -> Result<Vec<Value>> {

@@ -57,6 +57,8 @@ pub(crate) enum Verdict {
 pub(crate) struct Tally {
     pub(crate) confirmed: usize,
     pub(crate) errors: usize,
+    /// Those of the errors that were for a real result, with no assumption to excuse them.
+    pub(crate) unexcused: usize,
     /// NaN or infinity from a formula that the specification fixes.
     pub(crate) non_finite: usize,
     /// The function magnifies rounding too much to tell.
@@ -67,6 +69,7 @@ impl std::ops::AddAssign for Tally {
     fn add_assign(&mut self, other: Tally) {
         self.confirmed += other.confirmed;
         self.errors += other.errors;
+        self.unexcused += other.unexcused;
         self.non_finite += other.non_finite;
         self.ill_conditioned += other.ill_conditioned;
     }

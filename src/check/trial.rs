@@ -29,6 +29,8 @@ pub(super) struct Trial {
     pub(super) rules: Vec<Rc<Rule>>,
     pub(super) tally: Tally,
     pub(super) counterexample: Option<Counterexample>,
+    /// A real result that the inverse refused without an excuse.
+    pub(super) refusal: Option<String>,
     /// Whether the function holds an Undo or Under of its own, and so rests on further rules.
     pub(super) is_indirect: bool,
 }
@@ -42,7 +44,7 @@ impl Trial {
             }
         }
         let is_indirect = ["⁼", "⌾", "⍟¯"].iter().any(|mark| function.contains(mark));
-        Trial { rules, tally: Tally::default(), counterexample: None, is_indirect }
+        Trial { rules, tally: Tally::default(), counterexample: None, refusal: None, is_indirect }
     }
 
     pub(super) fn uses(&self, rule: &Rc<Rule>) -> bool {

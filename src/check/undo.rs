@@ -51,7 +51,10 @@ impl Tester<'_> {
                 let Some(y) = self.call(f, w, x)?.filter(|y| is_finite(y) && !is_degenerate(x, y)) else {
                     continue;
                 };
-                let Some(undone) = self.run(inversion, w, &y, &mut trial)? else { continue };
+                let Some(undone) = self.run(inversion, w, &y, &mut trial)? else {
+                    self.hold_against(case, (w, x), &y, &mut trial);
+                    continue;
+                };
                 let back = self.call(f, w, &undone)?;
                 if back.as_ref().is_some_and(|back| is_near(back, &y)) {
                     trial.tally.confirmed += 1;
@@ -74,6 +77,23 @@ impl Tester<'_> {
         }
         self.trials.push(trial);
         Ok(())
+    }
+
+    /// An assumption excuses an error for a real result, but for the result of the rule's own example.
+    fn hold_against(&mut self, case: &Case, (w, x): (Option<&Value>, &Value), y: &Value, trial: &mut Trial) {
+        let is_example = case.stated.as_ref().is_some_and(|(left, right)| (left.as_ref(), right) == (w, x));
+        if !is_example && trial.rules.iter().any(|rule| rule.assuming.is_some()) {
+            return;
+        }
+        trial.tally.unexcused += 1;
+        if is_example || trial.refusal.is_none() {
+            let call = self.shown_call(w, &case.text, x);
+            let gives = format!("{call} is {}", self.shown(Some(y)));
+            trial.refusal = Some(gives.clone());
+            if is_example {
+                trial.refute(call, vec![gives, "but the rule gives an error for that".to_owned()]);
+            }
+        }
     }
 
     /// Whether a rounding error in `undone`, in either direction, moves its image by as much as that misses `y`.
