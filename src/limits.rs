@@ -99,3 +99,6 @@ pub(crate) const CHECK_CASE_SECONDS: u64 = 5;
 
 /// The most elements in an array that a sample of `rules check` makes.
 pub(crate) const CHECK_ELEMENTS: usize = 1 << 15;
+
+/// The calls that a function may make when `rules check` runs it forwards.
+pub(crate) const CHECK_CALLS: u64 = 5_000;

@@ -13,7 +13,7 @@ use crate::derive::{Cause, Options};
 use crate::eval::Interpreter;
 use crate::eval::inferred::Query;
 use crate::eval::inferred::inversion::{Inversion, source_of};
-use crate::limits::CHECK_CASE_SECONDS;
+use crate::limits::{CHECK_CALLS, CHECK_CASE_SECONDS};
 use crate::print::phrase::Phrase;
 use crate::rules::rule::{Head, Outcome, Rule, Tier, VariableKind};
 
@@ -169,9 +169,9 @@ impl<'a> Tester<'a> {
         }
     }
 
-    /// The result, or `None` for a BQN error.
+    /// The result, or `None` for a BQN error or a function that does not end on this argument.
     pub(super) fn call(&mut self, f: &Value, w: Option<&Value>, x: &Value) -> Result<Option<Value>> {
-        unless_stopped(self.interpreter.call(f, w.cloned(), x.clone()))
+        self.interpreter.within(CHECK_CALLS, |interpreter| interpreter.call(f, w.cloned(), x.clone()))
     }
 
     pub(super) fn value(&mut self, text: Option<&Phrase>) -> Result<Option<Value>> {

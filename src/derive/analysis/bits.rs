@@ -24,12 +24,15 @@ struct Walk<'g, 'a> {
     passed: FxHashSet<Id>,
     /// Whether it has met a step that is linear only modulo 2.
     is_modular: bool,
+    /// Whether bits from several places come together. If not, plain arithmetic tells more.
+    combines: bool,
 }
 
 impl Graph<'_> {
     pub(super) fn is_linear_in(&mut self, u: Id, bits: Bits) -> bool {
-        let mut walk = Walk { graph: self, bits, passed: FxHashSet::default(), is_modular: false };
-        walk.is_linear(u) && walk.is_modular
+        let combines = self.summary(u).unknowns > 1;
+        let mut walk = Walk { graph: self, bits, passed: FxHashSet::default(), is_modular: false, combines };
+        walk.is_linear(u) && walk.is_modular && walk.combines
     }
 
     /// Whether every element is a power of two, or 0.
@@ -97,7 +100,7 @@ impl Walk<'_, '_> {
             _ if self.graph.has_unknown(f) && !matches!(node.op, Op::Mod2(Mod2::Repeat)) => false,
             Op::Applied => {
                 let Op::System(path) = self.graph.op(node.children[0]).clone() else { return false };
-                self.is_modular = true;
+                (self.is_modular, self.combines) = (true, true);
                 self.bits == Bits::Integers
                     && (["bit.xor", "bit.or", "bit.not", "bit.cast"].contains(&&*path)
                         || (&*path == "bit.and" && (is_left_fixed || self.is_fixed(x))))
@@ -107,6 +110,7 @@ impl Walk<'_, '_> {
                 self.is_linear(once)
             }
             Op::Mod1(Mod1::Fold | Mod1::Insert | Mod1::Scan) => {
+                self.combines = true;
                 let once = self.graph.open_call(node.children[0], Some(x), x);
                 self.is_linear(once)
             }

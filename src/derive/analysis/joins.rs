@@ -61,10 +61,41 @@ impl Graph<'_> {
                 (Some((Join, None, list)), _) if *self.op(list) == Op::List => {
                     pending.extend(self.node(list).children.iter().rev());
                 }
+                (Some((Join, None, list)), _) if let Some(items) = self.paired(list, None) => {
+                    pending.extend(items.iter().rev());
+                }
                 _ => parts.push(id),
             }
         }
         parts
+    }
+
+    /// The items of a list that `¨` makes by pairing with a short constant list, or that has this `length`.
+    fn paired(&mut self, list: Id, length: Option<usize>) -> Option<Vec<Id>> {
+        const MOST_ITEMS: f64 = 32.0;
+        let each = self.modified_by(Mod1::Each, list).filter(|call| !self.has_unknown(call.f));
+        let Some(call) = each.filter(|_| self.has_unknown(list)) else {
+            let item = |index: usize| match self.op(list) {
+                Op::List => self.node(list).children.get(index).copied(),
+                _ if self.has_unknown(list) => {
+                    let f = self.leaf(Op::Item { index: index as u32, length: length? as u32 });
+                    Some(self.call(f, None, list))
+                }
+                _ => self.only_element(list).or_else(|| {
+                    let index = self.number(index as f64);
+                    Some(self.dyad(index, Pick, list))
+                }),
+            };
+            return (0..length?).map(item).collect();
+        };
+        let fixed = call.arguments().find(|&side| !self.has_unknown(side));
+        let fixed = fixed.filter(|&side| self.only_element(side).is_none()).map(|side| self.monad(NotEqual, side));
+        let own = fixed.and_then(|count| self.value(count)).filter(|&count| count <= MOST_ITEMS);
+        let mut inner = || call.arguments().find_map(|side| with_stack(|| self.paired(side, None)));
+        let length = length.or(own.map(|count| count as usize)).or_else(|| inner().map(|items| items.len()))?;
+        let right = with_stack(|| self.paired(call.x, Some(length)))?;
+        let left = call.w.map_or(Some(Vec::new()), |w| with_stack(|| self.paired(w, Some(length))))?;
+        Some((0..length).map(|index| self.open_call(call.f, left.get(index).copied(), right[index])).collect())
     }
 
     /// The parts joined, as a function of the unknown.
