@@ -44,11 +44,13 @@ fn obstacle(record: &Record, tally: Tally, faults: &[Fault]) -> String {
     let needed = faults.iter().find(|(rule, _)| record.trials.iter().any(|trial| trial.uses(rule)));
     match (needed, &record.obstacle) {
         (Some((rule, _)), _) => format!("its samples rest on the wrong rule {}", rule.name),
-        (None, _) if let Some(refusal) = refusal.filter(|_| tally.confirmed > 0 && record.is_complete) => format!(
-            "it fails on {} of {} real results, and assumes no domain: {refusal}, which it refuses",
-            tally.unexcused,
-            tally.unexcused + tally.confirmed
-        ),
+        (None, _) if let Some(refusal) = refusal.filter(|_| tally.confirmed > 0 && record.is_complete) => {
+            format!(
+                "it fails on {} of {} real results, and assumes no domain: {refusal}, which it refuses",
+                tally.unexcused,
+                tally.unexcused + tally.confirmed
+            )
+        }
         (None, Some(obstacle)) => obstacle.clone(),
         (None, None) if record.trials.is_empty() => "no sample function led to it".to_owned(),
         (None, None) => "no sample argument gave a result to judge".to_owned(),

@@ -36,6 +36,20 @@ fn running_total() {
 }
 
 #[test]
+fn base64() {
+    let expected = ["dXNlcjpzZWNyZXQ=", "user:secret", "cm9vdDpzZWNyZXQ="];
+    assert_eq!(results(&["run", "examples/base64.bqn"]), expected);
+    assert_eq!(obverse(&["invert", "--file", "examples/base64.bqn", "Base64"]).status, Some(0));
+}
+
+#[test]
+fn varint() {
+    let expected = ["⟨ 1 172 2 229 142 38 ⟩", "⟨ 1 300 624485 ⟩", "⟨ 201 1 172 2 229 142 38 ⟩"];
+    assert_eq!(results(&["run", "examples/varint.bqn"]), expected);
+    assert_eq!(obverse(&["invert", "--file", "examples/varint.bqn", "Varint"]).status, Some(0));
+}
+
+#[test]
 fn own_rules() {
     let run = ["--rules", "examples/own-rules", "run", "examples/own-rules/packet.bqn"];
     assert_eq!(results(&run), ["⟨ 3 2 1 0 ⟩", "⟨ 5 7 9 ⟩"]);

@@ -43,7 +43,37 @@ const SCALAR: &[&str] = &[
     "{26|3+7×𝕩}",
     "{11|𝕩⋆3}",
     "1⊸≠",
+    "{(|𝕩+K)-|𝕩-K}",
+    "{𝕩+K×|𝕩-K}",
+    "{(×𝕩)×K-|𝕩}",
+    "{(√𝕩×𝕩+K)÷𝕩}",
+    "{(𝕩-1e5)×𝕩-1e5+K}",
+    "{0⌈⋆𝕩}",
+    "{𝕩+K×𝕩>0}",
+    "{𝕩+1‿2⌊𝕩}",
+    "K⊸•math.Atan2",
+    "{(2⋆31)|12345+1103515245×𝕩}",
 ];
+const CODES: &[&str] = &[
+    "{⌽2|⌊𝕩÷2⋆↕4}",
+    "{⥊(⌊𝕩÷16)≍˘16|𝕩}",
+    "{1↓∾','∾¨•Repr¨𝕩}",
+    "{∾{(≠𝕩)∾𝕩}¨𝕩}",
+    "{∾{𝕩=2 ? 2‿2 ; 𝕩=5 ? 2‿3 ; ⟨𝕩⟩}¨𝕩}",
+    "{(1+𝕩='a')/𝕩}",
+    "{𝕩+13×((𝕩≥'a')∧𝕩≤'m')-(𝕩≥'n')∧𝕩≤'z'}",
+    "{𝕊a‿b‿c‿d: (•Repr a)∾\"x\"∾(•Repr b)∾\"+\"∾•Repr c‿d}",
+    "{𝕩 32•bit._xor ⌊𝕩÷2}",
+    "{𝕩≠«⍟2 𝕩}",
+    "8‿1•bit._cast",
+    "{!𝕩<1e9 ⋄ {𝕩<3 ? ⋈𝕩 ; (𝕊⌊𝕩÷3)∾3|𝕩}𝕩}",
+    "{!𝕩<1e9 ⋄ a←⟨⟩ ⋄ {a∾↩7|𝕩 ⋄ ⌊𝕩÷7}•_while_{𝕩>0}𝕩 ⋄ a}",
+    "{p←0 ⋄ {d←𝕩-K×p ⋄ p↩𝕩 ⋄ d}¨𝕩}",
+    "{⟨⍷𝕩,⊐𝕩⟩}",
+    "{⟨≠¨𝕩,∾𝕩⟩}",
+];
+const LOSSY: &[&str] =
+    &["⌊", "|", "K⊸⌈", "K⊸<", "1⊸↓", "⊑", "+´", "⥊", "⍷", "1‿0⊸⊏", "{𝕩‿K}", "{⟨⊑𝕩, K×1⊑𝕩⟩}"];
 const ARRAY: &[&str] = &[
     "K⊸∾",
     "∾⟜K",
@@ -124,6 +154,8 @@ const ARGUMENTS: &[&str] = &[
     "⟨0.5‿2, 1‿3‿4⟩",
     "⟨⟩",
     "<2",
+    "¯2",
+    "\"a nab\"",
 ];
 /// No two atoms of one are equal, and none is 0, so each names its place.
 const DISTINCT: &[&str] = &[
@@ -186,8 +218,14 @@ impl Draw {
         // The block keeps the specification's rules from sufficing, so every result must be a preimage.
         format!(
             "{{{} 𝕩}}",
-            self.function(depth, &[SCALAR, SCALAR, ARRAY, ARRAY, REQUIRED], EXTENDED_COMBINATIONS)
+            self.function(depth, &[SCALAR, SCALAR, ARRAY, ARRAY, CODES, REQUIRED], EXTENDED_COMBINATIONS)
         )
+    }
+
+    /// A composition with steps that lose information, which others may make up for.
+    pub fn lossy(&mut self) -> String {
+        let depth = 1 + self.below(2);
+        self.function(depth, &[LOSSY, LOSSY, ARRAY, REQUIRED], &["F∘G", "{F G 𝕩}", "F⋈G"])
     }
 
     pub fn structural(&mut self) -> String {

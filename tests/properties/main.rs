@@ -2,6 +2,7 @@
 
 mod draw;
 mod printing;
+mod refusals;
 mod under;
 mod undo;
 

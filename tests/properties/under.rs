@@ -31,3 +31,19 @@ fn the_selection_is_the_new_value_and_the_rest_is_untouched() {
     }
     assert!(checked > 1200, "only {checked} selections applied");
 }
+
+#[test]
+fn under_with_no_change_keeps_what_was_not_selected() {
+    let (mut engine, mut draw) = (engine(), Draw::new(7));
+    let mut checked = 0;
+    for _ in 0..400 {
+        let (selection, inner) = (draw.one_of(&["1‿0⊸⊏", "⊑", "1⊸↓", "{⟨⊑𝕩, 2×1⊑𝕩⟩}"]), draw.extended());
+        let setup = format!("G←{selection}∘{inner} ⋄ x←{} ⋄ z←⊢⌾G x", draw.one_of(&["3‿1‿2‿5", "1‿0‿1‿1"]));
+        // The inner function may have another preimage, but all of its result must stay.
+        if holds(&mut engine, &format!("{setup} ⋄ (Moderate z)∧Moderate {inner} x")) {
+            assert!(holds(&mut engine, &format!("{setup} ⋄ x Near○{inner} z")), "{setup}");
+            checked += 1;
+        }
+    }
+    assert!(checked > 100, "only {checked} applied");
+}

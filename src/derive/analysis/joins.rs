@@ -89,13 +89,17 @@ impl Graph<'_> {
             return (0..length?).map(item).collect();
         };
         let fixed = call.arguments().find(|&side| !self.has_unknown(side));
-        let fixed = fixed.filter(|&side| self.only_element(side).is_none()).map(|side| self.monad(NotEqual, side));
+        let fixed =
+            fixed.filter(|&side| self.only_element(side).is_none()).map(|side| self.monad(NotEqual, side));
         let own = fixed.and_then(|count| self.value(count)).filter(|&count| count <= MOST_ITEMS);
         let mut inner = || call.arguments().find_map(|side| with_stack(|| self.paired(side, None)));
-        let length = length.or(own.map(|count| count as usize)).or_else(|| inner().map(|items| items.len()))?;
+        let length =
+            length.or(own.map(|count| count as usize)).or_else(|| inner().map(|items| items.len()))?;
         let right = with_stack(|| self.paired(call.x, Some(length)))?;
         let left = call.w.map_or(Some(Vec::new()), |w| with_stack(|| self.paired(w, Some(length))))?;
-        Some((0..length).map(|index| self.open_call(call.f, left.get(index).copied(), right[index])).collect())
+        Some(
+            (0..length).map(|index| self.open_call(call.f, left.get(index).copied(), right[index])).collect(),
+        )
     }
 
     /// The parts joined, as a function of the unknown.

@@ -137,6 +137,23 @@ impl Graph<'_> {
         Some(Loop { first: call.x, step: self.open_call(step, call.w, state), turns, result: state })
     }
 
+    /// What an item of the state is at the end: what the condition says, what it always was, or else 0.
+    fn at_end(&mut self, item: Id, first: Id, step: Id, edge: Option<(Id, Id)>) -> Id {
+        let (step, first) = (self.node(self.unguarded(step)), self.node(first));
+        let mut pairs = step.children.iter().zip(&first.children).zip(0..);
+        let kept = pairs.find(|&((&next, &start), at)| {
+            let f = self.node(item).as_call().map(|call| self.op(call.f));
+            next == item
+                && !self.has_unknown(start)
+                && matches!(f, Some(&Op::Item { index, .. }) if index == at)
+        });
+        let kept = kept.filter(|_| step.op == Op::List).map(|((_, &start), _)| start);
+        edge.filter(|&(part, _)| part == item)
+            .map(|(_, value)| value)
+            .or(kept)
+            .unwrap_or_else(|| self.number(0.0))
+    }
+
     /// For an expression that is a function of a loop's last state: the loop; then that function, in a list
     /// after the parts of the state that it leaves out; and what those parts are if the loop used them up.
     pub(super) fn looped(&mut self, u: Id) -> Option<Findings> {
@@ -151,9 +168,7 @@ impl Graph<'_> {
         let edge = if let Turns::While(condition) = turns { self.edge(condition, false) } else { None };
         let left_out = items.iter().filter(|&&item| !self.holds(result, item));
         let mut left_out: Vec<Id> = left_out.copied().collect();
-        let spent =
-            |&item: &Id| edge.filter(|&(part, _)| part == item).map_or_else(|| self.number(0.0), |e| e.1);
-        let values: Vec<Id> = left_out.iter().map(spent).collect();
+        let values: Vec<Id> = left_out.iter().map(|&item| self.at_end(item, first, step, edge)).collect();
         // What is compared with a bound is an atom, which a join could not tell otherwise.
         if let Some((part, _)) = edge.filter(|&(_, value)| *self.op(value) != Op::List) {
             let atom = self.monad(Add, part);
