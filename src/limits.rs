@@ -57,11 +57,20 @@ pub(crate) const DERIVATION_DEPTH: usize = 25_000;
 /// Nodes in an expression for algebra to be tried on it.
 pub(crate) const ALGEBRA_NODES: usize = 3_000;
 
-/// Rounds of saturation with the laws of algebra, on one expression.
+/// Rounds of saturation with the laws, after each step of a solution.
 pub(crate) const LAW_ITERATIONS: usize = 8;
 
-/// Nodes in the e-graph that those rounds grow.
-pub(crate) const LAW_NODES: usize = 4_000;
+/// Nodes in an e-graph up to which the laws add to it.
+pub(crate) const LAW_NODES: usize = 1_500;
+
+/// Nodes in an e-graph up to which parts are recovered in it.
+pub(crate) const SATURATION_NODES: usize = 4_000;
+
+/// Rounds of recovery in one equation.
+pub(crate) const RECOVERY_ROUNDS: usize = 200;
+
+/// Nodes in an inverse for it to be simplified.
+pub(crate) const SIMPLIFIED_NODES: usize = 600;
 
 /// The most elements in an array made while a rule tries a function on sample arguments.
 pub(crate) const TRIAL_ELEMENTS: usize = 1 << 17;

@@ -8,6 +8,8 @@ use crate::eval::Interpreter;
 use crate::eval::inferred::inversion::Inversion;
 use crate::eval::system::SystemFunction;
 
+const MOST_CONDITIONS: usize = 12;
+
 /// Whether a function is called with a left argument. The two calls have different inverses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Valence {
@@ -29,6 +31,8 @@ impl Valence {
 #[derive(Clone)]
 pub struct Inverse {
     source: String,
+    plain: String,
+    domain: Vec<String>,
     valence: Valence,
     function: Value,
 }
@@ -40,17 +44,40 @@ impl Inverse {
         valence: Valence,
     ) -> array::Result<Inverse> {
         let source = inversion.text(interpreter)?;
+        let plain = inversion.plain_text(interpreter)?;
+        let conditions = inversion.conditions(interpreter, MOST_CONDITIONS).into_iter();
+        let domain =
+            conditions.filter(|condition| !condition.is_inner).map(|condition| condition.test).collect();
         let function = SystemFunction::new("(inverse)", move |interpreter, w, x| match (valence, &w) {
             (Valence::Monadic, Some(_)) => bail!("this inverse is monadic, so it takes no left argument"),
             (Valence::Dyadic, None) => bail!("this inverse is dyadic, so it needs a left argument"),
             _ => inversion.run(interpreter, w, x),
         });
-        Ok(Inverse { source, valence, function: Value(function.into()) })
+        Ok(Inverse { source, plain, domain, valence, function: Value(function.into()) })
     }
 
     /// One BQN function on one line, which runs on any implementation.
     pub fn source(&self) -> &str {
         &self.source
+    }
+
+    /// The formula alone, with no guard and no check. It agrees with [`Inverse::source`], to rounding,
+    /// wherever its argument is a result of the function; elsewhere its value means nothing.
+    ///
+    /// ```
+    /// use obverse::{Engine, Valence};
+    ///
+    /// let inverse = Engine::new().invert("{π×𝕩⋆2}", Valence::Monadic)?;
+    /// assert_eq!((inverse.plain(), inverse.domain()), ("{√𝕩÷π}", &["𝕩≥0".to_owned()][..]));
+    /// # Ok::<(), obverse::Error>(())
+    /// ```
+    pub fn plain(&self) -> &str {
+        &self.plain
+    }
+
+    /// Tests in BQN that every result of the function passes: where [`Inverse::plain`] holds, as far as is known.
+    pub fn domain(&self) -> &[String] {
+        &self.domain
     }
 
     /// The kind of call that it undoes.

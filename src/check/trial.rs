@@ -9,7 +9,7 @@ use super::under::is_track;
 use super::watchdog::Watchdog;
 use super::{Counterexample, Tally};
 use crate::array::{Error, ErrorKind, Result, Value, depth};
-use crate::derive::{Cause, Options};
+use crate::derive::{Cause, Checking, Options};
 use crate::eval::Interpreter;
 use crate::eval::inferred::Query;
 use crate::eval::inferred::inversion::{Inversion, source_of};
@@ -148,7 +148,13 @@ impl<'a> Tester<'a> {
     pub(super) fn options(&self) -> Options {
         let without_user = self.interpreter.inferred.options().without_user;
         let strict = without_user && self.rule.tier == Tier::Spec;
-        Options { strict, favoured: Some(Rc::clone(self.rule)), without_user }
+        Options {
+            strict,
+            favoured: Some(Rc::clone(self.rule)),
+            without_user,
+            checking: Checking::Never,
+            is_shown: false,
+        }
     }
 
     /// A derivation that uses the rule, if the query has one.

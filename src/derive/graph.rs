@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::oracle::{Oracle, Property, Question, Reply};
 use super::summary::{LAST_LEVEL, Summaries, Summary};
 use crate::limits::{DERIVATION_NODES, DERIVATION_STEPS};
-use crate::rules::term::{Call, Level, Node, Op, Places, Side, Terms};
+use crate::rules::term::{Call, Level, NO_PREIMAGE, Node, Op, Places, Side, Terms};
 use crate::syntax::glyph::{Mod1, Prim};
 
 /// A budget that ran out.
@@ -24,6 +24,8 @@ pub(crate) struct Graph<'a> {
     oracle: &'a mut dyn Oracle,
     replies: FxHashMap<(Id, Question), Reply>,
     pub(crate) places: FxHashMap<Id, Places>,
+    /// How numbers that have been computed were written, by their bits.
+    spellings: FxHashMap<u64, Id>,
     steps: usize,
     /// Once set, every walk returns at once with a result that is thrown away.
     pub(crate) exhausted: Option<Budget>,
@@ -31,8 +33,8 @@ pub(crate) struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub(crate) fn new(oracle: &'a mut dyn Oracle) -> Self {
-        let (replies, places) = Default::default();
-        Graph { egraph: EGraph::default(), oracle, replies, places, steps: 0, exhausted: None }
+        let (replies, places, spellings) = Default::default();
+        Graph { egraph: EGraph::default(), oracle, replies, places, spellings, steps: 0, exhausted: None }
     }
 
     /// An empty graph with the same oracle.
@@ -117,6 +119,48 @@ impl<'a> Graph<'a> {
     pub(crate) fn dyad(&mut self, w: Id, prim: Prim, x: Id) -> Id {
         let f = self.leaf(Op::Prim(prim));
         self.call(f, Some(w), x)
+    }
+
+    /// The items of a list of this length.
+    pub(crate) fn items_of(&mut self, list: Id, length: usize) -> Vec<Id> {
+        let item = |index: u32| {
+            let f = self.leaf(Op::Item { index, length: length as u32 });
+            self.call(f, None, list)
+        };
+        (0..length as u32).map(item).collect()
+    }
+
+    /// What stands for a part that saturation has recovered from the result `y`.
+    pub(crate) fn recovered(&mut self, index: u32, is_atom: bool, y: Id) -> Id {
+        let f = self.leaf(Op::Recovered { index, is_atom });
+        self.call(f, None, y)
+    }
+
+    /// The number, which may be printed as the term that it came from.
+    pub(crate) fn spelled_as(&mut self, number: f64, term: Id) -> Id {
+        let known = self.spellings.get(&number.to_bits()).copied();
+        if self.literal(term).is_none()
+            && known.is_none_or(|known| self.summary(term).height < self.summary(known).height)
+        {
+            self.spellings.insert(number.to_bits(), term);
+        }
+        self.number(number)
+    }
+
+    pub(crate) fn spelling(&self, literal: Id) -> Option<Id> {
+        self.spellings.get(&self.literal(literal)?.to_bits()).copied()
+    }
+
+    /// Whether the term is the answer for a piece that has no root.
+    pub(crate) fn is_nothing(&self, mut id: Id) -> bool {
+        loop {
+            id = match self.op(id) {
+                Op::Error(message) => return **message == *NO_PREIMAGE,
+                Op::Call | Op::Lambda(_) => self.child(id, 0),
+                Op::Guard => self.child(id, 2),
+                _ => return false,
+            };
+        }
     }
 
     /// The node that made the class. Its children are older than it, so these nodes form no cycle.

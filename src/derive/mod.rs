@@ -5,6 +5,7 @@ mod directed;
 mod finish;
 mod graph;
 pub(crate) mod oracle;
+mod saturate;
 pub(crate) mod scalar;
 mod substitute;
 mod summary;
@@ -17,10 +18,13 @@ use egg::Id;
 
 pub(crate) use self::directed::blame::{Cause, Stuck};
 use self::directed::{Certainty, Search, Solution};
+use self::finish::Conclusion;
+pub(crate) use self::finish::{Checking, Doubts};
 pub(crate) use self::graph::Budget;
 use self::graph::{Export, Graph};
 use self::oracle::Oracle;
-use crate::rules::rule::{Rule, Tier};
+pub(crate) use self::saturate::Progress;
+use crate::rules::rule::{Head, Rule, Tier};
 use crate::rules::set::{Reach, RuleSet};
 use crate::rules::term::{Op, Side, Terms};
 use crate::syntax::span::Span;
@@ -49,11 +53,22 @@ pub(crate) struct Options {
     pub(crate) favoured: Option<Rc<Rule>>,
     /// Leave out the user's rules, but for the favoured one.
     pub(crate) without_user: bool,
+    pub(crate) checking: Checking,
+    /// The answer is to be shown, so it may depend on the values of the function's constants.
+    pub(crate) is_shown: bool,
 }
 
 pub(crate) struct Derivation {
     /// Its last term is the result: one lambda, holding `Stuck` where a part has no inverse.
     pub(crate) function: Terms,
+    /// The formula alone, which is right wherever its argument is a result of the function.
+    pub(crate) plain: Terms,
+    /// The formula with all of its guards and no check: what says why a call has failed.
+    pub(crate) guarded: Terms,
+    /// Set if `function` ends in the check.
+    pub(crate) doubts: Option<Doubts>,
+    /// The laws that simplified it.
+    pub(crate) laws: Vec<Rc<Rule>>,
     /// Whether the result rests on no assumed domain and no user's rule.
     pub(crate) is_exact: bool,
     /// The steps that gave the result, each before those that it needed.
@@ -63,6 +78,7 @@ pub(crate) struct Derivation {
     pub(crate) notes: Terms,
 }
 
+#[derive(Clone)]
 pub(crate) struct Step {
     pub(crate) rule: Rc<Rule>,
     pub(crate) goal: Id,
@@ -107,22 +123,32 @@ fn attempt(
     if solution.blame.is_some() && !is_last && search.graph.exhausted.is_none() {
         return None;
     }
-    let function = search.graph.finish(solution.function, left.is_some(), reach == Reach::Extended);
-    let mut derivation = report(&search, function, &solution, goal);
+    let stated = search.goal(goal, left);
+    let conclusion = if stated.head == Head::Undo && search.is_beyond(&solution) {
+        search.concluded(&stated, &solution)
+    } else {
+        Conclusion::unchecked(search.graph.finish(solution.function, 0, left.is_some()))
+    };
+    let function = conclusion.guarded;
+    let mut derivation = report(&search, conclusion, &solution, goal);
     if let (None, Some(cause)) = (&derivation.stuck, search.certain_failure(function)) {
         derivation.stuck = Some(Stuck { cause, goal: derivation.notes.root(), span: Span::NONE });
     }
     Some(derivation)
 }
 
-fn report(search: &Search, function: Id, solution: &Solution, goal: Id) -> Derivation {
+fn report(search: &Search, conclusion: Conclusion, solution: &Solution, goal: Id) -> Derivation {
     let mut notes = Export::default();
     if let Some(stuck) = search.exhaustion(goal, &mut notes) {
         let mut function = Terms::default();
         let body = function.leaf(Op::Stuck);
         function.add(Op::Lambda(0), &[body]);
         return Derivation {
+            plain: function.clone(),
+            guarded: function.clone(),
             function,
+            doubts: None,
+            laws: Vec::new(),
             is_exact: false,
             steps: Vec::new(),
             stuck: Some(stuck),
@@ -130,10 +156,13 @@ fn report(search: &Search, function: Id, solution: &Solution, goal: Id) -> Deriv
         };
     }
     // A part without an inverse may have turned out never to be called.
-    let blame = solution.blame.as_ref().filter(|_| search.graph.summary(function).has_stuck);
+    let blame = solution.blame.as_ref().filter(|_| search.graph.summary(conclusion.guarded).has_stuck);
     let stuck = blame.map(|blame| blame.export(&search.graph, &mut notes));
     let steps = solution.step.map_or_else(Vec::new, |root| search.steps_from(root, &mut notes));
-    let is_exact =
-        stuck.is_none() && solution.step.is_some_and(|step| search.certainty(step) >= Certainty::Exact);
-    Derivation { function: search.graph.export(function), is_exact, steps, stuck, notes: notes.terms }
+    let is_exact = stuck.is_none()
+        && !search.has_skipped_piece
+        && solution.step.is_some_and(|step| search.certainty(step) >= Certainty::Exact);
+    let Conclusion { function, plain, guarded, doubts, laws } = conclusion;
+    let [function, plain, guarded] = [function, plain, guarded].map(|term| search.graph.export(term));
+    Derivation { function, plain, guarded, doubts, laws, is_exact, steps, stuck, notes: notes.terms }
 }

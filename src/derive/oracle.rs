@@ -34,6 +34,7 @@ pub(crate) enum Property {
     Atom,
     Character,
     Number,
+    Finite,
     One,
     Zero,
     Nonzero,
@@ -51,6 +52,7 @@ impl Property {
         match self {
             Property::Atom | Property::Number => true,
             Property::Character => false,
+            Property::Finite => n.is_finite(),
             Property::One => n == 1.0,
             Property::Zero => n == 0.0,
             Property::Nonzero => n != 0.0,

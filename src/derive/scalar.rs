@@ -18,6 +18,18 @@ pub(crate) enum Scalar {
     Keep,
 }
 
+impl Scalar {
+    pub(crate) fn of_system(path: &Arc<str>) -> Option<Scalar> {
+        (path.starts_with("math.") && &**path != "math.sum").then(|| Scalar::Math(Arc::clone(path)))
+    }
+}
+
+/// The short decimal that lies within the last bits of a computed number, or else the number.
+pub(crate) fn without_noise(number: f64) -> f64 {
+    let short: f64 = format!("{number:.11e}").parse().unwrap_or(number);
+    if number.fract() != 0.0 && (short - number).abs() <= 4.5e-16 * number.abs() { short } else { number }
+}
+
 /// A scalar call. `×˜x` is seen as `x×x`.
 #[derive(Clone, Debug)]
 pub(crate) struct ScalarCall {
@@ -52,7 +64,13 @@ pub(crate) fn is_scalar(prim: Prim, dyadic: bool) -> bool {
 
 /// Reads a scalar call from nodes that `node` looks up.
 pub(crate) fn scalar_call<'a>(node: impl Fn(Id) -> &'a Node, id: Id) -> Option<ScalarCall> {
-    let Call { f, w, x } = node(id).as_call()?;
+    scalar_call_of(&node, node(id).as_call()?)
+}
+
+pub(crate) fn scalar_call_of<'a>(
+    node: impl Fn(Id) -> &'a Node,
+    Call { f, w, x }: Call,
+) -> Option<ScalarCall> {
     let operand = || &node(node(f).children[0]).op;
     let function = match &node(f).op {
         &Op::Prim(prim) if is_scalar(prim, w.is_some()) => Scalar::Prim(prim),
@@ -63,9 +81,7 @@ pub(crate) fn scalar_call<'a>(node: impl Fn(Id) -> &'a Node, id: Id) -> Option<S
             }
             _ => return None,
         },
-        Op::System(path) if path.starts_with("math.") && &**path != "math.sum" => {
-            Scalar::Math(Arc::clone(path))
-        }
+        Op::System(path) => Scalar::of_system(path)?,
         Op::Builtin(Builtin::Keep) => Scalar::Keep,
         _ => return None,
     };
@@ -89,6 +105,9 @@ pub(crate) fn fold(prim: Prim, w: Option<f64>, x: f64) -> Option<f64> {
         (Subtract, Some(w)) => w - x,
         (Multiply | And, Some(w)) => w * x + 0.0,
         (Divide, Some(w)) => w / x + 0.0,
+        (Power, Some(w)) if w.fract() == 0.0 && (0.0..=53.0).contains(&x) && x.fract() == 0.0 => {
+            Some(w.powi(x as i32)).filter(|power| power.abs() <= 9e15)?
+        }
         (Floor, Some(w)) => w.min(x),
         (Ceiling, Some(w)) => w.max(x),
         (Less, Some(w)) => truth(w < x),
@@ -115,6 +134,23 @@ impl Graph<'_> {
         }) && (self.scalar_call(id).is_some() || self.is_plain_atom(id))
     }
 
+    /// The scalar calls that a term is made of, and their arguments.
+    pub(crate) fn scalar_parts(&self, id: Id) -> Vec<Id> {
+        let calls = self.subterms(id, |id| self.scalar_call(id).is_some());
+        let arguments = calls.iter().filter_map(|&id| self.scalar_call(id)).flat_map(|call| call.arguments());
+        arguments.chain(calls.iter().copied()).collect()
+    }
+
+    /// Whether the term is scalar arithmetic on items of the unknown.
+    pub(crate) fn is_scalar_in_items(&self, id: Id) -> bool {
+        let is_item =
+            |id: Id| self.node(id).as_call().is_some_and(|call| matches!(self.op(call.f), Op::Item { .. }));
+        self.scalar_parts(id)
+            .into_iter()
+            .chain([id])
+            .all(|id| !self.has_unknown(id) || is_item(id) || self.scalar_call(id).is_some())
+    }
+
     fn is_plain_atom(&self, id: Id) -> bool {
         let node = self.node(id);
         match node.op {
@@ -123,8 +159,12 @@ impl Graph<'_> {
             _ => matches!(
                 node.as_call().map(|call| (self.op(call.f), call.w.is_some())),
                 Some(
-                    (Op::Prim(Match) | Op::Builtin(Builtin::Near), _)
-                        | (Op::Prim(Shape), true)
+                    (
+                        Op::Prim(Match)
+                            | Op::Builtin(Builtin::Near | Builtin::Close)
+                            | Op::Recovered { is_atom: true, .. },
+                        _
+                    ) | (Op::Prim(Shape), true)
                         | (Op::Prim(Equal | NotEqual), false)
                 )
             ),

@@ -1,12 +1,12 @@
 //! Blocks: their statements, their names, and their predicates.
 
 use egg::Id;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::function::class_of_name;
 use super::phrase::{Class, Phrase, spaced};
 use super::{Printer, UNKNOWN};
-use crate::rules::term::{Level, Op, Side};
+use crate::rules::term::{Builtin, Level, Op, Side};
 
 /// One body of a block.
 #[derive(Default)]
@@ -22,6 +22,8 @@ pub(super) struct Scope {
     /// The items that the body uses: the list, its length and the index.
     wanted: Vec<(Id, u32, u32)>,
     spells_argument: bool,
+    /// For each conditional, the terms inside it that the body computes anyway, and so names first.
+    reused: FxHashMap<Id, Vec<Id>>,
 }
 
 impl Printer<'_> {
@@ -64,11 +66,19 @@ impl Printer<'_> {
 
     /// The guards and predicates that a body starts with, its result, and the body to try if they fail.
     fn spine(&self, mut id: Id) -> (Vec<Id>, Id, Option<Id>) {
-        let (mut checks, mut otherwise) = (Vec::new(), None);
+        let (mut checks, mut otherwise): (Vec<Id>, _) = (Vec::new(), None);
+        let is_tested = |checks: &[Id], id: Id| {
+            let tests = checks
+                .iter()
+                .filter(|&&check| self.terms[check].op == Op::Guard)
+                .map(|&check| self.terms[check].children[0]);
+            tests.clone().any(|test| test > id) && self.terms.reachable(tests)[usize::from(id)]
+        };
         loop {
             let node = &self.terms[id];
             let rest = match node.op {
                 Op::Guard => node.children[2],
+                Op::If if is_tested(&checks, id) => return (checks, id, otherwise),
                 Op::If if *otherwise.get_or_insert(node.children[2]) == node.children[2] => node.children[1],
                 _ => return (checks, id, otherwise),
             };
@@ -132,7 +142,53 @@ impl Printer<'_> {
                 _ => pending.extend(&node.children),
             }
         }
+        if !self.is_note && checks.iter().all(|&check| self.terms[check].op == Op::Guard) {
+            self.find_reused(&mut scope);
+        }
         scope
+    }
+
+    fn find_reused(&self, scope: &mut Scope) {
+        let mut conditionals: Vec<Id> =
+            scope.uses.keys().copied().filter(|&id| self.terms[id].op == Op::If).collect();
+        conditionals.sort_unstable();
+        for conditional in conditionals {
+            // Its first condition always runs too, so what that shares with the body can be named outside.
+            let (mut pending, mut seen, mut reused) =
+                (self.terms[conditional].children.to_vec(), FxHashSet::default(), Vec::new());
+            while let Some(id) = pending.pop() {
+                let node = &self.terms[id];
+                match scope.uses.get_mut(&id) {
+                    _ if !seen.insert(id) || node.op.is_function() || self.levels[usize::from(id)] == 0 => {}
+                    Some(uses) if !node.children.is_empty() => {
+                        *uses += 1;
+                        reused.push(id);
+                    }
+                    _ => pending.extend(&node.children),
+                }
+            }
+            reused.sort_unstable();
+            scope.reused.insert(conditional, reused);
+        }
+    }
+
+    /// A conditional as a value: a block that is called on `𝕩` where it needs no other name, or else an immediate one.
+    pub(super) fn conditional(&mut self, id: Id) -> Phrase {
+        let scope = self.scopes.last_mut();
+        let (reused, level) = scope.map_or((None, None), |scope| (scope.reused.remove(&id), scope.level));
+        reused.iter().flatten().for_each(|&part| _ = self.value(part));
+        let own = |side| {
+            level
+                .and_then(|level| self.terms.nodes().iter().position(|node| node.op == Op::Arg(level, side)))
+                .filter(|&index| self.terms.reachable([id])[index])
+        };
+        if let (Some(x), w, true) =
+            (own(Side::Right), own(Side::Left), reused.is_some_and(|reused| reused.is_empty()))
+        {
+            let (x, w) = (self.value(Id::from(x)), w.map(|w| self.value(Id::from(w))));
+            return Phrase::call(w, Phrase::function(format!("{{{}}}", self.bodies(id, level).text)), x);
+        }
+        Phrase::atom(format!("{{{}}}", self.bodies(id, None).text))
     }
 
     pub(super) fn is_shared(&self, id: Id) -> bool {
@@ -152,7 +208,10 @@ impl Printer<'_> {
         let node = &self.terms[condition];
         let message =
             Some(message).filter(|&id| !matches!(&self.terms[id].op, Op::Text(text) if text.is_empty()));
-        let message = message.map(|id| self.spelling.leaf(&self.terms[id].op));
+        // This test fails by itself where the shapes differ, so no message could be relied on.
+        let is_close =
+            node.as_call().is_some_and(|call| self.terms[call.f].op == Op::Builtin(Builtin::Close));
+        let message = message.filter(|_| !is_close).map(|id| self.spelling.leaf(&self.terms[id].op));
         let assert = Phrase::function("!");
         let statement = match node.op {
             Op::Succeeds => self.value(node.children[0]),

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::block::Scope;
 use self::phrase::{Class, Phrase};
 use crate::limits::{PRINTED_BYTES, with_stack};
-use crate::rules::term::{Builtin, Call, Level, Levels, Op, Preference, Side, Terms, UNKNOWN};
+use crate::rules::term::{Builtin, Call, Level, Levels, Op, Preference, RESULT, Side, Terms, UNKNOWN};
 
 /// An expression longer than this gets a name, so that a long chain reads as a series of steps.
 const LONGEST_EXPRESSION: usize = 160;
@@ -21,6 +21,7 @@ const DEEPEST_NOTE: usize = 20;
 
 /// The same tests as the backend's.
 const NEAR: &str = "{𝕨≡𝕩 ? 1 ; 0<𝕨⌊○≡𝕩 ? 𝕨≡○≢𝕩 ? ∧´⥊𝕨𝕊¨𝕩 ; 1‿1≡•Type¨𝕨‿𝕩 ? (|𝕨-𝕩)≤1e¯12+1e¯9×𝕨⌊○|𝕩 ; 0}";
+const CLOSE: &str = "{𝕨≡𝕩 ? 1 ; 𝕨≡○(=˜)𝕩 ? =˜⊸≡(|𝕨-𝕩)<1e¯9×1e¯3⌈⌈´∘⥊⚇1⍟≡|𝕨}";
 const KEEP: &str = "{𝕨 ? 𝕩 ; ¯∞}⚇0";
 
 /// What only the evaluator knows: how values are written.
@@ -164,6 +165,9 @@ impl<'a> Printer<'a> {
             if let Op::Item { index, length } = self.terms[f].op {
                 return self.item(index, length, x);
             }
+            if let Op::Recovered { index, .. } = self.terms[f].op {
+                return Phrase::atom(if index == RESULT { "y" } else { "…" });
+            }
             let x = self.value(x);
             let f = self.term(f, Some(w.is_some()));
             return Phrase::call(w.map(|w| self.value(w)), f, x);
@@ -176,10 +180,7 @@ impl<'a> Printer<'a> {
                 self.guard(id);
                 self.value(node.children[2])
             }
-            Op::If => {
-                let cases = self.bodies(id, None).text;
-                Phrase::atom(format!("{{{cases}}}"))
-            }
+            Op::If => self.conditional(id),
             // Unlike ∧´⥊, this reaches into nested arrays.
             Op::All => Phrase::call(None, Phrase::new("=˜⊸≡", Class::Derived), self.value(node.children[0])),
             Op::Succeeds => {
@@ -215,8 +216,11 @@ impl<'a> Printer<'a> {
             Builtin::Open => ("Open", None),
             Builtin::Cell => ("Cell", None),
             Builtin::Value => ("Value", None),
+            Builtin::Close if !self.is_note => return Phrase::function(CLOSE),
+            Builtin::Close => ("Near", None),
             Builtin::Blend => ("Blend", None),
             Builtin::Whole => ("Whole", None),
+            Builtin::ForLists => ("ForLists", None),
             Builtin::Edge => ("Edge", None),
             Builtin::Near => ("Near", Some(NEAR)),
             Builtin::Keep => ("Keep", Some(KEEP)),

@@ -32,7 +32,7 @@ macro_rules! facts {
 
 facts! {
     // Values
-    Constant(Value) Known(Value) Atom(Value) Number(Value) Character(Value) Integer(Value) Natural(Value)
+    Constant(Value) Known(Value) Atom(Value) Array(Value) Number(Value) Character(Value) Integer(Value) Natural(Value)
     Positive(Value) Negative(Value) Nonzero(Value) Zero(Value) Odd(Value) Even(Value)
 
     // Kinds of function
@@ -57,6 +57,8 @@ facts! {
     // Recursion and loops
     Recursive(Function) Unfolded(Function, Function, Found) Edge(Function, Found, Found)
     Looped(Function, Found, Found, Found)
+    Cases(Function, Found, Found, Found) Places(Function, Found, Found, Found) Horner(Function, Found)
+    Moves(Function) Plain(Function) Calls(Function, Function)
 
     // Algebra
     Polynomial(Function, Found) Ratio(Function, Found, Found) RatioIn(Function, Function, Found, Found)

@@ -30,6 +30,17 @@ pub(crate) enum Method {
     Numeric,
 }
 
+impl Method {
+    pub(crate) fn cheaper(self) -> Option<Method> {
+        match self {
+            Method::Formula => None,
+            Method::Special => Some(Method::Formula),
+            Method::Matrix => Some(Method::Special),
+            Method::Numeric => Some(Method::Matrix),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Rule {
     pub(crate) name: String,

@@ -184,6 +184,13 @@ impl RuleSet {
         &self.contents(file).definitions
     }
 
+    pub(crate) fn is_built_in(&self, rule: &Rule) -> bool {
+        let holds = |file: &&RuleFile| {
+            (file.base..=file.base + file.text.len() as u32).contains(&rule.name_span.start)
+        };
+        self.files.iter().find(holds).is_some_and(|file| file.is_built_in)
+    }
+
     pub(crate) fn has_tier(&self, tier: Tier) -> bool {
         self.files.iter().any(|file| file.tier == tier)
     }

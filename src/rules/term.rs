@@ -14,6 +14,13 @@ pub(crate) type Level = u8;
 /// What a guard says when it has nothing more exact to say.
 pub(crate) const NO_PREIMAGE: &str = "no argument gives this result";
 
+/// What the final check says: where the inverse finds every argument that there is, and where it may not.
+pub(crate) const OUT_OF_RANGE: &str = "out of range";
+pub(crate) const NOT_FOUND: &str = "no argument found";
+
+/// The index of the `Op::Recovered` that an explanation shows for the function's result.
+pub(crate) const RESULT: u32 = 0;
+
 /// Which arguments a term mentions: a bit for each level.
 pub(crate) type Levels = u64;
 
@@ -156,6 +163,8 @@ pub(crate) enum Builtin {
     Value,
     /// Match, within the tolerance of verified results.
     Near,
+    /// The same for numbers that have been mixed, so that each may be off by a share of the largest.
+    Close,
     /// `𝕩` where `𝕨` is 1, and `¯∞` elsewhere.
     Keep,
     /// `c Blend a‿b`: `a` where `c` is 1 and `b` elsewhere, element by element.
@@ -164,6 +173,8 @@ pub(crate) enum Builtin {
     Whole,
     /// Marks the bound of a clamp that only takes back rounding.
     Edge,
+    /// `a ForLists b` is `b`, which for a list is known to be `a`. The plain formula is for lists.
+    ForLists,
 }
 
 impl Op {
@@ -309,6 +320,11 @@ impl Terms {
     pub(crate) fn call(&mut self, prim: Prim, w: Option<Id>, x: Id) -> Id {
         let f = self.leaf(Op::Prim(prim));
         self.push(Call { f, w, x }.node())
+    }
+
+    /// Puts one leaf in place of another, in the terms from `start` on.
+    pub(crate) fn relabel(&mut self, start: usize, old: &Op, new: &Op) {
+        self.nodes[start..].iter_mut().filter(|node| node.op == *old).for_each(|node| node.op = new.clone());
     }
 
     pub(crate) fn nodes(&self) -> &[Node] {

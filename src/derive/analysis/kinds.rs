@@ -123,6 +123,32 @@ impl Graph<'_> {
         }
     }
 
+    /// Whether the expression only puts the elements of the unknown in other places, beside constants.
+    pub(crate) fn moves(&mut self, u: Id) -> bool {
+        self.unknown_parts(u).into_iter().all(|id| with_stack(|| self.step_moves(id)))
+    }
+
+    fn step_moves(&mut self, id: Id) -> bool {
+        let Some(Call { f, w, x }) = self.node(id).as_call() else {
+            return matches!(self.op(id), Op::Unknown | Op::List) || self.op(id).is_function();
+        };
+        let is_free = w.is_none_or(|w| !self.has_unknown(w));
+        match self.op(f) {
+            Op::Prim(Join | Couple | Pair | ShiftBefore | ShiftAfter) | Op::Item { .. } => true,
+            &Op::Prim(prim) => moves_elements(prim, w.is_some()) && is_free,
+            Op::Mod1(Mod1::Fold | Mod1::Insert) => *self.op(self.child(f, 0)) == Op::Prim(Join),
+            Op::Mod1(Mod1::Each | Mod1::Table | Mod1::Cells) | Op::Mod2(Mod2::Rank | Mod2::Repeat)
+                if !self.has_unknown(f) =>
+            {
+                let once = self.open_call(self.child(f, 0), w, x);
+                self.subterms(once, |part| self.has_unknown(part) && part != x && Some(part) != w)
+                    .into_iter()
+                    .all(|id| self.step_moves(id))
+            }
+            _ => false,
+        }
+    }
+
     pub(crate) fn is_shape_only(&mut self, u: Id) -> bool {
         self.dependence(u, &mut FxHashMap::default()) == Dependence::Shape
     }

@@ -4,7 +4,9 @@
 //! analysis: whatever a derivation reads, the cache must check again before it reuses the result.
 
 mod bits;
+mod cases;
 mod codes;
+mod digits;
 mod domain;
 mod elements;
 pub(crate) mod interval;
@@ -33,7 +35,7 @@ use crate::limits::ALGEBRA_NODES;
 use crate::rules::fact::Fact;
 use crate::rules::rule::TRACK;
 use crate::rules::term::{Op, SlotKind};
-use crate::syntax::glyph::{Mod1, Mod2};
+use crate::syntax::glyph::{Mod1, Mod2, Prim};
 
 /// The terms that a fact gives, in the order of its arguments.
 pub(crate) type Findings = SmallVec<[Id; 4]>;
@@ -72,6 +74,13 @@ impl Search<'_, '_> {
                 let is_manageable =
                     self.graph.summary(expression).unknowns <= MOST_CASES || fact == Fact::Part;
                 parts.retain(|&id| is_manageable && matches!(self.graph.op(id), Op::Call | Op::If));
+                let is_symmetric = |prim| matches!(prim, Prim::Equal | Prim::NotEqual);
+                let calls: Vec<_> = parts.iter().filter_map(|&id| self.graph.prim_call(id)).collect();
+                for (prim, w, x) in
+                    calls.into_iter().filter(|&(prim, ..)| fact == Fact::Part && is_symmetric(prim))
+                {
+                    parts.extend(w.map(|w| self.graph.dyad(x, prim, w)));
+                }
                 parts
             }
             Fact::Through => {
@@ -145,6 +154,15 @@ impl Search<'_, '_> {
                     || !matches!(self.graph.op(subject), Op::Body | Op::Lambda(_))
                         && self.is_bound_as_value(subject, goal)
             }
+            Fact::Array => {
+                let rank = self.graph.monad(Prim::Match, subject);
+                matches!(self.graph.op(subject), Op::List | Op::Text(_))
+                    || self.graph.is(rank, Property::Positive)
+            }
+            Fact::Calls => {
+                let parts = self.graph.subterms(subject, |_| true);
+                parts.iter().filter_map(|&id| self.graph.node(id).as_call()).any(|call| call.f == given[1])
+            }
             Fact::Same => subject == given[1],
             Fact::Mentions => match *self.graph.op(given[1]) {
                 Op::Prim(prim) => self.graph.summary(subject).mentions_prim(prim),
@@ -184,6 +202,11 @@ impl Search<'_, '_> {
                 let &Op::Item { index, length } = self.graph.op(function) else { return None };
                 return Some([index, length].into_iter().map(|n| self.graph.number(f64::from(n))).collect());
             }
+            Fact::Horner => return self.graph.horner_radix(function),
+            Fact::Cases => {
+                let expression = self.expression(function, goal);
+                return self.graph.cases(expression);
+            }
             Fact::Body if *self.graph.op(function) == Op::Body => return None,
             Fact::Body => {
                 let expression = self.expression(function, goal);
@@ -206,6 +229,9 @@ impl Search<'_, '_> {
             Fact::ShapeOnly => graph.is_shape_only(u),
             Fact::Single => graph.is_single(u),
             Fact::Linear => graph.is_linear(u),
+            Fact::Moves => graph.moves(u),
+            Fact::Plain => graph.is_plain(u),
+            Fact::Places => return graph.places(u),
             Fact::Boolean => graph.is_boolean(u),
             Fact::Increasing => graph.is_increasing(u),
             Fact::Split => return graph.split(u),

@@ -165,7 +165,7 @@ impl Graph<'_> {
         )
     }
 
-    pub(super) fn coefficients(&mut self, u: Id, variable: Id) -> Option<Polynomial> {
+    pub(crate) fn coefficients(&mut self, u: Id, variable: Id) -> Option<Polynomial> {
         let Ratio { above, below } = self.rational(u, variable)?;
         let &[divisor] = &below[..] else { return None };
         Some(

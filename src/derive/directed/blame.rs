@@ -6,6 +6,7 @@ use egg::Id;
 
 use super::{Goal, Search};
 use crate::derive::graph::{Budget, Export, Graph};
+use crate::derive::saturate::Progress;
 use crate::rules::rule::{Ground, Head, Outcome, Rule, Tier};
 use crate::rules::term::{Op, SlotKind};
 use crate::syntax::glyph::Mod1;
@@ -27,6 +28,8 @@ pub(crate) enum Cause {
     /// The function fails whenever it is called in this valence.
     Fails(String),
     NoRule,
+    /// The same, where saturation has recovered some parts.
+    Missing(Progress),
     /// A user's rule leads back to the goal that it started from.
     Loop(Rc<Rule>),
     Budget(Budget, Option<Rc<Rule>>),
@@ -71,7 +74,22 @@ impl Blame {
         if let Cause::Declared { variables, .. } = &mut stuck.cause {
             variables.iter_mut().for_each(|(_, id)| *id = notes.add(graph, *id));
         }
+        if let Cause::Missing(Progress { recovered, missing }) = &mut stuck.cause {
+            recovered.iter_mut().chain(missing).for_each(|id| *id = notes.add(graph, *id));
+        }
         stuck
+    }
+
+    /// Adds what saturation found out, unless there is a better reason.
+    pub(super) fn informed(mut self, goal: &Goal, progress: Progress, guard: Option<&Op>) -> Blame {
+        match (&self.stuck.cause, guard) {
+            (Cause::NoRule, Some(message)) => return Blame::of_guard(goal, message),
+            (Cause::NoRule, None) if !progress.recovered.is_empty() => {
+                Rc::make_mut(&mut self.stuck).cause = Cause::Missing(progress)
+            }
+            _ => {}
+        }
+        self
     }
 }
 
@@ -211,6 +229,9 @@ impl Search<'_, '_> {
     /// Why a finished inverse fails for every argument, if it does.
     pub(crate) fn certain_failure(&mut self, function: Id) -> Option<Cause> {
         let body = self.graph.child(function, 0);
+        if self.graph.is_nothing(body) {
+            return Some(Cause::Guard("every piece of the function is flat, or is never reached".to_owned()));
+        }
         let message = self.failed_constant_guard(body, true)?;
         Some(Cause::Guard(text_of(self.graph.op(message))))
     }

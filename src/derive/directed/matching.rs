@@ -101,7 +101,7 @@ impl Search<'_, '_> {
     }
 
     /// The first bindings under which every condition holds.
-    fn satisfy(
+    pub(crate) fn satisfy(
         &mut self,
         form: &Form,
         conditions: &[Condition],

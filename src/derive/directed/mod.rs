@@ -1,24 +1,27 @@
-//! Saturation, directed by goals.
+//! The search that goals direct, through the tables of inverses.
 //!
 //! A goal is an application such as `𝕨 F⁼ 𝕩`. Rules are matched only against goals that are new, in
-//! their order, and the first whose own goals can all be solved joins the goal's class. So each goal
+//! their order, and the cheapest whose own goals can all be solved joins the goal's class. So each goal
 //! is searched once, and a chain costs time in proportion to its length.
 
 pub(crate) mod blame;
 mod matching;
 mod resolve;
+mod route;
 
 use std::rc::Rc;
 
 use egg::Id;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::blame::Blame;
+pub(crate) use self::matching::Bindings;
 use super::graph::{Budget, Export, Graph};
 use super::oracle::Property;
+use super::saturate::Book;
 use super::{Options, Step};
 use crate::limits::{DERIVATION_DEPTH, with_stack};
-use crate::rules::rule::{Form, Head, Outcome, Rule, Tier};
+use crate::rules::rule::{Form, Head, Method, Outcome, Rule, Tier};
 use crate::rules::set::{Reach, RuleSet};
 use crate::rules::term::{Level, Op, Side};
 
@@ -53,33 +56,86 @@ pub(crate) enum Certainty {
     Unique,
 }
 
+/// What an answer costs. The lesser is the better: by its method, and then by how sure it is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Quality {
+    pub(crate) method: Method,
+    pub(crate) certainty: Certainty,
+}
+
+impl Quality {
+    pub(crate) const BEST: Quality = Quality { method: Method::Formula, certainty: Certainty::Unique };
+
+    pub(crate) fn of_rule(rule: &Rule) -> Quality {
+        let certainty = match rule.taking {
+            _ if rule.tier == Tier::User || rule.assuming.is_some() => Certainty::Assumed,
+            Some(_) => Certainty::Exact,
+            None => Certainty::Unique,
+        };
+        Quality { method: rule.method, certainty }
+    }
+
+    fn and(self, other: Quality) -> Quality {
+        Quality { method: self.method.max(other.method), certainty: self.certainty.min(other.certainty) }
+    }
+}
+
+impl Ord for Quality {
+    fn cmp(&self, other: &Quality) -> std::cmp::Ordering {
+        self.method.cmp(&other.method).then(other.certainty.cmp(&self.certainty))
+    }
+}
+
+impl PartialOrd for Quality {
+    fn partial_cmp(&self, other: &Quality) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// A goal, whether it is put to the tables alone, and the dearest method allowed.
+type Attempt = (Id, bool, Method);
+
 struct Record {
     step: Step,
-    certainty: Certainty,
+    quality: Quality,
 }
 
 pub(crate) struct Search<'a, 'r> {
     pub(crate) graph: Graph<'a>,
     pub(crate) rules: &'r RuleSet,
     pub(crate) reach: Reach,
-    options: &'r Options,
+    pub(crate) options: &'r Options,
     /// Whether a failure will be reported, and so is worth explaining.
     explains: bool,
     favoured: Option<Rc<Rule>>,
     records: Vec<Record>,
     /// The goals being solved, with their depths.
-    active: FxHashMap<Id, usize>,
+    active: FxHashMap<(Id, bool), usize>,
     /// The rule being tried at each depth.
     trying: Vec<Option<Rc<Rule>>>,
     /// The least depth of an active goal that the current one has run into.
     lowest_cycle: usize,
-    failures: FxHashMap<Id, Solution>,
+    failures: FxHashMap<Attempt, Solution>,
     /// The rule most to blame for a budget running out.
     culprit: Option<Rc<Rule>>,
     /// The goals that the rule being tried states itself. Any others came with the function.
     stated: Vec<Id>,
     /// The laws that the conditions of the rule being tried have used.
     pub(crate) laws_used: Vec<Rc<Rule>>,
+    book: Option<Rc<Book>>,
+    /// The dearest method that is still worth trying.
+    pub(crate) ceiling: Method,
+    /// The last is an expression that is put to the tables, and not saturated, nor is any that it peels down to.
+    pub(crate) for_tables: Vec<Id>,
+    /// How many of the active goals are an Undo. The answer to the outermost is the one that is checked.
+    undo_depth: usize,
+    saturation_depth: usize,
+    /// How many parts saturation has recovered.
+    pub(crate) recovered: u32,
+    /// Whether a flat piece has been left out, so that a result may have arguments that are not found.
+    pub(crate) has_skipped_piece: bool,
+    /// The message of a guard on constants that has kept a recovery from firing.
+    failed_guard: Option<Id>,
 }
 
 impl<'a, 'r> Search<'a, 'r> {
@@ -105,10 +161,18 @@ impl<'a, 'r> Search<'a, 'r> {
             culprit: None,
             stated: Vec::new(),
             laws_used: Vec::new(),
+            book: None,
+            ceiling: Method::Numeric,
+            for_tables: Vec::new(),
+            undo_depth: 0,
+            saturation_depth: 0,
+            recovered: 0,
+            has_skipped_piece: false,
+            failed_guard: None,
         }
     }
 
-    fn goal(&mut self, mut function: Id, w: Option<Id>) -> Goal {
+    pub(crate) fn goal(&mut self, mut function: Id, w: Option<Id>) -> Goal {
         let operand = self.graph.child(function, 0);
         if *self.graph.op(operand) == Op::Body && self.graph.node(function).children.len() == 1 {
             let expression = self.graph.open(operand, None);
@@ -123,14 +187,18 @@ impl<'a, 'r> Search<'a, 'r> {
     }
 
     pub(crate) fn solve(&mut self, function: Id, w: Option<Id>) -> Solution {
+        let is_for_tables = self.is_for_tables(function);
         let goal = self.goal(function, w);
-        if let Some((step, function)) = self.graph.extract(goal.id) {
+        let attempt = (goal.id, is_for_tables, self.ceiling);
+        if let Some((step, function)) = self.graph.extract(goal.id)
+            && self.quality(step).method <= self.ceiling
+        {
             return Solution { function, step: Some(step), blame: None };
         }
-        if let Some(failure) = self.failures.get(&goal.id) {
+        if let Some(failure) = self.failures.get(&attempt) {
             return failure.clone();
         }
-        if let Some(&depth) = self.active.get(&goal.id) {
+        if let Some(&depth) = self.active.get(&(goal.id, is_for_tables)) {
             self.lowest_cycle = self.lowest_cycle.min(depth);
             let blame = self.blame_cycle(&goal, depth);
             return self.unsolved(blame);
@@ -139,21 +207,26 @@ impl<'a, 'r> Search<'a, 'r> {
         if depth >= DERIVATION_DEPTH {
             self.graph.exhaust(Budget::Depth);
         }
-        self.active.insert(goal.id, depth);
+        self.active.insert((goal.id, is_for_tables), depth);
         self.trying.push(None);
         let outer_cycle = std::mem::replace(&mut self.lowest_cycle, usize::MAX);
-        let solution = with_stack(|| self.try_rules(&goal));
+        self.undo_depth += usize::from(goal.head == Head::Undo);
+        let solution = with_stack(|| self.routed(&goal, is_for_tables));
+        self.undo_depth -= usize::from(goal.head == Head::Undo);
         if self.graph.exhausted.is_some() && self.culprit.is_none() {
             self.culprit = self.busiest_rule();
         }
         self.trying.pop();
-        self.active.remove(&goal.id);
+        self.active.remove(&(goal.id, is_for_tables));
         match solution {
-            Solution { step: Some(step), blame: None, function } => {
+            // What the tables alone give may not be the best that there is.
+            Solution { step: Some(step), blame: None, function }
+                if !is_for_tables || self.quality(step).method == Method::Formula =>
+            {
                 self.graph.answer(goal.id, step, function)
             }
             // A failure that came of meeting an outer goal may not hold once that goal is solved.
-            _ if self.lowest_cycle >= depth => drop(self.failures.insert(goal.id, solution.clone())),
+            _ if self.lowest_cycle >= depth => drop(self.failures.insert(attempt, solution.clone())),
             _ => {}
         }
         self.lowest_cycle = outer_cycle.min(self.lowest_cycle);
@@ -180,8 +253,26 @@ impl<'a, 'r> Search<'a, 'r> {
         self.options.favoured.as_ref()
     }
 
-    fn try_rules(&mut self, goal: &Goal) -> Solution {
-        let mut partial = None;
+    pub(crate) fn book(&mut self) -> Rc<Book> {
+        if self.book.is_none() {
+            let is_favoured =
+                |rule: &&Rc<Rule>| self.favoured().is_some_and(|favoured| Rc::ptr_eq(rule, favoured));
+            let others = self.in_force().filter(|rule| !is_favoured(rule));
+            self.book = Some(Rc::new(Book::of(self.favoured().into_iter().chain(others))));
+        }
+        self.book.clone().unwrap_or_default()
+    }
+
+    /// The cheapest answer of the rules that pass the test. Of equally cheap ones it is the first.
+    fn try_rules(&mut self, goal: &Goal, admits: fn(&Rule) -> bool) -> Solution {
+        let outer = self.ceiling;
+        let solution = self.try_in_order(goal, admits);
+        self.ceiling = outer;
+        solution
+    }
+
+    fn try_in_order(&mut self, goal: &Goal, admits: fn(&Rule) -> bool) -> Solution {
+        let (mut partial, mut best) = (None, None);
         let mut blames = Vec::new();
         let favoured = self.favoured().filter(|_| self.favoured.is_some());
         'rules: for (rule, is_favoured) in
@@ -189,7 +280,8 @@ impl<'a, 'r> Search<'a, 'r> {
         {
             for form in &rule.forms {
                 let Outcome::Result(result) = form.outcome else { continue };
-                if !self.could_match(form, goal) || !self.graph.spend() {
+                let is_due = is_favoured || (admits(rule) && rule.method <= self.ceiling);
+                if !is_due || !self.could_match(form, goal) || !self.graph.spend() {
                     continue;
                 }
                 if let Some(slot) = self.trying.last_mut() {
@@ -201,7 +293,15 @@ impl<'a, 'r> Search<'a, 'r> {
                     self.explains && partial.is_none() && (rule.tier == Tier::Spec || is_favoured);
                 let attempt = self.try_form(rule, form, result, goal, is_lenient);
                 match attempt {
-                    Some(Solution { blame: None, .. }) => return attempt.expect("just matched"),
+                    Some(Solution { blame: None, step, .. }) => {
+                        let is_final = is_favoured || rule.overrides || rule.tier == Tier::User;
+                        match step.and_then(|step| self.quality(step).method.cheaper()).filter(|_| !is_final)
+                        {
+                            Some(cheaper) => (best, self.ceiling) = (attempt, cheaper),
+                            None => return attempt.expect("just matched"),
+                        }
+                        continue;
+                    }
                     Some(ref failure) => blames.extend(failure.blame.clone()),
                     None => {}
                 }
@@ -212,6 +312,9 @@ impl<'a, 'r> Search<'a, 'r> {
                     break 'rules;
                 }
             }
+        }
+        if let Some(best) = best {
+            return best;
         }
         let blame = self.blame(goal, blames);
         match partial {
@@ -249,19 +352,59 @@ impl<'a, 'r> Search<'a, 'r> {
         {
             return Some(self.unsolved(blame));
         }
-        let own = match rule.taking {
-            _ if rule.tier == Tier::User || rule.assuming.is_some() => Certainty::Assumed,
-            Some(_) => Certainty::Exact,
-            None => Certainty::Unique,
-        };
-        let certainty = resolved.needs.iter().map(|&step| self.certainty(step)).fold(own, Certainty::min);
         if let (Some(blame), false) = (&resolved.blame, is_lenient) {
             return Some(self.unsolved(blame.clone()));
         }
-        let step = Step { rule: Rc::clone(rule), goal: goal.id, result, needs: resolved.needs, laws };
-        self.records.push(Record { step, certainty });
+        let quality = Quality::of_rule(rule);
+        let step = self.record(
+            Step { rule: Rc::clone(rule), goal: goal.id, result, needs: resolved.needs, laws },
+            quality,
+        );
         let function = self.graph.add(Op::Lambda(goal.level), &[resolved.term]);
-        Some(Solution { function, step: Some(self.records.len() - 1), blame: resolved.blame })
+        Some(Solution { function, step: Some(step), blame: resolved.blame })
+    }
+
+    /// A value of a recovery: as the rule states it, with its goals solved, and the steps that did so.
+    pub(crate) fn worked_out(
+        &mut self,
+        rule: &Rule,
+        form: &Form,
+        value: Id,
+        bindings: &Bindings,
+        goal: &Goal,
+    ) -> Option<(Id, Id, Vec<usize>)> {
+        self.stated.clear();
+        let stated = self.instantiate(form, value, bindings, goal, rule.tier != Tier::User);
+        let mut failed = self.failed_constant_guard(stated, false);
+        let resolved =
+            failed.is_none().then(|| self.resolve(stated, false)).filter(|resolved| resolved.blame.is_none());
+        failed = failed.or_else(|| self.failed_constant_guard(resolved.as_ref()?.term, true));
+        self.failed_guard = self.failed_guard.or(failed);
+        resolved.filter(|_| failed.is_none()).map(|resolved| (stated, resolved.term, resolved.needs))
+    }
+
+    /// A term with parts of the user's function in it, ready to be run.
+    pub(crate) fn as_forwards(&mut self, term: Id) -> Id {
+        self.stated.clear();
+        let depth = std::mem::take(&mut self.undo_depth);
+        let ceiling = std::mem::replace(&mut self.ceiling, Method::Numeric);
+        let resolved = self.resolve(term, true).term;
+        (self.undo_depth, self.ceiling) = (depth, ceiling);
+        resolved
+    }
+
+    pub(crate) fn record(&mut self, step: Step, own: Quality) -> usize {
+        let quality = step.needs.iter().map(|&need| self.quality(need)).fold(own, Quality::and);
+        self.records.push(Record { step, quality });
+        self.records.len() - 1
+    }
+
+    pub(crate) fn step(&self, index: usize) -> &Step {
+        &self.records[index].step
+    }
+
+    pub(crate) fn quality_with(&self, rule: &Rule, needs: &[usize]) -> Quality {
+        needs.iter().map(|&need| self.quality(need)).fold(Quality::of_rule(rule), Quality::and)
     }
 
     /// The message of a guard that is about constants alone, and fails.
@@ -286,20 +429,29 @@ impl<'a, 'r> Search<'a, 'r> {
     }
 
     pub(crate) fn certainty(&self, step: usize) -> Certainty {
-        self.records[step].certainty
+        self.quality(step).certainty
+    }
+
+    pub(crate) fn quality(&self, step: usize) -> Quality {
+        self.records[step].quality
+    }
+
+    /// A step and those that it needed, each once, in the order in which they act.
+    pub(crate) fn steps_behind(&self, root: usize) -> Vec<usize> {
+        let (mut seen, mut order, mut pending) = (FxHashSet::default(), Vec::new(), vec![root]);
+        while let Some(index) = pending.pop() {
+            if seen.insert(index) {
+                order.push(index);
+                pending.extend(self.records[index].step.needs.iter().rev());
+            }
+        }
+        order
     }
 
     /// The steps that a step needed, itself first, each once.
     pub(crate) fn steps_from(&self, root: usize, notes: &mut Export) -> Vec<Step> {
-        let mut positions = FxHashMap::default();
-        let (mut order, mut pending) = (Vec::new(), vec![root]);
-        while let Some(index) = pending.pop() {
-            if let std::collections::hash_map::Entry::Vacant(position) = positions.entry(index) {
-                position.insert(order.len());
-                order.push(&self.records[index].step);
-                pending.extend(self.records[index].step.needs.iter().rev());
-            }
-        }
+        let order = self.steps_behind(root);
+        let positions: FxHashMap<usize, usize> = order.iter().copied().zip(0..).collect();
         let export = |step: &Step| Step {
             rule: Rc::clone(&step.rule),
             goal: notes.add(&self.graph, step.goal),
@@ -307,6 +459,6 @@ impl<'a, 'r> Search<'a, 'r> {
             needs: step.needs.iter().map(|need| positions[need]).collect(),
             laws: step.laws.clone(),
         };
-        order.into_iter().map(export).collect()
+        order.into_iter().map(|index| self.step(index)).map(export).collect()
     }
 }

@@ -75,6 +75,13 @@ impl Search<'_, '_> {
         for child in &mut node.children {
             *child = self.visit(*child, Use::AsValue, state);
         }
+        if let (Op::Choice(_), &[first, second]) = (&node.op, &node.children[..]) {
+            match [first, second].map(|branch| self.graph.is_nothing(branch)) {
+                [true, _] => return second,
+                [_, true] => return first,
+                _ => {}
+            }
+        }
         self.graph.push(node)
     }
 
@@ -144,6 +151,11 @@ impl Search<'_, '_> {
         }
         let solution = self.solve(function, w);
         state.needs.extend(solution.step.filter(|step| !state.needs.contains(step)));
+        let is_outermost = self.undo_depth == 0 && *self.graph.op(function) == Op::Mod1(Mod1::Undo);
+        if is_outermost && solution.blame.is_none() && self.is_beyond(&solution) {
+            let goal = self.goal(function, w);
+            return self.concluded(&goal, &solution).function;
+        }
         state.blame = state.blame.take().or(solution.blame);
         solution.function
     }

@@ -7,8 +7,9 @@ use egg::Id;
 use rustc_hash::FxHashSet;
 
 use super::guard::Guard;
-use super::{Frame, Normalizer, Region};
-use crate::derive::analysis::interval::Ranges;
+use super::{Frame, Mode, Normalizer, Region};
+use crate::derive::analysis::interval::{Interval, Ranges};
+use crate::derive::graph::Graph;
 use crate::derive::scalar::Scalar;
 use crate::rules::term::{Builtin, NO_PREIMAGE, Op, Preference};
 use crate::syntax::glyph::Prim;
@@ -17,9 +18,9 @@ use crate::syntax::glyph::Prim;
 const TOGETHER: usize = 5;
 
 #[derive(Clone)]
-struct Candidate {
-    guards: Vec<Guard>,
-    value: Id,
+pub(crate) struct Candidate {
+    pub(crate) guards: Vec<Guard>,
+    pub(crate) value: Id,
 }
 
 enum Candidates {
@@ -37,6 +38,15 @@ impl Candidates {
         }
     }
 
+    /// Whether the first valid candidate is always the one to take.
+    fn is_in_order(&self) -> bool {
+        match self {
+            Candidates::One(_) => true,
+            Candidates::First(first, second) => first.is_in_order() && second.is_in_order(),
+            Candidates::Greatest(_) => false,
+        }
+    }
+
     fn flat(mut self) -> Vec<Candidate> {
         self.each().into_iter().map(|candidate| candidate.clone()).collect()
     }
@@ -45,6 +55,17 @@ impl Candidates {
 /// Whether `other` can only be valid when `candidate` is.
 fn covers(candidate: &Candidate, other: &Candidate) -> bool {
     candidate.guards.iter().all(|guard| other.guards.iter().any(|theirs| theirs.condition == guard.condition))
+}
+
+impl Graph<'_> {
+    /// Every way to make the choices in a term, if they are few.
+    pub(crate) fn candidates(&mut self, term: Id) -> Option<Vec<Candidate>> {
+        let mut normalizer = Normalizer { keeps_candidates: true, ..Normalizer::new(self, Mode::Finish) };
+        let (region, value) = normalizer.enter(|this| this.run(term, Default::default()));
+        let roots = region.guards.iter().map(|guard| guard.condition).chain([value]);
+        roots.into_iter().all(|root| normalizer.choices_in(root).len() <= TOGETHER).then_some(())?;
+        normalizer.expand(Candidate { guards: region.guards, value }, &[]).map(Candidates::flat)
+    }
 }
 
 impl Normalizer<'_, '_> {
@@ -162,6 +183,7 @@ impl Normalizer<'_, '_> {
             (first, second) => return first.or(second),
         };
         Some(match (self.graph.op(choice), self.direction(candidate.value, choice)) {
+            _ if self.keeps_candidates => Candidates::First(Box::new(first), Box::new(second)),
             (Op::Choice(Preference::First), _) | (Op::Choice(Preference::Above), Some(true)) => {
                 in_order(first, second)
             }
@@ -217,7 +239,7 @@ impl Normalizer<'_, '_> {
     fn unclamped(&mut self, mut value: Id, known: &[Id]) -> Id {
         while let Some((prim @ (Prim::Floor | Prim::Ceiling), Some(bound), inner)) =
             self.graph.prim_call(value)
-            && let Some(bound) = self.graph.literal(bound)
+            && let Some(bound) = self.graph.literal(self.graph.without_edge(bound))
         {
             let range = Ranges::given(self.graph, known).of(self.graph, inner);
             if !(if prim == Prim::Floor { range.high <= bound } else { range.low >= bound }) {
@@ -233,7 +255,7 @@ impl Normalizer<'_, '_> {
         let mut rises = true;
         while value != part {
             let call = self.graph.scalar_call(value)?;
-            let sign = |id| self.graph.literal(id).map(|number| number > 0.0);
+            let sign = |id| self.graph.literal(self.graph.without_edge(id)).map(|number| number > 0.0);
             let (inner, keeps) = match (call.function, call.w) {
                 (Scalar::Log | Scalar::Prim(Prim::Root | Prim::Power), None) => (call.x, true),
                 (Scalar::Prim(Prim::Subtract), None) => (call.x, false),
@@ -287,65 +309,117 @@ impl Normalizer<'_, '_> {
                 .for_each(|candidate| candidate.guards.retain(|guard| guard.condition != shared.condition));
         }
         let is_whole = |guard: &Guard| *self.graph.op(guard.condition) != Op::All;
-        if all.iter().any(|candidate| candidate.guards.iter().any(is_whole)) {
+        let by_predicates = all.iter().any(|candidate| candidate.guards.iter().any(is_whole));
+        let is_expected =
+            all.iter().flat_map(|candidate| &candidate.guards).all(|guard| self.is_expected(guard));
+        let message = if is_expected { Op::Expected } else { Op::Text };
+        let message = self.graph.leaf(message(NO_PREIMAGE.into()));
+        if !by_predicates && let Some(valid) = self.any_valid(&all) {
+            guards.push(Guard { condition: self.graph.add(Op::All, &[valid]), message });
+        }
+        if candidates.is_in_order() {
+            self.drop_idle_tests(candidates.each());
+        }
+        if by_predicates {
             let failure = self.graph.leaf(Op::Error(NO_PREIMAGE.into()));
-            return self.by_predicates(candidates, failure);
+            return self.by_predicates(candidates, failure, message);
         }
-        let (valid, value) = self.by_element(candidates);
-        if let Some(valid) = valid {
-            guards.push(Guard {
-                condition: self.graph.add(Op::All, &[valid]),
-                message: self.graph.text(NO_PREIMAGE),
-            });
-        }
-        value
+        self.by_element(candidates, None)
     }
 
-    /// Where an element has a valid candidate (`None` for everywhere), and the best one.
-    fn by_element(&mut self, candidates: Candidates) -> (Option<Id>, Id) {
-        let (parts, prefers_first) = match candidates {
-            Candidates::One(Candidate { guards, value }) => {
-                let tests: Vec<Id> =
-                    guards.iter().map(|guard| self.graph.child(guard.condition, 0)).collect();
-                return (tests.into_iter().reduce(|a, b| self.graph.dyad(a, Prim::And, b)), value);
-            }
-            Candidates::First(first, second) => (vec![*first, *second], true),
-            Candidates::Greatest(all) => (all.into_iter().map(Candidates::One).collect(), false),
-        };
-        let keep = self.graph.leaf(Op::Builtin(Builtin::Keep));
-        let mut best: Option<(Option<Id>, Id)> = None;
-        for part in parts {
-            let (valid, value) = self.by_element(part);
-            let counts = match best {
-                Some((Some(earlier), _)) if prefers_first => Some(match valid {
-                    Some(valid) => self.graph.dyad(valid, Prim::Greater, earlier),
-                    None => self.graph.monad(Prim::Not, earlier),
-                }),
-                Some((None, _)) if prefers_first => break,
-                _ => valid,
+    fn is_expected(&self, guard: &Guard) -> bool {
+        matches!(self.graph.op(guard.message), Op::Expected(_))
+    }
+
+    /// A bound that every later candidate keeps to as well decides nothing: past it, the final check fails.
+    fn drop_idle_tests(&mut self, mut all: Vec<&mut Candidate>) {
+        let mut later: Option<Vec<(Id, Interval)>> = None;
+        for candidate in all.iter_mut().rev() {
+            let own: Vec<(Id, Interval)> =
+                candidate.guards.iter().flat_map(|guard| self.graph.bounds_from(guard.condition)).collect();
+            let reach = |bounds: &[(Id, Interval)], term: Id| {
+                bounds
+                    .iter()
+                    .filter(|(id, _)| *id == term)
+                    .fold(Interval::ALL, |range, (_, other)| range.meet(*other))
             };
-            let kept = counts.map_or(value, |counts| self.graph.call(keep, Some(counts), value));
-            best = Some(match best {
-                Some((earlier, so_far)) => (
-                    earlier.zip(valid).map(|(a, b)| self.graph.dyad(a, Prim::Or, b)),
-                    self.graph.dyad(so_far, Prim::Ceiling, kept),
-                ),
-                None => (valid, kept),
-            });
+            if let Some(later) = &later {
+                candidate.guards.retain(|guard| {
+                    let test = if *self.graph.op(guard.condition) == Op::All {
+                        self.graph.child(guard.condition, 0)
+                    } else {
+                        guard.condition
+                    };
+                    let is_one_test = self.graph.prim_call(test).is_some_and(|(prim, ..)| prim != Prim::And);
+                    let is_idle = |&(term, range): &(Id, Interval)| {
+                        range != Interval::ALL && reach(later, term).meet(range) == reach(later, term)
+                    };
+                    !(self.is_expected(guard)
+                        && is_one_test
+                        && self.graph.bounds_from(test).iter().any(is_idle))
+                });
+            }
+            let widened = |&(term, _): &(Id, Interval)| {
+                (
+                    term,
+                    later
+                        .as_ref()
+                        .map_or(reach(&own, term), |later| reach(later, term).hull(reach(&own, term))),
+                )
+            };
+            later = Some(own.iter().map(widened).collect());
         }
-        best.expect("a choice has candidates")
+    }
+
+    /// Where an element passes a candidate's guards; `None` for everywhere.
+    fn valid(&mut self, candidate: &Candidate) -> Option<Id> {
+        let tests: Vec<Id> =
+            candidate.guards.iter().map(|guard| self.graph.child(guard.condition, 0)).collect();
+        tests.into_iter().reduce(|a, b| self.graph.dyad(a, Prim::And, b))
+    }
+
+    fn any_valid(&mut self, all: &[&mut Candidate]) -> Option<Id> {
+        let valid: Vec<Id> = all.iter().map(|candidate| self.valid(candidate)).collect::<Option<_>>()?;
+        valid.into_iter().reduce(|a, b| self.graph.dyad(a, Prim::Or, b))
+    }
+
+    /// The best valid candidate for each element, or else `otherwise`. With none, any value will do.
+    fn by_element(&mut self, mut candidates: Candidates, otherwise: Option<Id>) -> Id {
+        let valid = otherwise.and_then(|_| self.any_valid(&candidates.each()));
+        let value = match candidates {
+            Candidates::One(candidate) => candidate.value,
+            Candidates::First(first, second) => {
+                let second = self.by_element(*second, otherwise);
+                return self.by_element(*first, Some(second));
+            }
+            Candidates::Greatest(all) => {
+                let keep = self.graph.leaf(Op::Builtin(Builtin::Keep));
+                let kept = |candidate: &Candidate| {
+                    self.valid(candidate)
+                        .map_or(candidate.value, |valid| self.graph.call(keep, Some(valid), candidate.value))
+                };
+                let kept: Vec<Id> = all.iter().map(kept).collect();
+                kept.into_iter()
+                    .reduce(|a, b| self.graph.dyad(a, Prim::Ceiling, b))
+                    .expect("a choice has candidates")
+            }
+        };
+        let (Some(valid), Some(otherwise)) = (valid, otherwise) else { return value };
+        let (blend, both) =
+            (self.graph.leaf(Op::Builtin(Builtin::Blend)), self.graph.add(Op::List, &[value, otherwise]));
+        self.graph.call(blend, Some(valid), both)
     }
 
     /// For a function with an assertion or a predicate, which takes or refuses its argument whole.
-    fn by_predicates(&mut self, candidates: Candidates, otherwise: Id) -> Id {
+    fn by_predicates(&mut self, candidates: Candidates, otherwise: Id, message: Id) -> Id {
         match candidates {
             Candidates::One(candidate) => {
                 let tests = self.predicates(&candidate);
-                self.provided(&tests, candidate.value, otherwise)
+                self.provided(&tests, candidate.value, otherwise, message)
             }
             Candidates::First(first, second) => {
-                let second = self.by_predicates(*second, otherwise);
-                self.by_predicates(*first, second)
+                let second = self.by_predicates(*second, otherwise, message);
+                self.by_predicates(*first, second, message)
             }
             Candidates::Greatest(all) => {
                 all.iter().enumerate().rev().fold(otherwise, |rest, (index, candidate)| {
@@ -364,7 +438,7 @@ impl Normalizer<'_, '_> {
                             .reduce(|a, b| self.graph.dyad(a, Prim::And, b));
                         tests.extend(wins.map(|wins| self.graph.monad(Prim::Not, wins)));
                     }
-                    self.provided(&tests, candidate.value, rest)
+                    self.provided(&tests, candidate.value, rest, message)
                 })
             }
         }
@@ -393,9 +467,8 @@ impl Normalizer<'_, '_> {
     }
 
     /// The tests make one condition, so that `otherwise` is not written out once for each.
-    fn provided(&mut self, tests: &[Id], value: Id, otherwise: Id) -> Id {
-        if let Op::Error(message) = self.graph.op(otherwise).clone() {
-            let message = self.graph.leaf(Op::Text(message));
+    fn provided(&mut self, tests: &[Id], value: Id, otherwise: Id, message: Id) -> Id {
+        if matches!(self.graph.op(otherwise), Op::Error(_)) {
             return tests
                 .iter()
                 .rev()

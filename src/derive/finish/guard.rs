@@ -5,7 +5,7 @@ use egg::Id;
 use super::{Mode, Normalizer};
 use crate::derive::analysis::interval::Ranges;
 use crate::derive::oracle::Property;
-use crate::derive::scalar::{Scalar, is_comparison, mirrored};
+use crate::derive::scalar::{Scalar, is_comparison, mirrored, opposite};
 use crate::derive::tidy::is_power_of_two;
 use crate::rules::term::{Op, Side};
 use crate::syntax::glyph::Prim::{self, *};
@@ -15,9 +15,9 @@ use crate::syntax::glyph::{Mod1, Mod2};
 const REMEMBERED: usize = 24;
 
 #[derive(Clone, Copy)]
-pub(super) struct Guard {
-    pub(super) condition: Id,
-    pub(super) message: Id,
+pub(crate) struct Guard {
+    pub(crate) condition: Id,
+    pub(crate) message: Id,
 }
 
 impl Normalizer<'_, '_> {
@@ -80,6 +80,12 @@ impl Normalizer<'_, '_> {
     }
 
     fn simplest_test(&mut self, test: Id) -> Id {
+        if let Some((Not, None, inner)) = self.graph.prim_call(test)
+            && let Some((prim, Some(w), x)) = self.graph.prim_call(inner)
+            && let Some(opposite) = opposite(prim)
+        {
+            return self.graph.dyad(w, opposite, x);
+        }
         let Some((prim, Some(w), x)) = self.graph.prim_call(test) else { return test };
         let (w, x) = (self.measured_earlier(w), self.measured_earlier(x));
         if is_comparison(prim) && self.graph.literal(x) == Some(0.0) {

@@ -1,18 +1,23 @@
 //! Writes a function out as an expression in its arguments, with its guards gathered in front.
 
+mod check;
 mod choice;
+mod conclude;
 mod guard;
 mod list;
+mod range;
 
 use egg::Id;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::guard::Guard;
+pub(crate) use self::choice::Candidate;
+pub(crate) use self::conclude::{Checking, Conclusion, Doubts};
+pub(crate) use self::guard::Guard;
 use super::graph::Graph;
 use super::oracle::{Property, Question, Reply};
 use super::substitute::Substitution;
 use crate::limits::with_stack;
-use crate::rules::term::{Call, Op, Side, SlotKind};
+use crate::rules::term::{Call, Level, Op, Side, SlotKind};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
 
@@ -22,8 +27,6 @@ enum Mode {
     Open,
     /// For an answer that will be run or printed.
     Finish,
-    /// The same, with its arithmetic tidied. The specification's formulas stay as it gives them.
-    Tidy,
 }
 
 /// A stretch of code that runs whole or not at all.
@@ -39,6 +42,8 @@ struct Normalizer<'g, 'a> {
     mode: Mode,
     regions: Vec<Region>,
     serials: usize,
+    /// Whether a candidate is kept even if an earlier one is always valid.
+    keeps_candidates: bool,
     operands: FxHashMap<(Id, bool), Id>,
     /// Results so far. A lambda that has captured one need not evaluate it again.
     evaluated: FxHashSet<Id>,
@@ -65,17 +70,30 @@ impl Graph<'_> {
         if self.summary(expression).unknowns > 1 { self.with_literals(expression) } else { expression }
     }
 
+    /// The same with its constants left unread.
+    pub(crate) fn open_as_written(&mut self, function: Id, w: Option<Id>) -> Id {
+        let x = self.unknown();
+        self.open_call(function, w, x)
+    }
+
     pub(crate) fn open_call(&mut self, function: Id, w: Option<Id>, x: Id) -> Id {
         let w = w.map(|w| (w, Span::NONE));
         Normalizer::new(self, Mode::Open).region(|this| this.apply((function, Span::NONE), w, x))
     }
 
-    /// An answer as one lambda of level 0, with every answer inside it written out.
-    pub(crate) fn finish(&mut self, function: Id, dyadic: bool, tidies: bool) -> Id {
-        let mode = if tidies { Mode::Tidy } else { Mode::Finish };
-        let (w, x) = (dyadic.then(|| (self.arg(0, Side::Left), Span::NONE)), self.arg(0, Side::Right));
-        let body = Normalizer::new(self, mode).region(|this| this.apply((function, Span::NONE), w, x));
-        self.add(Op::Lambda(0), &[body])
+    /// An answer as one lambda of this level, with every answer inside it written out.
+    pub(crate) fn finish(&mut self, function: Id, level: Level, dyadic: bool) -> Id {
+        let (w, x) =
+            (dyadic.then(|| (self.arg(level, Side::Left), Span::NONE)), self.arg(level, Side::Right));
+        let body =
+            Normalizer::new(self, Mode::Finish).region(|this| this.apply((function, Span::NONE), w, x));
+        self.add(Op::Lambda(level), &[body])
+    }
+
+    /// The same for a call on terms that are finished already.
+    pub(super) fn finish_call(&mut self, function: Id, w: Option<Id>, x: Id) -> Id {
+        Normalizer::new(self, Mode::Finish)
+            .region(|this| this.apply((function, Span::NONE), w.map(|w| (w, Span::NONE)), x))
     }
 
     /// Algebra must see equal constants as one term, whichever slots they came in.
@@ -87,7 +105,12 @@ impl Graph<'_> {
                 continue;
             }
             if let Reply::Atom(op) = self.ask(id, Question::Atom) {
-                pairs.push((id, self.leaf(op)));
+                let literal = if let Op::Number(bits) = op {
+                    self.spelled_as(f64::from_bits(bits), id)
+                } else {
+                    self.leaf(op)
+                };
+                pairs.push((id, literal));
             } else if matches!(self.op(id), Op::Slot(_, SlotKind::Data)) {
                 match arrays.iter().take(16).find(|&&earlier| self.are_equal(earlier, id)) {
                     Some(&earlier) => pairs.push((id, earlier)),
@@ -102,7 +125,7 @@ impl Graph<'_> {
 impl<'g, 'a> Normalizer<'g, 'a> {
     fn new(graph: &'g mut Graph<'a>, mode: Mode) -> Self {
         let (regions, operands, evaluated) = Default::default();
-        Normalizer { graph, mode, regions, serials: 0, operands, evaluated }
+        Normalizer { graph, mode, regions, serials: 0, keeps_candidates: false, operands, evaluated }
     }
 
     fn enter(&mut self, work: impl FnOnce(&mut Self) -> Id) -> (Region, Id) {
@@ -372,9 +395,6 @@ impl<'g, 'a> Normalizer<'g, 'a> {
     }
 
     fn emit(&mut self, (f, span): Placed, w: Option<Placed>, x: Id) -> Id {
-        if self.mode == Mode::Tidy {
-            return self.graph.tidy_call(f, w.map(|w| w.0), x, true);
-        }
         let call = self.graph.call(f, w.map(|w| w.0), x);
         if self.mode == Mode::Open && !span.is_none() {
             self.graph.places.entry(call).or_insert([span, w.map_or(Span::NONE, |w| w.1), Span::NONE]);

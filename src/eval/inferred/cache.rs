@@ -133,7 +133,7 @@ impl Query<'_> {
         if let Some(Stuck { cause: Cause::Budget(Budget::Interrupted, _), .. }) = derivation.stuck {
             interpreter.check_interrupt()?;
         }
-        let plan = Plan::of_function(&derivation.function, interpreter)?;
+        let plan = Plan::of_derivation(&derivation, interpreter)?;
         Ok((
             Entry {
                 asked,

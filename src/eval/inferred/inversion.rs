@@ -49,7 +49,7 @@ fn without_guards(terms: &Terms, mut id: Id) -> Id {
 impl Inversion {
     /// The inverse under the interpreter's options. A refusal says so if the other valence has one.
     pub(crate) fn of(interpreter: &mut Interpreter, f: &Value, dyadic: bool) -> Result<Inversion> {
-        let options = interpreter.inferred.options.clone();
+        let options = Options { is_shown: true, ..interpreter.inferred.options.clone() };
         let query = Query::undo(f, dyadic);
         let (entry, slots) = query.derive(interpreter, &options)?;
         let Some(stuck) = &entry.derivation.stuck else {
@@ -93,12 +93,25 @@ impl Inversion {
 
     /// The rules and laws that gave it, in order, with repeats.
     pub(crate) fn rules(&self) -> impl Iterator<Item = &Rc<Rule>> {
-        self.entry.derivation.steps.iter().flat_map(|step| std::iter::once(&step.rule).chain(&step.laws))
+        self.entry
+            .derivation
+            .steps
+            .iter()
+            .flat_map(|step| std::iter::once(&step.rule).chain(&step.laws))
+            .chain(&self.entry.derivation.laws)
     }
 
     /// As one block that runs on any BQN.
     pub(crate) fn text(&self, interpreter: &mut Interpreter) -> Result<String> {
-        let terms = &self.entry.derivation.function;
+        self.printed(&self.entry.derivation.function, interpreter)
+    }
+
+    /// The same without its guards and its check.
+    pub(crate) fn plain_text(&self, interpreter: &mut Interpreter) -> Result<String> {
+        self.printed(&self.entry.derivation.plain, interpreter)
+    }
+
+    fn printed(&self, terms: &Terms, interpreter: &mut Interpreter) -> Result<String> {
         let mut values = Values::new(interpreter, &self.slots);
         let text = Printer::new(terms, &mut values).inverse(terms.root());
         values.failure.map_or_else(|| text.ok_or_else(too_long), Err)
@@ -124,7 +137,7 @@ impl Inversion {
 
     /// The guards that every call passes through, in order, and then the others; at most `most`.
     pub(crate) fn conditions(&self, interpreter: &mut Interpreter, most: usize) -> Vec<Condition> {
-        let terms = &self.entry.derivation.function;
+        let terms = &self.entry.derivation.guarded;
         let mut values = Values::new(interpreter, &self.slots);
         let mut printer = Printer::new(terms, &mut values);
         let is_guard = |id: &Id| terms[*id].op == Op::Guard;

@@ -22,6 +22,7 @@ use rustc_hash::FxHashMap;
 use self::cache::{Cache, Entry};
 use self::lower::captures::Captures;
 pub(crate) use self::plan::is_near;
+use self::refusal::Reason;
 pub(super) use self::site::Site;
 use self::sketch::Sketch;
 use super::{Holder, Interpreter};
@@ -128,6 +129,15 @@ impl<'a> Query<'a> {
             // What has no inverse for every 𝕨 may have one for this 𝕨.
             Some(w) if entry.derivation.stuck.is_some() && self.modifier == Some(Mod1::Undo) => {
                 self.run_for_left(interpreter, w, x)
+            }
+            // An assumption that failed for every 𝕨 may not be needed for this one.
+            Some(w) if entry.derivation.doubts.is_some_and(|doubts| doubts.of_check) => {
+                match self.run_entry(interpreter, entry, slots, (Some(w.clone()), x.clone()), holder) {
+                    Err(error) if Reason::of(&error).is_some() => self
+                        .run_for_left(interpreter, w, x)
+                        .map_err(|own| if own.kind == ErrorKind::Ordinary { error } else { own }),
+                    result => result,
+                }
             }
             w => self.run_entry(interpreter, entry, slots, (w, x), holder),
         })

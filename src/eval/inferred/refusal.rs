@@ -9,11 +9,12 @@ use super::samples::{Sampled, Witness, shown};
 use super::spelling::Values;
 use crate::array::places::Mismatch;
 use crate::array::{Error, ErrorKind, Result, Value, display};
-use crate::derive::{Budget, Cause, Options, Stuck};
+use crate::derive::{Budget, Cause, Options, Progress, Stuck};
 use crate::eval::{Holder, Interpreter};
 use crate::limits::{BLOCK_LEVELS, DERIVATION_DEPTH, DERIVATION_NODES, DERIVATION_STEPS, SAMPLE_CALLS};
 use crate::print::Printer;
 use crate::rules::rule::{Ground, Rule, Tier};
+use crate::rules::term::{NO_PREIMAGE, NOT_FOUND, OUT_OF_RANGE};
 use crate::rules::translate::Problem;
 use crate::syntax::glyph::Mod1;
 
@@ -26,6 +27,8 @@ pub enum Reason {
     LosesInformation,
     /// No argument gives this result.
     OutOfRange,
+    /// The inverse found no argument, but it assumes a domain or only searches, so there may be one.
+    NotFound,
     /// An inverse may exist, but no rule derives it.
     NoRule,
     /// The function prints, changes a variable, or depends on more than its arguments.
@@ -63,9 +66,33 @@ pub(crate) fn witness_of(error: &Error) -> Option<&Witness> {
 
 /// For a guard that fails.
 pub(super) fn out_of_range(message: &str) -> Error {
+    if message == NOT_FOUND {
+        return Reason::NotFound.error("no inverse: no argument was found that gives this result".to_owned());
+    }
+    let message = if message == OUT_OF_RANGE { NO_PREIMAGE } else { message };
     let message =
         if message.is_empty() { "an assertion of the function rules out this result" } else { message };
     Reason::OutOfRange.error(format!("no inverse: out of range: {message}"))
+}
+
+/// The same failure, where it shows only that the inverse's own assumptions do not give the result.
+pub(super) fn in_doubt(error: &Error, assumptions: &str) -> Error {
+    let cause = error
+        .message
+        .strip_prefix("no inverse: out of range: ")
+        .filter(|cause| !cause.starts_with(NO_PREIMAGE));
+    let value = error
+        .message
+        .find(" (")
+        .filter(|_| Reason::of(error).is_some())
+        .map_or("", |at| &error.message[at..]);
+    let message = match cause {
+        Some(cause) => format!("no inverse: no argument was found: {cause}"),
+        None => format!("no inverse: no argument was found that gives this result{value}"),
+    };
+    let mut doubted = Reason::NotFound.error(message);
+    doubted.help = (!assumptions.is_empty()).then(|| format!("the inverse assumes {assumptions}"));
+    doubted
 }
 
 pub(super) fn of_mismatch(mismatch: Mismatch) -> Error {
@@ -213,6 +240,15 @@ impl Query<'_> {
                 (Reason::Budget, message, help)
             }
             Cause::NoRule | Cause::Cycle | Cause::Opaque(_) => no_rule(interpreter),
+            Cause::Missing(Progress { recovered, missing }) => {
+                let (reason, message, help) = no_rule(interpreter);
+                let mut listed = |parts: Vec<_>| {
+                    parts.into_iter().map(|id| note(interpreter, id)).collect::<Vec<_>>().join(" and ")
+                };
+                let (recovered, missing) = (listed(recovered), listed(missing));
+                let found = format!("the result gives {recovered}, but no rule gets {missing} from that");
+                (reason, message, help.map(|help| format!("{found}\n{help}")))
+            }
         };
         // That a part loses information says nothing of the whole, which may keep it another way.
         let witness = match (reason == Reason::LosesInformation).then(|| self.witness(interpreter)) {

@@ -216,8 +216,10 @@ impl Site {
             Question::Undo(_) => Query::undo(&function, is_dyadic),
             Question::Under(..) => Query::under(&function, is_dyadic),
         };
-        let entry =
-            query.entry_with_slots(slots, interpreter)?.filter(|entry| entry.derivation.stuck.is_none());
+        let entry = query.entry_with_slots(slots, interpreter)?.filter(|entry| {
+            let may_retry = is_dyadic && entry.derivation.doubts.is_some_and(|doubts| doubts.of_check);
+            entry.derivation.stuck.is_none() && !may_retry
+        });
         // A call further out may be running the entry that is known.
         if let Ok(mut known) = self.known.try_borrow_mut() {
             let is_settled =

@@ -87,6 +87,9 @@ impl<'a> Values<'a> {
     fn unmeasured(&mut self, value: &Value) -> Result<Phrase> {
         Ok(match value {
             Value::Number(number) if number.get().is_nan() => Phrase::new("0÷0", Class::Expression),
+            Value::Number(number) if number.get().abs() == std::f64::consts::PI => {
+                Phrase::atom(if number.get() < 0.0 { "¯π" } else { "π" })
+            }
             Value::Number(number) => Phrase::atom(display::number(number.get())),
             Value::Char(code) if code.get() == 0 => Phrase::atom("@"),
             Value::Char(code) => match character(code.get()) {

@@ -81,6 +81,7 @@ impl RuleDialect<'_> {
             (Role::Function, "value") => builtin(Builtin::Value),
             (Role::Function, "near") => builtin(Builtin::Near),
             (Role::Function, "blend") => builtin(Builtin::Blend),
+            (Role::Function, "forlists") => builtin(Builtin::ForLists),
             (Role::Function, "whole") => builtin(Builtin::Whole),
             (Role::Function, "else") => Meaning::Form(Form::Choice(Preference::First)),
             (Role::Function, "greatest") => Meaning::Form(Form::Choice(Preference::Greatest)),

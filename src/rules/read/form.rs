@@ -3,7 +3,7 @@
 use egg::Id;
 
 use super::dialect::{Part, RuleDialect, Surroundings};
-use super::entry::{span_of, split_arguments, split_before, word};
+use super::entry::{Format, span_of, split_arguments, split_before, word};
 use super::{Pieces, parse, quoted, unquote};
 use crate::rules::fact::{Fact, Parameter};
 use crate::rules::pattern::Matcher;
@@ -211,7 +211,16 @@ impl<'a> Reader<'a> {
             return Err(missing_left(span));
         }
         self.translator.dialect.part = part;
+        let start = self.translator.terms.nodes().len();
         let translated = self.translator.term(expr, self.scope);
+        if self.surroundings.format == Format::Two {
+            // What `Provided` asks only chooses among candidates, and the final check does the rest.
+            self.translator.terms.relabel(
+                start,
+                &Op::Text(NO_PREIMAGE.into()),
+                &Op::Expected(NO_PREIMAGE.into()),
+            );
+        }
         if let Some(fault) = self.translator.dialect.fault.take() {
             return Err(fault);
         }

@@ -50,8 +50,9 @@ pub(in crate::eval::inferred) fn leaf(op: &Op) -> Option<Value> {
                 Builtin::Cell => super::through::open_cell,
                 Builtin::Value => super::through::value_at,
                 // Finishing writes these out. Until then only a constant is ever computed with one.
-                Builtin::Whole | Builtin::Edge => |_, _, x| Ok(x),
+                Builtin::Whole | Builtin::Edge | Builtin::ForLists => |_, _, x| Ok(x),
                 Builtin::Blend => return None,
+                Builtin::Close => |_, w, x| Ok(w.is_some_and(|w| is_close(&w, &x)).into()),
                 Builtin::Near => |_, w, x| Ok(w.is_some_and(|w| is_near(&w, &x)).into()),
                 Builtin::Keep => |_, w, x| array::zip_numbers(keep, w.unwrap_or_default(), x),
             };
@@ -92,6 +93,35 @@ pub(crate) fn is_near(w: &Value, x: &Value) -> bool {
         (Value::Array(_), Value::Array(_)) => true,
         _ => w == x,
     }
+}
+
+/// Match, or numbers of one shape that differ by a small share of the largest in `w`.
+fn is_close(w: &Value, x: &Value) -> bool {
+    let tolerance = || RELATIVE_TOLERANCE * largest(w).max(TOLERANCE_FLOOR / RELATIVE_TOLERANCE);
+    w == x || is_within(w, x, tolerance())
+}
+
+fn largest(value: &Value) -> f64 {
+    match value.as_array().map(|array| (array, array.as_slice::<f64>())) {
+        Some((_, Some(numbers))) => numbers.iter().fold(0.0, |largest, number| number.abs().max(largest)),
+        Some((array, None)) => {
+            with_stack(|| array.iter().map(|element| largest(&element)).fold(0.0, f64::max))
+        }
+        None => value.as_number().map_or(0.0, f64::abs),
+    }
+}
+
+fn is_within(w: &Value, x: &Value, tolerance: f64) -> bool {
+    let (Value::Array(left), Value::Array(right)) = (w, x) else {
+        return w.as_number().zip(x.as_number()).is_some_and(|(w, x)| (w - x).abs() < tolerance);
+    };
+    left.shape() == right.shape()
+        && match left.as_slice::<f64>().zip(right.as_slice::<f64>()) {
+            Some((left, right)) => {
+                left.iter().zip(right).fold(true, |all, (w, x)| all & ((w - x).abs() < tolerance))
+            }
+            None => with_stack(|| left.iter().zip(right.iter()).all(|(w, x)| is_within(&w, &x, tolerance))),
+        }
 }
 
 /// Whether every atom is 1.

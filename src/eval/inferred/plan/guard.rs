@@ -50,7 +50,7 @@ impl Compiler<'_> {
         let node = &self.terms[condition];
         let is_argument = |id: Id| self.terms[id].op == Op::Arg(0, Side::Right);
         match node.as_call().map(|call| (&self.terms[call.f].op, call.w, call.x)) {
-            Some((Op::Prim(Prim::Match) | Op::Builtin(Builtin::Near), Some(w), x)) => {
+            Some((Op::Prim(Prim::Match) | Op::Builtin(Builtin::Near | Builtin::Close), Some(w), x)) => {
                 let (subject, twin) = if is_argument(x) { (x, w) } else { (w, x) };
                 is_argument(subject).then_some((subject, twin, Evidence::Twin))
             }

@@ -3,6 +3,7 @@
 mod builtin;
 mod cells;
 mod compile;
+mod diagnosis;
 mod direct;
 mod fuse;
 mod guard;
@@ -35,6 +36,8 @@ use crate::syntax::glyph::Prim;
 pub(super) struct Plan {
     code: Code,
     direct: Direct,
+    /// For an inverse that ends in the final check.
+    diagnosis: Option<Box<diagnosis::Diagnosis>>,
 }
 
 /// Straight-line code. Its first two registers are `𝕩` and `𝕨`, and each step fills the next.
@@ -157,7 +160,7 @@ impl Code {
 
 impl Plan {
     fn new(code: Code) -> Plan {
-        Plan { direct: Direct::of(&code), code }
+        Plan { direct: Direct::of(&code), code, diagnosis: None }
     }
 
     /// For terms that end in a lambda.
@@ -187,6 +190,9 @@ impl Plan {
         x: Value,
         holder: Holder,
     ) -> Result<Value> {
+        if let Some(diagnosis) = &self.diagnosis {
+            return diagnosis.run(&self.code, interpreter, slots, w, x);
+        }
         self.code.run(interpreter, slots, w, x, holder)
     }
 

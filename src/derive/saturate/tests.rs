@@ -1,0 +1,1 @@
+//! Saturation on terms, with rules given as text.
