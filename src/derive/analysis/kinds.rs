@@ -125,7 +125,12 @@ impl Graph<'_> {
 
     /// Whether the expression only puts the elements of the unknown in other places, beside constants.
     pub(crate) fn moves(&mut self, u: Id) -> bool {
-        self.unknown_parts(u).into_iter().all(|id| with_stack(|| self.step_moves(id)))
+        // What one such step discards, another must keep.
+        let discards = [Pick, Drop, ShiftBefore, ShiftAfter, Select]
+            .into_iter()
+            .any(|prim| self.summary(u).mentions_prim(prim));
+        (self.summary(u).unknowns > 1 || !discards)
+            && self.unknown_parts(u).into_iter().all(|id| with_stack(|| self.step_moves(id)))
     }
 
     fn step_moves(&mut self, id: Id) -> bool {
