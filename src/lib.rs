@@ -33,7 +33,7 @@ mod syntax;
 
 pub use api::{
     Condition, Engine, Equations, Error, ErrorKind, Explanation, Interrupter, Inverse, Language, Location,
-    Result, Rule, Solution, Step, Tier, Valence, Value,
+    Result, Rule, Solution, Step, Tier, Valence, Value, pretty,
 };
 pub use eval::inferred::refusal::Reason;
 pub use eval::inferred::samples::Witness;

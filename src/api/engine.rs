@@ -165,8 +165,8 @@ impl Engine {
 
     /// Derives the inverse of `function`, a program whose last value is the function.
     pub fn invert(&mut self, function: &str, valence: Valence) -> Result<Inverse> {
-        self.derive(function, valence, |interpreter, _, inversion| {
-            Inverse::of(interpreter, inversion, valence)
+        self.derive(function, valence, |interpreter, f, inversion| {
+            Inverse::of(interpreter, f, inversion, valence)
         })
     }
 
@@ -180,9 +180,24 @@ impl Engine {
     /// # Ok::<(), obverse::Error>(())
     /// ```
     pub fn undo_header(&mut self, function: &str, valence: Valence) -> Result<String> {
+        Ok(self.invert_with_header(function, valence, Inverse::source)?.1)
+    }
+
+    /// Like [`Engine::undo_header`], with the formula of [`Inverse::plain`] under the header.
+    pub fn plain_undo_header(&mut self, function: &str, valence: Valence) -> Result<String> {
+        Ok(self.invert_with_header(function, valence, Inverse::plain)?.1)
+    }
+
+    pub(crate) fn invert_with_header(
+        &mut self,
+        function: &str,
+        valence: Valence,
+        form: fn(&Inverse) -> &str,
+    ) -> Result<(Inverse, String)> {
         self.derive(function, valence, |interpreter, f, inversion| {
-            let inverse = inversion.text(interpreter)?;
-            header::block(interpreter, f, &inverse, valence.is_dyadic())
+            let inverse = Inverse::of(interpreter, f, inversion, valence)?;
+            let header = header::block(interpreter, f, form(&inverse), valence.is_dyadic())?;
+            Ok((inverse, header))
         })
     }
 
@@ -197,8 +212,8 @@ impl Engine {
     /// # Ok::<(), obverse::Error>(())
     /// ```
     pub fn explain(&mut self, function: &str, valence: Valence) -> Result<Explanation> {
-        self.derive(function, valence, |interpreter, _, inversion| {
-            Explanation::of(interpreter, inversion, valence)
+        self.derive(function, valence, |interpreter, f, inversion| {
+            Explanation::of(interpreter, f, inversion, valence)
         })
     }
 

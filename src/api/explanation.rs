@@ -22,6 +22,8 @@ pub struct Explanation {
     omitted_steps: usize,
     laws: Vec<Rule>,
     inverse: Inverse,
+    plain: String,
+    domain: Vec<String>,
     conditions: Vec<Condition>,
     assuming: Vec<String>,
     taking: Vec<String>,
@@ -48,6 +50,7 @@ pub struct Condition {
 impl Explanation {
     pub(super) fn of(
         interpreter: &mut Interpreter,
+        function: &array::Value,
         inversion: Inversion,
         valence: Valence,
     ) -> array::Result<Explanation> {
@@ -68,15 +71,22 @@ impl Explanation {
         if beyond_spec.iter().any(is_shown) {
             beyond_spec.retain(|name| is_shown(name) || described.iter().all(|step| step.rule.name != *name));
         }
+        let (omitted_steps, laws) = (inversion.step_count() - described.len(), used().filter(is_law));
+        let laws = laws.map(|law| Rule::of(law, &interpreter.sources)).collect();
+        let assuming = distinct(used().filter_map(|rule| rule.assuming.clone()));
+        let taking = distinct(used().filter_map(|rule| rule.taking.clone()));
+        let inverse = Inverse::of(interpreter, function, inversion, valence)?;
         Ok(Explanation {
             steps,
-            omitted_steps: inversion.step_count() - described.len(),
-            laws: used().filter(is_law).map(|law| Rule::of(law, &interpreter.sources)).collect(),
+            omitted_steps,
+            laws,
             conditions: distinct(conditions),
-            assuming: distinct(used().filter_map(|rule| rule.assuming.clone())),
-            taking: distinct(used().filter_map(|rule| rule.taking.clone())),
+            assuming,
+            taking,
             beyond_spec,
-            inverse: Inverse::of(interpreter, inversion, valence)?,
+            plain: inverse.plain().to_owned(),
+            domain: inverse.domain().to_vec(),
+            inverse,
         })
     }
 

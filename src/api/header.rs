@@ -36,6 +36,12 @@ pub(super) fn block(interpreter: &mut Interpreter, f: &Value, inverse: &str, dya
     Ok(format!("{{{}𝕊𝕩: {forward} ; {undo}}}", if has_left { "𝕨" } else { "" }))
 }
 
+/// Whether the function is a block that uses its own `𝕨`.
+pub(super) fn mentions_left(f: &Value) -> bool {
+    let is_left = |token: &Token| matches!(token.kind, TokenKind::Special(Special::W, _));
+    f.downcast::<Closure>().is_some_and(|closure| outer_tokens(inside(closure.syntax())).iter().any(is_left))
+}
+
 fn function_block(expr: &Expr) -> Option<&Block> {
     match &expr.kind {
         ExprKind::Block(block) if block.kind == BlockKind::Function => Some(block),

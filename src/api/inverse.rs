@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Value;
+use super::{Value, notes};
 use crate::array::{self, bail};
 use crate::eval::Interpreter;
 use crate::eval::inferred::inversion::Inversion;
@@ -33,6 +33,7 @@ pub struct Inverse {
     source: String,
     plain: String,
     domain: Vec<String>,
+    notes: Vec<String>,
     valence: Valence,
     function: Value,
 }
@@ -40,20 +41,20 @@ pub struct Inverse {
 impl Inverse {
     pub(super) fn of(
         interpreter: &mut Interpreter,
+        original: &array::Value,
         inversion: Inversion,
         valence: Valence,
     ) -> array::Result<Inverse> {
         let source = inversion.text(interpreter)?;
         let plain = inversion.plain_text(interpreter)?;
-        let conditions = inversion.conditions(interpreter, MOST_CONDITIONS).into_iter();
-        let domain =
-            conditions.filter(|condition| !condition.is_inner).map(|condition| condition.test).collect();
+        let domain = inversion.domain(interpreter, MOST_CONDITIONS);
+        let notes = notes::of(original, &inversion, valence);
         let function = SystemFunction::new("(inverse)", move |interpreter, w, x| match (valence, &w) {
             (Valence::Monadic, Some(_)) => bail!("this inverse is monadic, so it takes no left argument"),
             (Valence::Dyadic, None) => bail!("this inverse is dyadic, so it needs a left argument"),
             _ => inversion.run(interpreter, w, x),
         });
-        Ok(Inverse { source, plain, domain, valence, function: Value(function.into()) })
+        Ok(Inverse { source, plain, domain, notes, valence, function: Value(function.into()) })
     }
 
     /// One BQN function on one line, which runs on any implementation.
@@ -80,10 +81,24 @@ impl Inverse {
         &self.domain
     }
 
+    /// What the text does not say: a domain that was assumed, a root that was chosen, and how to choose another.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
     /// The kind of call that it undoes.
     pub fn valence(&self) -> Valence {
         self.valence
     }
+}
+
+/// A printed inverse on several lines, indented, with a line for each definition and step.
+///
+/// ```
+/// assert_eq!(obverse::pretty("{a←𝕩-1 ⋄ a×a}"), "{\n  a←𝕩-1\n  a×a\n}");
+/// ```
+pub fn pretty(source: &str) -> String {
+    crate::print::lines::laid_out(source)
 }
 
 impl AsRef<Value> for Inverse {

@@ -55,10 +55,15 @@ pub(super) fn text(explanation: &Explanation, style: Style) -> String {
     let laws = explanation.laws().iter().map(|law| {
         format!("{} {}", style.paint(Style::CYAN, law.name()), style.paint(Style::DIM, &law.place()))
     });
+    let inverse = explanation.inverse();
+    let domain = Some(inverse.domain()).filter(|tests| !tests.is_empty());
+    let domain = domain.map(|tests| format!("for {}", tests.join(" and ")));
+    let guarded = Some(inverse.source()).filter(|&source| source != inverse.plain());
     let mut sections = vec![
+        ("Inverse", [inverse.plain().to_owned()].into_iter().chain(domain).collect()),
         ("Steps", numbered.chain(omission(explanation)).collect()),
         ("Laws", laws.collect()),
-        ("Inverse", vec![explanation.inverse().to_string()]),
+        ("Guarded", guarded.into_iter().map(str::to_owned).collect()),
     ];
     sections.extend(remarks(explanation));
     let mut lines = Vec::new();
@@ -128,7 +133,7 @@ pub(super) fn dot(explanation: &Explanation) -> String {
         lines.push(format!("  step{number} [fillcolor=\"{colour}\", label=<{label}>]"));
         lines.extend(step.needs().iter().map(|need| format!("  step{number} -> step{}", need + 1)));
     }
-    let mut label = vec![small("inverse"), escaped(explanation.inverse().source())];
+    let mut label = vec![small("inverse"), escaped(explanation.inverse().plain())];
     label.extend(omission(explanation).map(|omission| small(&format!("Steps: {omission}"))));
     label
         .extend(explanation.laws().iter().map(|law| small(&format!("Law: {}  {}", law.name(), law.place()))));

@@ -23,6 +23,7 @@ Exit status: 0 for success, 1 for a BQN error, no inverse or a rule that fails i
 const INVERT_EXAMPLES: &str = "\
 Examples:
   obverse invert '{𝕩÷1+𝕩}'
+  obverse invert --plain '{÷1+⋆-𝕩}'
   obverse invert --dyadic '{𝕩+𝕩×𝕨÷100}'
   obverse invert --header '+`∘⌽'
   obverse invert --file units.bqn Fahrenheit
@@ -77,6 +78,20 @@ pub(super) struct Question {
     pub(super) json: bool,
 }
 
+/// How `invert` writes its answer.
+#[derive(Args, Clone, Copy, Default)]
+pub(super) struct Form {
+    /// Print the formula alone, with no guard. Where it holds goes to standard error
+    #[arg(long)]
+    pub(super) plain: bool,
+    /// Print it on several lines, with one for each definition and step
+    #[arg(long)]
+    pub(super) pretty: bool,
+    /// Print the function as a block with an undo header
+    #[arg(long)]
+    pub(super) header: bool,
+}
+
 impl Question {
     pub(super) fn valence(&self) -> Valence {
         if self.dyadic { Valence::Dyadic } else { Valence::Monadic }
@@ -91,9 +106,8 @@ pub(super) enum Command {
         /// A program whose last value is the function. Without it, one is read from each line of standard input
         #[arg(allow_hyphen_values = true)]
         function: Option<String>,
-        /// Print the function as a block with an undo header
-        #[arg(long)]
-        header: bool,
+        #[command(flatten)]
+        form: Form,
         #[command(flatten)]
         question: Question,
         #[command(flatten)]

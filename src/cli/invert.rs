@@ -4,10 +4,10 @@ use std::io::{self, IsTerminal};
 
 use serde::Serialize;
 
-use super::arguments::Question;
+use super::arguments::{Form, Question};
 use super::input::{InputLines, is_blank};
-use super::output::{exit, failure, flush, print, print_error, print_json};
-use crate::api::{Engine, Error, ErrorKind, Result, Style, Valence};
+use super::output::{exit, failure, flush, print, print_error, print_json, print_note};
+use crate::api::{Engine, Error, ErrorKind, Inverse, Result, Style, Valence, pretty};
 
 /// An answer or an error, with the question, as JSON gives it.
 #[derive(Serialize)]
@@ -19,30 +19,53 @@ struct Reply<'a, T> {
 }
 
 #[derive(Serialize)]
-struct Inverted {
+pub(super) struct Inverted {
     inverse: String,
+    plain: String,
+    domain: Vec<String>,
+    notes: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     header: Option<String>,
+}
+
+impl Inverted {
+    pub(super) fn of(engine: &mut Engine, function: &str, valence: Valence, form: Form) -> Result<Inverted> {
+        let chosen = if form.plain { Inverse::plain } else { Inverse::source };
+        let (inverse, header) = match form.header {
+            true => engine.invert_with_header(function, valence, chosen).map(|(a, b)| (a, Some(b)))?,
+            false => (engine.invert(function, valence)?, None),
+        };
+        let laid_out = |text: &str| if form.pretty { pretty(text) } else { text.to_owned() };
+        Ok(Inverted {
+            inverse: laid_out(chosen(&inverse)),
+            plain: laid_out(inverse.plain()),
+            domain: inverse.domain().to_vec(),
+            notes: inverse.notes().to_vec(),
+            header: header.as_deref().map(laid_out),
+        })
+    }
+
+    /// Writes the notes to standard error, and gives the answer.
+    pub(super) fn noted(self, form: Form) -> String {
+        if form.plain && !self.domain.is_empty() {
+            print_note(&format!("for {}", self.domain.join(" and ")));
+        }
+        self.notes.iter().for_each(|note| print_note(note));
+        self.header.unwrap_or(self.inverse)
+    }
 }
 
 pub(super) fn invert(
     engine: &mut Engine,
     function: Option<&str>,
-    header: bool,
+    form: Form,
     question: &Question,
 ) -> Result<()> {
     prepare(engine, question)?;
     let derive = |engine: &mut Engine, function: &str| {
-        aside(engine, |engine| {
-            let header = header.then(|| engine.undo_header(function, question.valence())).transpose()?;
-            let inverse = match header {
-                Some(_) if !question.json => String::new(),
-                _ => engine.invert(function, question.valence())?.to_string(),
-            };
-            Ok(Inverted { inverse, header })
-        })
+        aside(engine, |engine| Inverted::of(engine, function, question.valence(), form))
     };
-    let text = |inverted: Inverted| inverted.header.unwrap_or(inverted.inverse);
+    let text = |inverted: Inverted| inverted.noted(form);
     if let Some(function) = function {
         let outcome = derive(engine, function);
         return reply(engine, function, question, outcome, text);

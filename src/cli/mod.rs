@@ -61,8 +61,8 @@ fn configure(engine: &mut Engine, arguments: &Arguments) -> Result<()> {
 fn run(engine: &mut Engine, command: Option<Command>) -> Result<()> {
     let Some(command) = command else { return repl::run(engine) };
     match command {
-        Command::Invert { function, header, question, .. } => {
-            invert::invert(engine, function.as_deref(), header, &question)
+        Command::Invert { function, form, question, .. } => {
+            invert::invert(engine, function.as_deref(), form, &question)
         }
         Command::Explain { function, dot, question, .. } => {
             invert::explain(engine, &function, dot, &question)

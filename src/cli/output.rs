@@ -27,6 +27,11 @@ pub(super) fn print_error(error: &Error) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
+pub(super) fn print_note(note: &str) {
+    let visible: String = note.chars().map(|each| if each.is_control() { ' ' } else { each }).collect();
+    let _ = writeln!(io::stderr(), "{} {visible}", Style::of(&io::stderr()).paint(Style::CYAN, "note:"));
+}
+
 pub(super) fn failure(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Evaluation, message)
 }

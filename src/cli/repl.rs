@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
+use super::arguments::Form;
 use super::input::{InputLines, is_blank};
+use super::invert::Inverted;
 use super::keymap;
 use super::output::{exit, failure, flush, print, print_error};
 use crate::api::{Engine, ErrorKind, Result, Style, Valence};
@@ -22,7 +24,7 @@ const INTERRUPTED_STATUS: i32 = 130;
 const HELP: &str = "\
 Enter BQN to evaluate it. An open bracket or string continues on the next line.
 A backslash and a key type a glyph: \\3 is ⁼. Ctrl-C stops a computation.
-  )invert [--dyadic] [--header] F   Print the inverse of a function
+  )invert [OPTION…] F               Print the inverse: --plain, --pretty, --dyadic, --header
   )explain [--dyadic] F             Show how it is derived
   )rules [PATH]                     Read the rule files again, or add one
   )load FILE                        Run a file and keep its definitions
@@ -155,17 +157,18 @@ impl Session<'_> {
 
     /// `)invert` or `)explain`, given what follows the command's name.
     fn derive(&mut self, mut function: &str, explains: bool) -> Result<String> {
-        let (mut valence, mut header) = (Valence::Monadic, false);
+        let (mut valence, mut form) = (Valence::Monadic, Form::default());
         loop {
             match first_word(function) {
                 ("--dyadic", rest) => (valence, function) = (Valence::Dyadic, rest),
-                ("--header", rest) if !explains => (header, function) = (true, rest),
+                ("--header", rest) if !explains => (form.header, function) = (true, rest),
+                ("--plain", rest) if !explains => (form.plain, function) = (true, rest),
+                ("--pretty", rest) if !explains => (form.pretty, function) = (true, rest),
                 ("", _) => return Err(failure("the command needs a function, as in )invert 32+1.8×⊢")),
                 _ if explains => {
                     return Ok(self.engine.explain(function, valence)?.styled(Style::of(&io::stdout())));
                 }
-                _ if header => return self.engine.undo_header(function, valence),
-                _ => return Ok(self.engine.invert(function, valence)?.to_string()),
+                _ => return Ok(Inverted::of(self.engine, function, valence, form)?.noted(form)),
             }
         }
     }

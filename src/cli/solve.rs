@@ -1,15 +1,14 @@
 //! `obverse solve`.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::output::{print, print_json};
+use super::output::{print, print_json, print_note};
 use super::table::{self, DecimalMark};
-use crate::api::{Engine, Equations, Language, Result, Solution, Style};
+use crate::api::{Engine, Equations, Language, Result, Solution};
 use crate::formula::problem::number;
 use crate::print::language::digits;
 
@@ -100,11 +99,6 @@ impl Request {
     }
 }
 
-pub(super) fn note(text: &str) {
-    // If standard error is closed, there is nowhere to say so.
-    let _ = writeln!(io::stderr(), "{} {text}", Style::of(&io::stderr()).paint(Style::CYAN, "note:"));
-}
-
 pub(super) fn run(engine: &mut Engine, request: &Request) -> Result<()> {
     let outcome = engine.solve(&request.equations()).and_then(|solution| answer(engine, request, &solution));
     if let (Err(error), true) = (&outcome, request.json) {
@@ -115,7 +109,7 @@ pub(super) fn run(engine: &mut Engine, request: &Request) -> Result<()> {
 
 fn answer(engine: &mut Engine, request: &Request, solution: &Solution) -> Result<()> {
     if let Some(path) = &request.csv {
-        solution.remarks().iter().for_each(|remark| note(remark));
+        solution.remarks().iter().for_each(|remark| print_note(remark));
         return table::solve_rows(engine, solution, path, request.decimal);
     }
     let (unknowns, inputs) = (solution.unknowns(), solution.inputs());
@@ -134,15 +128,15 @@ fn answer(engine: &mut Engine, request: &Request, solution: &Solution) -> Result
         .map(|sides: Vec<String>| unknowns.iter().zip(sides).map(line).collect::<Vec<_>>().join("\n"));
     match code.or(lines) {
         Some(text) => print(engine, &text).and_then(|()| super::output::flush(engine))?,
-        None => note(&format!(
+        None => print_note(&format!(
             "there is no formula for {}, only a numeric method: --set or --csv gives values, and --to python, \
              javascript or c gives code",
             unknowns.join(", ")
         )),
     }
     if !conditions.is_empty() {
-        note(&format!("for {}", conditions.join(" and ")));
+        print_note(&format!("for {}", conditions.join(" and ")));
     }
-    remarks.iter().for_each(|remark| note(remark));
+    remarks.iter().for_each(|remark| print_note(remark));
     Ok(())
 }

@@ -19,7 +19,7 @@ use egg::Id;
 pub(crate) use self::directed::blame::{Cause, Stuck};
 use self::directed::{Certainty, Search, Solution};
 use self::finish::Conclusion;
-pub(crate) use self::finish::{Checking, Doubts};
+pub(crate) use self::finish::{Checking, Doubts, Others};
 pub(crate) use self::graph::Budget;
 use self::graph::{Export, Graph};
 use self::oracle::Oracle;
@@ -67,6 +67,10 @@ pub(crate) struct Derivation {
     pub(crate) guarded: Terms,
     /// Set if `function` ends in the check.
     pub(crate) doubts: Option<Doubts>,
+    /// Whether `plain` holds for lists only.
+    pub(crate) is_for_lists: bool,
+    /// Known only for an answer that is to be shown.
+    pub(crate) others: Others,
     /// The laws that simplified it.
     pub(crate) laws: Vec<Rc<Rule>>,
     /// Whether the result rests on no assumed domain and no user's rule.
@@ -148,6 +152,8 @@ fn report(search: &Search, conclusion: Conclusion, solution: &Solution, goal: Id
             guarded: function.clone(),
             function,
             doubts: None,
+            is_for_lists: false,
+            others: Others::Unknown,
             laws: Vec::new(),
             is_exact: false,
             steps: Vec::new(),
@@ -162,7 +168,19 @@ fn report(search: &Search, conclusion: Conclusion, solution: &Solution, goal: Id
     let is_exact = stuck.is_none()
         && !search.has_skipped_piece
         && solution.step.is_some_and(|step| search.certainty(step) >= Certainty::Exact);
-    let Conclusion { function, plain, guarded, doubts, laws } = conclusion;
+    let Conclusion { function, plain, guarded, doubts, is_for_lists, others, laws } = conclusion;
     let [function, plain, guarded] = [function, plain, guarded].map(|term| search.graph.export(term));
-    Derivation { function, plain, guarded, doubts, laws, is_exact, steps, stuck, notes: notes.terms }
+    Derivation {
+        function,
+        plain,
+        guarded,
+        doubts,
+        is_for_lists,
+        others,
+        laws,
+        is_exact,
+        steps,
+        stuck,
+        notes: notes.terms,
+    }
 }

@@ -4,6 +4,7 @@ use egg::Id;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::function::class_of_name;
+use super::names::of_item;
 use super::phrase::{Class, Phrase, spaced};
 use super::{Printer, UNKNOWN};
 use crate::rules::term::{Builtin, Level, Op, Side};
@@ -22,8 +23,15 @@ pub(super) struct Scope {
     /// The items that the body uses: the list, its length and the index.
     wanted: Vec<(Id, u32, u32)>,
     spells_argument: bool,
+    /// The user's names for the items of the body's result.
+    wishes: Vec<(Id, &'static str)>,
     /// For each conditional, the terms inside it that the body computes anyway, and so names first.
     reused: FxHashMap<Id, Vec<Id>>,
+}
+
+/// What makes two spellings one name.
+fn identity(name: &str) -> String {
+    name.replace('_', "").to_ascii_lowercase()
 }
 
 impl Printer<'_> {
@@ -120,6 +128,11 @@ impl Printer<'_> {
     fn surveyed(&self, root: Id, level: Option<Level>) -> Scope {
         let mut scope = Scope { level, ..Scope::default() };
         let (checks, result, _) = self.spine(root);
+        if let (Some(0), Op::List) = (level, &self.terms[result].op) {
+            let items = &self.terms[result].children;
+            let name = |(index, &item)| Some((item, of_item(&self.names.argument, index, items.len())?));
+            scope.wishes = items.iter().enumerate().filter_map(name).collect();
+        }
         let mut pending: Vec<Id> = checks
             .iter()
             .flat_map(|&check| self.conjuncts(self.terms[check].children[0]))
@@ -247,7 +260,15 @@ impl Printer<'_> {
         let suffix = if wish.is_some_and(|wish| wish.ends_with('_')) { "_" } else { "" };
         let mut names =
             numbered.map(|(stem, n)| if n == 0 { stem + suffix } else { format!("{stem}{n}{suffix}") });
-        names.find(|name| self.taken.insert(name.replace('_', "").to_ascii_lowercase())).unwrap_or_default()
+        let users: Vec<String> = self.names.all().map(identity).collect();
+        let is_free = |name: &String| !users.contains(&identity(name)) && self.taken.insert(identity(name));
+        names.find(is_free).unwrap_or_default()
+    }
+
+    /// The user's name, unless something has it already.
+    fn users_or_fresh(&mut self, name: Option<&str>) -> String {
+        let name = name.filter(|name| self.taken.insert(identity(name)));
+        name.map_or_else(|| self.fresh(None), str::to_owned)
     }
 
     /// Gives the term a name: in this body, or at the top if it is a definition with a name of its own.
@@ -260,7 +281,8 @@ impl Printer<'_> {
         if phrase.class == Class::Modifier && wish.is_none() {
             return phrase;
         }
-        let name = self.fresh(wish);
+        let users = self.scopes[scope].wishes.iter().find(|wish| wish.0 == id).map(|wish| wish.1);
+        let name = if wish.is_some() { self.fresh(wish) } else { self.users_or_fresh(users) };
         let name = if phrase.is_subject() || wish.is_some() { name } else { name.to_ascii_uppercase() };
         self.write(scope, &format!("{name}←{}", phrase.text), " ⋄ ");
         let named = Phrase::new(&name, class_of_name(&name));
@@ -297,13 +319,30 @@ impl Printer<'_> {
     /// An item of a list, which is taken apart when the first of them is needed.
     pub(super) fn item(&mut self, index: u32, length: u32, list: Id) -> Phrase {
         let scope = self.scopes.len() - 1;
+        let users = match self.terms[list].op {
+            Op::Unknown => self.names.argument.clone(),
+            // In a note, braces hold the function itself.
+            Op::Arg(0, Side::Right)
+                if self.is_note && self.scopes.iter().any(|scope| scope.level == Some(0)) =>
+            {
+                self.names.argument.clone()
+            }
+            Op::Arg(0, Side::Right) => self.names.result.clone(),
+            _ => Vec::new(),
+        };
+        let users = |index: u32| of_item(&users, index as usize, length as usize);
+        if self.is_note {
+            let place = Some(Phrase::atom(index.to_string()));
+            let picked = |this: &mut Self| Phrase::call(place, Phrase::function("⊑"), this.value(list));
+            return users(index).map_or_else(|| picked(self), Phrase::atom);
+        }
         if self.scopes[scope].items.get(&(list, length)).is_none_or(|names| names[index as usize] == "·") {
             let value = self.value(list).into_subject();
             let mut names = Vec::new();
             for position in 0..length {
                 let is_used =
                     position == index || self.scopes[scope].wanted.contains(&(list, length, position));
-                names.push(if is_used { self.fresh(None) } else { "·".to_owned() });
+                names.push(if is_used { self.users_or_fresh(users(position)) } else { "·".to_owned() });
             }
             let targets = Phrase::list(names.iter().map(Phrase::atom).collect());
             self.write(scope, &spaced(&[&targets.text, "←", &value.text]), " ⋄ ");

@@ -3,12 +3,15 @@
 mod block;
 mod function;
 pub(crate) mod language;
+pub(crate) mod lines;
+pub(crate) mod names;
 pub(crate) mod phrase;
 
 use egg::Id;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::block::Scope;
+use self::names::Names;
 use self::phrase::{Class, Phrase};
 use crate::limits::{PRINTED_BYTES, with_stack};
 use crate::rules::term::{Builtin, Call, Level, Levels, Op, Preference, RESULT, Side, Terms, UNKNOWN};
@@ -42,6 +45,7 @@ pub(crate) struct Printer<'a> {
     levels: Vec<Levels>,
     scopes: Vec<Scope>,
     taken: FxHashSet<String>,
+    names: Names,
     /// For explanations, which show the rule language and leave definitions unspoken.
     is_note: bool,
     /// The function of the call that a note is about.
@@ -56,13 +60,14 @@ pub(crate) struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub(crate) fn new(terms: &'a Terms, spelling: &'a mut dyn Spelling) -> Self {
         let levels = terms.levels();
-        let (scopes, taken, computed) = Default::default();
+        let (scopes, taken, computed, names) = Default::default();
         Printer {
             terms,
             spelling,
             levels,
             scopes,
             taken,
+            names,
             is_note: false,
             whole_call: None,
             computed,
@@ -70,6 +75,10 @@ impl<'a> Printer<'a> {
             room: 0,
             depth: 0,
         }
+    }
+
+    pub(crate) fn with_names(self, names: &Names) -> Self {
+        Printer { names: names.clone(), ..self }
     }
 
     /// A derived function as one block; `None` if that is past the limit on its length.

@@ -16,10 +16,11 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// Checks for success, and gives the output without its last line end.
+    /// Checks for success with nothing but notes on standard error, and gives the output without its last line end.
     #[track_caller]
     pub fn success(&self) -> &str {
-        assert_eq!((self.status, self.stderr.as_str()), (Some(0), ""), "{self:?}");
+        let has_only_notes = self.stderr.lines().all(|line| line.starts_with("note: "));
+        assert!(self.status == Some(0) && has_only_notes, "{self:?}");
         self.stdout.strip_suffix('\n').unwrap_or(&self.stdout)
     }
 

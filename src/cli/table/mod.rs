@@ -13,8 +13,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use self::layout::Layout;
 pub(super) use self::number::DecimalMark;
 use self::source::{BYTE_ORDER_MARK, Row, Rows, Sampled, text_of};
-use super::output::{exit, failure};
-use super::solve::note;
+use super::output::{exit, failure, print_note};
 use crate::api::{Engine, ErrorKind, Result, Solution, Style};
 use crate::print::language::digits;
 use crate::syntax::decode::describe_io_error;
@@ -108,7 +107,7 @@ pub(super) fn solve_rows(
     written(output.write_all(rows.remainder()).and_then(|()| output.flush()))?;
     bar.finish_and_clear();
     if table.gaps > 0 {
-        note(&format!("rows left unsolved because a cell is empty: {}", table.gaps));
+        print_note(&format!("rows left unsolved because a cell is empty: {}", table.gaps));
     }
     if has_failed { Err(exit(1)) } else { Ok(()) }
 }

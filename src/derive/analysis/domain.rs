@@ -80,7 +80,7 @@ impl Curve {
 
 impl Graph<'_> {
     /// The conditions of the assertions in front of an expression, and what follows them.
-    pub(super) fn assertions(&self, mut u: Id) -> (Vec<Id>, Id) {
+    pub(crate) fn assertions(&self, mut u: Id) -> (Vec<Id>, Id) {
         let mut conditions = Vec::new();
         while *self.op(u) == Op::Guard {
             conditions.push(self.child(u, 0));
@@ -90,7 +90,7 @@ impl Graph<'_> {
     }
 
     /// The numbers that the conditions leave for the unknown, or more.
-    pub(super) fn asserted_domain(&mut self, conditions: &[Id]) -> Interval {
+    pub(crate) fn asserted_domain(&mut self, conditions: &[Id]) -> Interval {
         let mut bounds: Vec<_> = conditions.iter().flat_map(|&id| self.bounds_from(id)).collect();
         // Those on the unknown itself come first, as they may settle the sign under a square.
         bounds.sort_by_key(|&(id, _)| self.summary(id).height);

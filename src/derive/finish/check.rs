@@ -35,6 +35,7 @@ pub(super) struct Arithmetic {
     /// It may round fractions.
     adds: bool,
     has_text: bool,
+    gives_text: bool,
     /// It is scalar, and its result is no character.
     is_numeric: bool,
 }
@@ -43,6 +44,7 @@ impl Arithmetic {
     pub(super) fn comparison(self, assumes_integers: bool, inverse_computes: bool) -> Comparison {
         match self {
             _ if !inverse_computes || (!self.rounds && (assumes_integers || !self.adds)) => Comparison::Exact,
+            Arithmetic { gives_text: true, .. } => Comparison::Exact,
             Arithmetic { is_numeric: true, .. } => Comparison::Scalar,
             Arithmetic { has_text: true, .. } => Comparison::Mixed,
             _ => Comparison::Numbers,
@@ -105,6 +107,9 @@ impl Graph<'_> {
                     if is_closed { !reads_slots || !self.are_equal(argument, floor) } else { is_left };
             }
         }
+        // Characters are whole, so arithmetic that gives them has not rounded.
+        found.gives_text = matches!(self.prim_call(value), Some((Add, Some(w), x))
+            if [w, x].iter().any(|&side| matches!(self.op(side), Op::Char(_) | Op::Text(_) | Op::Slot(_, SlotKind::Char))));
         found.is_numeric = self.is_scalar(value) && !found.has_text && !self.may_be_character(value);
         found
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use egg::Id;
 use rustc_hash::FxHashMap;
 
-use super::Guard;
+use super::{Guard, Others};
 use crate::derive::analysis::interval::{Interval, Ranges};
 use crate::derive::directed::{Certainty, Goal, Search, Solution};
 use crate::derive::graph::Graph;
@@ -40,12 +40,15 @@ pub(crate) struct Conclusion {
     pub(crate) plain: Id,
     pub(crate) guarded: Id,
     pub(crate) doubts: Option<Doubts>,
+    pub(crate) is_for_lists: bool,
+    pub(crate) others: Others,
     pub(crate) laws: Vec<Rc<Rule>>,
 }
 
 impl Conclusion {
     pub(crate) fn unchecked(function: Id) -> Conclusion {
-        Conclusion { function, plain: function, guarded: function, doubts: None, laws: Vec::new() }
+        let (doubts, is_for_lists, others, laws) = Default::default();
+        Conclusion { function, plain: function, guarded: function, doubts, is_for_lists, others, laws }
     }
 }
 
@@ -123,9 +126,15 @@ impl Search<'_, '_> {
                 message,
             )
         };
+        let is_for_lists = self.graph.has_builtin(marked, Builtin::ForLists);
+        let has_chosen = rules.iter().any(|rule| rule.taking.is_some() || rule.assuming.is_some());
+        let others = match self.options.is_shown && has_chosen {
+            true => self.graph.other_preimages(forward, plain),
+            false => Others::Unknown,
+        };
         let [function, plain, guarded] =
             [function, plain, ranged].map(|body| self.graph.add(Op::Lambda(level), &[body]));
-        Conclusion { function, plain, guarded, doubts, laws: with.laws }
+        Conclusion { function, plain, guarded, doubts, is_for_lists, others, laws: with.laws }
     }
 
     fn doubts(&self, solution: &Solution, rules: &[Rc<Rule>], forward: Id) -> Doubts {

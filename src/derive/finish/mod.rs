@@ -5,6 +5,7 @@ mod choice;
 mod conclude;
 mod guard;
 mod list;
+mod other;
 mod range;
 
 use egg::Id;
@@ -13,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use self::choice::Candidate;
 pub(crate) use self::conclude::{Checking, Conclusion, Doubts};
 pub(crate) use self::guard::Guard;
+pub(crate) use self::other::Others;
 use super::graph::Graph;
 use super::oracle::{Property, Question, Reply};
 use super::substitute::Substitution;

@@ -9,16 +9,19 @@ use super::cache::Entry;
 use super::refusal::only_other_valence;
 use super::spelling::{Values, too_long};
 use crate::array::{Result, Value};
-use crate::derive::{Cause, Options, Stuck};
-use crate::eval::{Holder, Interpreter};
+use crate::derive::{Cause, Options, Others, Stuck};
+use crate::eval::{Closure, Holder, Interpreter};
 use crate::print::Printer;
+use crate::print::names::Names;
 use crate::rules::rule::Rule;
-use crate::rules::term::{Op, Terms};
+use crate::rules::term::{Call, Op, Terms};
+use crate::syntax::glyph::Prim;
 
 /// A derivation in which every part that can be called has an answer.
 pub(crate) struct Inversion {
     entry: Entry,
     slots: Vec<Value>,
+    names: Names,
 }
 
 /// One application of a rule, in words.
@@ -46,6 +49,13 @@ fn without_guards(terms: &Terms, mut id: Id) -> Id {
     id
 }
 
+/// The guards that every call of a derived function passes through, in order.
+fn leading_guards(terms: &Terms, most: usize) -> Vec<Id> {
+    let is_guard = |id: &Id| terms[*id].op == Op::Guard;
+    let body = Some(terms[terms.root()].children[0]).filter(is_guard);
+    std::iter::successors(body, |&id| Some(terms[id].children[2]).filter(is_guard)).take(most).collect()
+}
+
 impl Inversion {
     /// The inverse under the interpreter's options. A refusal says so if the other valence has one.
     pub(crate) fn of(interpreter: &mut Interpreter, f: &Value, dyadic: bool) -> Result<Inversion> {
@@ -54,7 +64,8 @@ impl Inversion {
         let (entry, slots) = query.derive(interpreter, &options)?;
         let Some(stuck) = &entry.derivation.stuck else {
             query.refuse_useless(interpreter, &entry, &slots)?;
-            return Ok(Inversion { entry, slots });
+            let names = Closure::behind(f).map(|closure| Names::of(closure.syntax())).unwrap_or_default();
+            return Ok(Inversion { entry, slots, names });
         };
         let error = query.refusal(interpreter, &entry, &slots);
         let is_budget = matches!(stuck, Stuck { cause: Cause::Budget(..), .. });
@@ -79,7 +90,12 @@ impl Inversion {
         options: &Options,
     ) -> Result<Result<Inversion, Cause>> {
         let (mut entry, slots) = query.derive(interpreter, options)?;
-        Ok(entry.derivation.stuck.take().map_or(Ok(Inversion { entry, slots }), |stuck| Err(stuck.cause)))
+        let names = Names::default();
+        Ok(entry
+            .derivation
+            .stuck
+            .take()
+            .map_or(Ok(Inversion { entry, slots, names }), |stuck| Err(stuck.cause)))
     }
 
     pub(crate) fn run(&self, interpreter: &mut Interpreter, w: Option<Value>, x: Value) -> Result<Value> {
@@ -113,8 +129,33 @@ impl Inversion {
 
     fn printed(&self, terms: &Terms, interpreter: &mut Interpreter) -> Result<String> {
         let mut values = Values::new(interpreter, &self.slots);
-        let text = Printer::new(terms, &mut values).inverse(terms.root());
+        let text = Printer::new(terms, &mut values).with_names(&self.names).inverse(terms.root());
         values.failure.map_or_else(|| text.ok_or_else(too_long), Err)
+    }
+
+    pub(crate) fn others(&self) -> Others {
+        self.entry.derivation.others
+    }
+
+    /// Where the plain formula holds: tests that every result of the function passes, at most `most`.
+    pub(crate) fn domain(&self, interpreter: &mut Interpreter, most: usize) -> Vec<String> {
+        let derivation = &self.entry.derivation;
+        let terms = &derivation.guarded;
+        let mut values = Values::new(interpreter, &self.slots);
+        let mut printer = Printer::new(terms, &mut values).with_names(&self.names);
+        let mut pending: Vec<Id> =
+            leading_guards(terms, most).into_iter().rev().map(|id| terms[id].children[0]).collect();
+        let mut tests = Vec::from_iter(derivation.is_for_lists.then(|| "1==𝕩".to_owned()));
+        while let Some(test) = pending.pop().filter(|_| tests.len() < most) {
+            match terms[test].as_call() {
+                _ if terms[test].op == Op::All => pending.push(terms[test].children[0]),
+                Some(Call { f, w: Some(w), x }) if terms[f].op == Op::Prim(Prim::And) => {
+                    pending.extend([x, w])
+                }
+                _ => tests.push(printer.note(test)),
+            }
+        }
+        tests
     }
 
     pub(crate) fn step_count(&self) -> usize {
@@ -125,7 +166,7 @@ impl Inversion {
     pub(crate) fn steps(&self, interpreter: &mut Interpreter, most: usize) -> Vec<Step> {
         let derivation = &self.entry.derivation;
         let mut values = Values::new(interpreter, &self.slots);
-        let mut printer = Printer::new(&derivation.notes, &mut values);
+        let mut printer = Printer::new(&derivation.notes, &mut values).with_names(&self.names.of_argument());
         let described = derivation.steps.iter().take(most).map(|step| Step {
             rule: Rc::clone(&step.rule),
             goal: printer.note(step.goal),
@@ -139,12 +180,9 @@ impl Inversion {
     pub(crate) fn conditions(&self, interpreter: &mut Interpreter, most: usize) -> Vec<Condition> {
         let terms = &self.entry.derivation.guarded;
         let mut values = Values::new(interpreter, &self.slots);
-        let mut printer = Printer::new(terms, &mut values);
+        let mut printer = Printer::new(terms, &mut values).with_names(&self.names);
         let is_guard = |id: &Id| terms[*id].op == Op::Guard;
-        let body = Some(terms[terms.root()].children[0]).filter(is_guard);
-        let outer: Vec<Id> = std::iter::successors(body, |&id| Some(terms[id].children[2]).filter(is_guard))
-            .take(most)
-            .collect();
+        let outer = leading_guards(terms, most);
         let all = (0..terms.nodes().len()).rev().map(Id::from);
         let inner = all.filter(|id| is_guard(id) && !outer.contains(id));
         let described = outer.iter().copied().chain(inner).take(most).map(|id| {
