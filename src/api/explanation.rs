@@ -218,7 +218,7 @@ fn subject(term: &str) -> &str {
 }
 
 /// Whether a step hands the same function on to others, or finds that doing nothing undoes doing nothing.
-fn is_bookkeeping(step: &inversion::Step) -> bool {
+fn is_bookkeeping(step: &inversion::WordedStep) -> bool {
     let rule = &step.rule;
     if rule.tier == inner::Tier::User || rule.assuming.is_some() || rule.taking.is_some() {
         return false;
@@ -231,7 +231,7 @@ fn is_bookkeeping(step: &inversion::Step) -> bool {
     }
 }
 
-fn telling_steps(steps: &[inversion::Step], sources: &Sources) -> Vec<Step> {
+fn telling_steps(steps: &[inversion::WordedStep], sources: &Sources) -> Vec<Step> {
     let mut kept: Vec<usize> = (0..steps.len()).filter(|&index| !is_bookkeeping(&steps[index])).collect();
     if kept.is_empty() {
         kept.extend(steps.len().checked_sub(1));

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
 use super::arithmetic::lanes::Flat;
-use super::data::{Element, with_buffer};
 use super::kernel::simd::simd;
+use super::memory::data::{Element, with_buffer};
 use super::walk::{Identity, Walk};
 use super::{Array, Data, Kind, Result, Value, bail};
 

@@ -5,8 +5,8 @@ use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::rc::Rc;
 
-use super::kernel::counted::{Counted, Header, Owners};
-use super::release::release;
+use super::memory::counted::{Counted, Header, Owners};
+use super::memory::release::release;
 use super::word::Word;
 use super::{Array, Result};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};

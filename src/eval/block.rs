@@ -5,8 +5,9 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::assign::Failure;
-use super::code::{BlockCode, Case, FEW_SLOTS, FIRST_INPUT, Form, Node, Routine, SECOND_INPUT, Step};
-use super::run::{Frame, StackSlots};
+use super::code::{BlockCode, Case, FEW_SLOTS, FIRST_INPUT, Form, Node, Routine, SECOND_INPUT, Statement};
+use super::run::Frame;
+use super::slots::Slots;
 use super::{Interpreter, Variable};
 use crate::array::{DerivedKind, Error, Opaque, Result, Value, bail};
 use crate::syntax::span::Span;
@@ -185,10 +186,10 @@ impl Interpreter {
 
     #[inline(never)]
     fn call_statements(&mut self, closure: &Closure, w: Option<Value>, x: Value) -> Result<Value> {
-        let mut slots = StackSlots::<FEW_SLOTS>::new([Some(x), w, None, None, None, None]);
+        let mut slots = Slots::<FEW_SLOTS, _>::full([Some(x), w, None, None, None, None]);
         let (case, frame) = (
             &closure.code.routine.cases[0],
-            &mut Frame { slots: &mut *slots.0, own: &[], outer: &closure.captured },
+            &mut Frame { slots: &mut slots, own: &[], outer: &closure.captured },
         );
         self.nested(
             #[inline(always)]
@@ -201,8 +202,8 @@ impl Interpreter {
 
     #[inline(always)]
     pub(super) fn call_lone(&mut self, lone: Lone, w: Option<Value>, x: Value) -> Result<Value> {
-        let mut slots = StackSlots::new([Some(x), w]);
-        let mut frame = Frame { slots: &mut *slots.0, own: &[], outer: lone.outer };
+        let mut slots = Slots::full([Some(x), w]);
+        let mut frame = Frame { slots: &mut slots, own: &[], outer: lone.outer };
         if let Node::Arithmetic(inner) = lone.expression
             && let Some(number) = frame.computed_number(inner)
         {
@@ -267,7 +268,7 @@ impl Interpreter {
     ) -> Result<Value> {
         match invocation.routine.slot_count {
             ..=FEW_SLOTS => {
-                self.try_cases(invocation, &mut *StackSlots::new([first, second, None, None, None, None]).0)
+                self.try_cases(invocation, &mut Slots::full([first, second, None, None, None, None]))
             }
             count => self.try_cases(invocation, &mut many_slots(first, second, count)),
         }
@@ -327,14 +328,14 @@ impl Interpreter {
 
     /// Says whether every predicate was 1.
     #[inline(always)]
-    fn run_steps(&mut self, steps: &[Step], frame: &mut Frame) -> Result<bool> {
+    fn run_steps(&mut self, steps: &[Statement], frame: &mut Frame) -> Result<bool> {
         for step in steps {
             match step {
-                Step::Run(Node::Modify(modify)) => drop(self.modify(modify, frame)?),
-                Step::Run(node) => drop(self.optional(node, frame)?),
-                Step::Define(slot, node) => frame.slots[*slot] = Some(self.value(node, frame)?),
-                Step::Release(slot) => frame.slots[*slot] = None,
-                Step::Predicate(node, span) => match self.value(node, frame)?.as_number() {
+                Statement::Run(Node::Modify(modify)) => drop(self.modify(modify, frame)?),
+                Statement::Run(node) => drop(self.optional(node, frame)?),
+                Statement::Define(slot, node) => frame.slots[*slot] = Some(self.value(node, frame)?),
+                Statement::Release(slot) => frame.slots[*slot] = None,
+                Statement::Predicate(node, span) => match self.value(node, frame)?.as_number() {
                     Some(1.0) => {}
                     Some(0.0) => return Ok(false),
                     _ => return Err(Error::new("a predicate must give 0 or 1").at(*span)),

@@ -65,7 +65,7 @@ impl Routine {
     pub(super) fn new(cases: Vec<Case>, slot_count: usize, takes_arguments: bool) -> Routine {
         let is_straight = |case: &Case| {
             let takes_every_call = case.valence == Valence::Either && case.direction == Direction::Forward;
-            let has_predicate = case.steps.iter().any(|step| matches!(step, Step::Predicate(..)));
+            let has_predicate = case.steps.iter().any(|step| matches!(step, Statement::Predicate(..)));
             takes_every_call && !has_predicate && case.own_count == 0 && case.bindings.is_empty()
         };
         let form = match &cases[..] {
@@ -90,7 +90,7 @@ pub(super) struct Case {
     pub(super) own_count: usize,
     /// The header, and the special names that are not in the input slots.
     pub(super) bindings: Vec<(Special, Target)>,
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<Statement>,
     pub(super) result: Node,
     /// Whether it may change an input and then fail a predicate, so that the inputs must be saved.
     pub(super) saves_inputs: bool,
@@ -100,7 +100,7 @@ pub(super) struct Case {
 
 // A tag of its own is quicker to match than one packed into a field.
 #[repr(u8)]
-pub(super) enum Step {
+pub(super) enum Statement {
     Run(Node),
     /// A statement that only gives a slot its value.
     Define(usize, Node),

@@ -1,6 +1,5 @@
 //! Evaluating compiled expressions.
 
-use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use super::block::{Captured, Closure};
@@ -29,27 +28,6 @@ impl<'a> Frame<'a> {
             Place::Own(index) => &self.own[index],
             Place::Outer(index) => &self.outer[index],
             Place::Slot(_) => unreachable!("a shared variable has no slot"),
-        }
-    }
-}
-
-/// Slots on the stack, which are dropped without a call unless one is the last owner of its value.
-pub(super) struct StackSlots<const N: usize>(pub(super) ManuallyDrop<[Option<Value>; N]>);
-
-impl<const N: usize> StackSlots<N> {
-    #[inline(always)]
-    pub(super) fn new(slots: [Option<Value>; N]) -> Self {
-        StackSlots(ManuallyDrop::new(slots))
-    }
-}
-
-impl<const N: usize> Drop for StackSlots<N> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        for slot in self.0.iter_mut() {
-            if let Some(value @ (Value::Array(_) | Value::Derived(_) | Value::Object(_))) = slot {
-                value.clear();
-            }
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::syntax::glyph::{Mod1, Mod2, Prim};
 const MOST_PARTS: u32 = 200;
 
 /// What is made of each step. `None` ends the walk.
-pub(super) trait Steps {
+pub(super) trait Follower {
     type Result: Copy;
     fn constant(&mut self, atom: &Value) -> Option<Self::Result>;
     /// The primitive is scalar in this valence.
@@ -26,7 +26,7 @@ pub(super) fn is_scalar_primitive(prim: Prim, dyadic: bool) -> bool {
 }
 
 /// `None` if some step is not scalar.
-pub(super) fn follow<S: Steps>(
+pub(super) fn follow<S: Follower>(
     steps: &mut S,
     f: &Value,
     w: Option<S::Result>,
@@ -40,7 +40,7 @@ struct Walk<'a, S> {
     parts_left: u32,
 }
 
-impl<S: Steps> Walk<'_, S> {
+impl<S: Follower> Walk<'_, S> {
     fn call(&mut self, f: &Value, w: Option<S::Result>, x: S::Result) -> Option<S::Result> {
         self.parts_left = self.parts_left.checked_sub(1)?;
         let derived = match f {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::program::Leaf;
 pub(crate) use super::program::Program;
 use super::scalar::{Binary, Unary, is_scalar_dyad, is_scalar_monad};
-use super::stream::Step;
+use super::stream::Operator;
 use crate::syntax::glyph::Prim;
 
 /// A value in a program that is being built.
@@ -104,9 +104,9 @@ impl Builder {
         }
         for step in &program.steps {
             let (to, node) = match *step {
-                Step::Unary { op, x, to } => (to, self.unary(op, slots[x])),
-                Step::Binary { op, w, x, to } => (to, self.binary(op, slots[w], slots[x])),
-                Step::Require { condition } => {
+                Operator::Unary { op, x, to } => (to, self.unary(op, slots[x])),
+                Operator::Binary { op, w, x, to } => (to, self.binary(op, slots[w], slots[x])),
+                Operator::Require { condition } => {
                     self.require(slots[condition]);
                     continue;
                 }
@@ -173,9 +173,9 @@ impl Builder {
             let to = slot_of[index];
             program.steps.push(match operation {
                 Operation::Input(_) | Operation::Constant(_) => continue,
-                Operation::Unary(op, x) => Step::Unary { op, x: slot_of[x.0], to },
-                Operation::Binary(op, w, x) => Step::Binary { op, w: slot_of[w.0], x: slot_of[x.0], to },
-                Operation::Require(condition) => Step::Require { condition: slot_of[condition.0] },
+                Operation::Unary(op, x) => Operator::Unary { op, x: slot_of[x.0], to },
+                Operation::Binary(op, w, x) => Operator::Binary { op, w: slot_of[w.0], x: slot_of[x.0], to },
+                Operation::Require(condition) => Operator::Require { condition: slot_of[condition.0] },
             });
             for Node(operand) in operation.operands() {
                 if last_use[operand] == index && slot_of[operand] >= program.leaves.len() {

@@ -1,12 +1,15 @@
 //! Taking the steps on constants out of scalar code, so that they run once.
 
 use super::source::Source;
-use super::stream::{Code, Step};
+use super::stream::{Code, Operator};
 
 impl Code<'_> {
     /// Steps, sources and the number of slots, where each step on constants alone has become a
     /// source. `None` if there is no such step before the last.
-    pub(super) fn hoisted<'s>(self, sources: &[Source<'s>]) -> Option<(Vec<Step>, Vec<Source<'s>>, usize)> {
+    pub(super) fn hoisted<'s>(
+        self,
+        sources: &[Source<'s>],
+    ) -> Option<(Vec<Operator>, Vec<Source<'s>>, usize)> {
         // Until the new sources are counted, they are numbered after the temporaries.
         let (&last, earlier) = self.steps.split_last().filter(|(_, earlier)| !earlier.is_empty())?;
         let (mut steps, mut all) = (Vec::new(), sources.to_vec());
@@ -22,9 +25,11 @@ impl Code<'_> {
                 _ => None,
             };
             let (to, number) = match step {
-                Step::Unary { op, x, to } => (to, known(x).map(|x| op.number(x))),
-                Step::Binary { op, w, x, to } => (to, known(w).zip(known(x)).map(|(w, x)| op.number(w, x))),
-                Step::Require { condition } => {
+                Operator::Unary { op, x, to } => (to, known(x).map(|x| op.number(x))),
+                Operator::Binary { op, w, x, to } => {
+                    (to, known(w).zip(known(x)).map(|(w, x)| op.number(w, x)))
+                }
+                Operator::Require { condition } => {
                     steps.extend((known(condition) != Some(1.0)).then_some(step));
                     continue;
                 }

@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use super::elementary::log;
 use super::scalar::{Binary, Unary, dyad_number, monad_number};
-use crate::array::buffer::{PACKED_FROM, Plain};
-use crate::array::data::Element;
 use crate::array::kernel::parallel::{all_jobs, threads_for};
 use crate::array::kernel::simd::{simd, wrap_to_i32};
+use crate::array::memory::buffer::{PACKED_FROM, Plain};
+use crate::array::memory::data::Element;
 use crate::array::{Array, Data, Kind, Result};
 use crate::syntax::glyph::Prim;
 

@@ -10,7 +10,7 @@ use crate::array::booleans::{Mask, TruthTable};
 use crate::array::kernel::lookup::by_bits;
 use crate::array::kernel::simd::simd;
 use crate::array::kernel::splice::{append_copies, cycle_bits};
-use crate::array::storage::product;
+use crate::array::memory::storage::product;
 use crate::array::{Array, Buffer};
 
 pub(super) fn run(code: Code, sources: &[Source], shape: &[usize]) -> Option<Array> {

@@ -6,9 +6,9 @@ use super::scalar::{Binary, Unary, is_comparison};
 use super::short;
 use super::source::Source;
 use super::stream;
-use crate::array::data::Element;
 use crate::array::fill::zeroed;
-use crate::array::storage::same_shape;
+use crate::array::memory::data::Element;
+use crate::array::memory::storage::same_shape;
 use crate::array::walk::{Identity, Walk};
 use crate::array::{Array, Buffer, Data, Kind, Result, Value, bail, display, element_count};
 use crate::syntax::glyph::Prim;
@@ -100,7 +100,7 @@ fn pervade_two(op: Binary, w: &Value, x: &Value, walk: &mut Walk<[Identity; 2], 
     let remember = w.is_worth_remembering() || x.is_worth_remembering();
     walk.visit(remember.then(|| [w.identity(), x.identity()]), |walk| {
         let shape = agree(op, w.shape(), x.shape())?;
-        let len = crate::array::storage::product(shape);
+        let len = crate::array::memory::storage::product(shape);
         if len > TINY
             && let (Some(left), Some(right)) = (Operand::of(w, len), Operand::of(x, len))
             && let Some(result) = flat_binary(op, left, right, shape)?
@@ -116,7 +116,7 @@ fn pervade_two(op: Binary, w: &Value, x: &Value, walk: &mut Walk<[Identity; 2], 
             results.push(pervade_two(op, &item(w, index / w_repeats), &item(x, index / x_repeats), walk)?);
         }
         let flat = results.first().is_some_and(Value::is_atom)
-            && crate::array::data::common_kind(&results) != Kind::Boxed;
+            && crate::array::memory::data::common_kind(&results) != Kind::Boxed;
         let prototype = if flat { None } else { result_prototype(op, w, x, walk) };
         Ok(Array::from_boxed(shape, results, prototype).into())
     })

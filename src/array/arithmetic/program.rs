@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 use super::lanes::Flat;
 use super::short::{self, SHORT};
 use super::source::Source;
-use super::stream::{Code, Step};
-use crate::array::data::{Element, append, with_buffer};
+use super::stream::{Code, Operator};
 use crate::array::kernel::strided::{View, copy};
-use crate::array::storage::{product, same_shape};
+use crate::array::memory::data::{Element, append, with_buffer};
+use crate::array::memory::storage::{product, same_shape};
 use crate::array::{Array, Buffer, Data, Kind, Value};
 
 /// Deeper arguments are left to the plain path, which knows how to survive them.
@@ -33,7 +33,7 @@ pub(super) enum Leaf {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Program {
     pub(super) leaves: Vec<Leaf>,
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<Operator>,
     pub(super) slots: usize,
 }
 
@@ -283,7 +283,7 @@ impl Program {
             });
         }
         // With no elements, a requirement on the numbers alone would go untested.
-        if shape.contains(&0) && self.steps.iter().any(|step| matches!(step, Step::Require { .. })) {
+        if shape.contains(&0) && self.steps.iter().any(|step| matches!(step, Operator::Require { .. })) {
             return None;
         }
         Code { steps: &self.steps, slots: self.slots }.run(&sources, shape).ok()?

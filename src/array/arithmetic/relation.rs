@@ -4,11 +4,11 @@ use super::lanes::{Flat, with_flat};
 use super::scalar::{Binary, is_comparison};
 use super::source::Source;
 use crate::array::Array;
-use crate::array::buffer::{PACKED_FROM, Plain};
-use crate::array::data::Element;
 use crate::array::kernel::bits::{pack_blocks, pack_where};
 use crate::array::kernel::parallel::all_parts;
-use crate::array::storage::product;
+use crate::array::memory::buffer::{PACKED_FROM, Plain};
+use crate::array::memory::data::Element;
+use crate::array::memory::storage::product;
 use crate::syntax::glyph::Prim;
 
 /// Writes a bit for each pair of elements.

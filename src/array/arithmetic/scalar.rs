@@ -196,7 +196,7 @@ impl Binary {
 }
 
 fn position(atom: &Value) -> f64 {
-    crate::array::data::Element::to_f64(atom)
+    crate::array::memory::data::Element::to_f64(atom)
 }
 
 fn character(prim: Prim, code: f64) -> Result<Value> {

@@ -2,7 +2,7 @@
 
 use super::scalar::{Binary, Unary, dyad_number, monad_number};
 use crate::array::kernel::simd::wrap_to_i32;
-use crate::array::storage::{FEW, same_shape};
+use crate::array::memory::storage::{FEW, same_shape};
 use crate::array::{Array, Data, Value};
 use crate::syntax::glyph::Prim;
 

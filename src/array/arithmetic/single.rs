@@ -2,7 +2,7 @@
 
 use super::program::{Leaf, Program};
 use super::scalar::{Binary, Unary, dyad_number};
-use super::stream::Step;
+use super::stream::Operator;
 use crate::array::Value;
 use crate::syntax::glyph::Prim;
 
@@ -63,9 +63,9 @@ impl Single {
         }
         instructions.extend(program.steps.iter().map(|step| {
             let (operation, [w, x, to]) = match *step {
-                Step::Require { condition } => (Operation::Require, [condition; 3]),
-                Step::Unary { op, x, to } => (Operation::Unary(op), [x, x, to]),
-                Step::Binary { op, w, x, to } => (Operation::binary(op), [w, x, to]),
+                Operator::Require { condition } => (Operation::Require, [condition; 3]),
+                Operator::Unary { op, x, to } => (Operation::Unary(op), [x, x, to]),
+                Operator::Binary { op, w, x, to } => (Operation::binary(op), [w, x, to]),
             };
             Instruction { operation, w: registers[w], x: registers[x], to: registers[to] }
         }));

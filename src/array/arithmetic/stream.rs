@@ -6,12 +6,12 @@ use super::lanes::{Flat, Lane, compare, narrowed, store, with_lane};
 use super::scalar::{Binary, Unary, is_comparison};
 use super::source::Source;
 use super::{logic, relation, text};
-use crate::array::buffer::{PACKED_FROM, Plain};
-use crate::array::data::Element;
 use crate::array::kernel::bits::pack;
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::run::{UNCACHED_BYTES, Uncached};
 use crate::array::kernel::simd::simd;
+use crate::array::memory::buffer::{PACKED_FROM, Plain};
+use crate::array::memory::data::Element;
 use crate::array::{Array, Buffer, Data, Kind, Result, element_count};
 use crate::syntax::glyph::Prim;
 
@@ -22,7 +22,7 @@ const SAMPLE: usize = 256;
 
 /// One operation. Operands and results are slots: first the sources, then the temporaries.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
+pub(super) enum Operator {
     Unary { op: Unary, x: usize, to: usize },
     Binary { op: Binary, w: usize, x: usize, to: usize },
     Require { condition: usize },
@@ -31,37 +31,40 @@ pub(super) enum Step {
 /// Steps of which the last computes the result. No step writes to a slot that it reads.
 #[derive(Clone, Copy)]
 pub(super) struct Code<'a> {
-    pub(super) steps: &'a [Step],
+    pub(super) steps: &'a [Operator],
     /// How many slots there are, with the sources.
     pub(super) slots: usize,
 }
 
-impl Step {
+impl Operator {
     /// The same operation on other slots.
-    pub(super) fn renamed(self, read: impl Fn(usize) -> usize, write: impl Fn(usize) -> usize) -> Step {
+    pub(super) fn renamed(self, read: impl Fn(usize) -> usize, write: impl Fn(usize) -> usize) -> Operator {
         match self {
-            Step::Unary { op, x, to } => Step::Unary { op, x: read(x), to: write(to) },
-            Step::Binary { op, w, x, to } => Step::Binary { op, w: read(w), x: read(x), to: write(to) },
-            Step::Require { condition } => Step::Require { condition: read(condition) },
+            Operator::Unary { op, x, to } => Operator::Unary { op, x: read(x), to: write(to) },
+            Operator::Binary { op, w, x, to } => {
+                Operator::Binary { op, w: read(w), x: read(x), to: write(to) }
+            }
+            Operator::Require { condition } => Operator::Require { condition: read(condition) },
         }
     }
 
     /// About how many copies of its elements take as long as the step.
     fn weight(&self) -> usize {
         match *self {
-            Step::Unary { op: Unary::Log | Unary::Prim(Prim::Power), .. } => 8,
-            Step::Unary { op: Unary::Map(_), .. }
-            | Step::Binary { op: Binary::Map(_) | Binary::Prim(Prim::Power | Prim::Root), .. } => 32,
+            Operator::Unary { op: Unary::Log | Unary::Prim(Prim::Power), .. } => 8,
+            Operator::Unary { op: Unary::Map(_), .. }
+            | Operator::Binary { op: Binary::Map(_) | Binary::Prim(Prim::Power | Prim::Root), .. } => 32,
             _ => 1,
         }
     }
 
     fn keeps_integers(&self) -> bool {
         match *self {
-            Step::Unary { op: Unary::Prim(prim), .. } | Step::Binary { op: Binary::Prim(prim), .. } => {
+            Operator::Unary { op: Unary::Prim(prim), .. }
+            | Operator::Binary { op: Binary::Prim(prim), .. } => {
                 !matches!(prim, Prim::Divide | Prim::Power | Prim::Root)
             }
-            Step::Require { .. } => true,
+            Operator::Require { .. } => true,
             _ => false,
         }
     }
@@ -111,7 +114,7 @@ impl Code<'_> {
 
     /// The lanes to try, narrowest first.
     fn lanes(self, sources: &[Source]) -> impl Iterator<Item = Kind> + use<> {
-        let narrowest = match self.steps.iter().all(Step::keeps_integers) {
+        let narrowest = match self.steps.iter().all(Operator::keeps_integers) {
             true => sources.iter().map(Source::lane).max().unwrap_or(Kind::I8),
             false => Kind::F64,
         };
@@ -120,9 +123,9 @@ impl Code<'_> {
 
     fn often_narrows(self, lane: Kind) -> bool {
         match self.steps.last() {
-            Some(Step::Unary { op: Unary::Prim(Prim::Floor | Prim::Ceiling), .. }) => lane == Kind::F64,
-            Some(Step::Unary { op: Unary::Prim(Prim::Multiply), .. }) => true,
-            Some(Step::Binary { op: Binary::Prim(Prim::Modulus), .. }) => true,
+            Some(Operator::Unary { op: Unary::Prim(Prim::Floor | Prim::Ceiling), .. }) => lane == Kind::F64,
+            Some(Operator::Unary { op: Unary::Prim(Prim::Multiply), .. }) => true,
+            Some(Operator::Binary { op: Binary::Prim(Prim::Modulus), .. }) => true,
             _ => false,
         }
     }
@@ -133,7 +136,7 @@ impl Code<'_> {
     }
 
     fn run_in<T: Lane>(self, kind: Kind, sources: &[Source], len: usize) -> Result<Option<Data>> {
-        let Some((&last @ (Step::Unary { to, .. } | Step::Binary { to, .. }), steps)) =
+        let Some((&last @ (Operator::Unary { to, .. } | Operator::Binary { to, .. }), steps)) =
             self.steps.split_last()
         else {
             return Ok(None);
@@ -144,10 +147,12 @@ impl Code<'_> {
             };
         }
         match (last, kind) {
-            (Step::Binary { op: Binary::Prim(prim), .. }, _) if is_comparison(prim) && len >= PACKED_FROM => {
+            (Operator::Binary { op: Binary::Prim(prim), .. }, _)
+                if is_comparison(prim) && len >= PACKED_FROM =>
+            {
                 self.run_packed::<T>(sources, len)
             }
-            (Step::Binary { op: Binary::Prim(prim), w, x, .. }, _) if is_comparison(prim) => self
+            (Operator::Binary { op: Binary::Prim(prim), w, x, .. }, _) if is_comparison(prim) => self
                 .fill::<T, i8>(steps, sources, len, &|slots, out| {
                     compare(prim, slots.get(w), slots.get(x), out)
                 }),
@@ -173,16 +178,16 @@ impl Code<'_> {
                 part.chunks_mut(chunk / 64).all(|out| {
                     let count = chunk.min(len - slots.start - slots.len);
                     match last {
-                        Step::Binary { op: Binary::Prim(prim), w, x, .. } if is_comparison(prim) => {
+                        Operator::Binary { op: Binary::Prim(prim), w, x, .. } if is_comparison(prim) => {
                             slots.advance(count, earlier) && {
                                 relation::compare(prim, slots.get(w), slots.get(x), out);
                                 true
                             }
                         }
-                        Step::Unary { to, .. } | Step::Binary { to, .. } => {
+                        Operator::Unary { to, .. } | Operator::Binary { to, .. } => {
                             slots.advance(count, self.steps) && pack(slots.get(to), out)
                         }
-                        Step::Require { .. } => false,
+                        Operator::Require { .. } => false,
                     }
                 })
             });
@@ -191,7 +196,7 @@ impl Code<'_> {
     }
 
     fn bytes_moved<T>(self, len: usize) -> usize {
-        len * size_of::<T>() * (1 + self.steps.iter().map(Step::weight).sum::<usize>())
+        len * size_of::<T>() * (1 + self.steps.iter().map(Operator::weight).sum::<usize>())
     }
 
     /// The result for the numbers in the first slots, or `None` if a requirement fails.
@@ -201,10 +206,10 @@ impl Code<'_> {
         for step in self.steps {
             let to;
             (to, result) = match *step {
-                Step::Unary { op, x, to } => (to, op.number(slots[x])),
-                Step::Binary { op, w, x, to } => (to, op.number(slots[w], slots[x])),
-                Step::Require { condition } if slots[condition] == 1.0 => continue,
-                Step::Require { .. } => return None,
+                Operator::Unary { op, x, to } => (to, op.number(slots[x])),
+                Operator::Binary { op, w, x, to } => (to, op.number(slots[w], slots[x])),
+                Operator::Require { condition } if slots[condition] == 1.0 => continue,
+                Operator::Require { .. } => return None,
             };
             slots[to] = result;
         }
@@ -214,7 +219,7 @@ impl Code<'_> {
     /// Runs `steps` on each chunk, and then `finish`.
     fn fill<T: Lane, U: Element + Plain>(
         self,
-        steps: &[Step],
+        steps: &[Operator],
         sources: &[Source],
         len: usize,
         finish: Finish<T, U>,
@@ -275,28 +280,28 @@ impl<'a, T: Lane> Slots<'a, T> {
     }
 
     /// Moves on to the next `len` elements and runs the steps on them.
-    fn advance(&mut self, len: usize, steps: &[Step]) -> bool {
+    fn advance(&mut self, len: usize, steps: &[Operator]) -> bool {
         (self.start, self.len) = (self.start + self.len, len);
         for (source, register) in self.sources.iter().zip(&mut self.registers) {
             source.load(self.start, &mut register[..len]);
         }
         steps.iter().all(|&step| match step {
-            Step::Unary { to, .. } | Step::Binary { to, .. } => {
+            Operator::Unary { to, .. } | Operator::Binary { to, .. } => {
                 let register = std::mem::take(&mut self.registers[to]);
                 let succeeded = self.apply(step, &mut register[..len]);
                 self.registers[to] = register;
                 succeeded
             }
-            Step::Require { .. } => self.apply(step, &mut []),
+            Operator::Require { .. } => self.apply(step, &mut []),
         })
     }
 
     #[inline]
-    fn apply(&self, step: Step, out: &mut [T]) -> bool {
+    fn apply(&self, step: Operator, out: &mut [T]) -> bool {
         match step {
-            Step::Unary { op, x, .. } => T::unary(op, self.get(x), out),
-            Step::Binary { op, w, x, .. } => T::binary(op, self.get(w), self.get(x), out),
-            Step::Require { condition } => {
+            Operator::Unary { op, x, .. } => T::unary(op, self.get(x), out),
+            Operator::Binary { op, w, x, .. } => T::binary(op, self.get(w), self.get(x), out),
+            Operator::Require { condition } => {
                 let truths = self.get(condition);
                 simd!(truths.iter().fold(true, |all, &truth| all & (truth == T::ONE)))
             }
@@ -306,7 +311,7 @@ impl<'a, T: Lane> Slots<'a, T> {
 
 /// One function of one flat source.
 pub(crate) fn unary(op: Unary, x: Source, shape: &[usize]) -> Result<Array> {
-    let result = Code { steps: &[Step::Unary { op, x: 0, to: 1 }], slots: 2 }.run(&[x], shape)?;
+    let result = Code { steps: &[Operator::Unary { op, x: 0, to: 1 }], slots: 2 }.run(&[x], shape)?;
     Ok(result.expect("floating-point lanes hold any result"))
 }
 
@@ -318,14 +323,15 @@ pub(crate) fn binary(op: Binary, w: Source, x: Source, shape: &[usize]) -> Resul
     if let Some(distances) = text::to_distances(op, w, x) {
         return Ok(Array::new(shape, distances));
     }
-    let result = Code { steps: &[Step::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }.run(&[w, x], shape)?;
+    let result =
+        Code { steps: &[Operator::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }.run(&[w, x], shape)?;
     Ok(result.expect("floating-point lanes hold any result"))
 }
 
 /// The same as characters, unless some result is no code point.
 pub(crate) fn characters(op: Binary, w: Source, x: Source, shape: &[usize]) -> Result<Option<Array>> {
     let (code, len) =
-        (Code { steps: &[Step::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }, element_count(shape)?);
+        (Code { steps: &[Operator::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }, element_count(shape)?);
     if let Some(moved) = text::to_characters(op, w, x) {
         return Ok(Some(Array::new(shape, moved)));
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Mask;
 use crate::array::kernel::splice::{append_bits, append_copies, cycle_bits, interleave_bits, reverse_bits};
-use crate::array::storage::product;
+use crate::array::memory::storage::product;
 use crate::array::{Array, Kind, Value};
 
 /// Neighbouring elements of a result.

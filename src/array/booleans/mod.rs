@@ -9,9 +9,9 @@ pub(super) mod search;
 use std::ops::Deref;
 
 use super::arithmetic::lanes::{Flat, with_flat};
-use super::buffer::{PACKED_FROM, Plain};
-use super::data::Element;
 use super::kernel::bits::{count, pack, select, spread};
+use super::memory::buffer::{PACKED_FROM, Plain};
+use super::memory::data::Element;
 use super::{Array, Buffer, Result, Value, dyad_number};
 use crate::syntax::glyph::Prim;
 

@@ -4,13 +4,13 @@ use super::arrange::{Piece, splice};
 use super::rows::periodic;
 use super::{Mask, TruthTable, bit};
 use crate::array::arithmetic::lanes::with_lane;
-use crate::array::buffer::Plain;
-use crate::array::data::Element;
 use crate::array::kernel::bits::{BYTE_ONES, count, find, select, spread};
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
 use crate::array::kernel::splice::{append_bits, read_bits};
-use crate::array::storage::product;
+use crate::array::memory::buffer::Plain;
+use crate::array::memory::data::Element;
+use crate::array::memory::storage::product;
 use crate::array::{Array, Buffer, Kind, Value, dyad_number};
 use crate::syntax::glyph::Prim;
 

@@ -2,7 +2,7 @@
 
 use super::grid::Grid;
 use super::{Budget, character, shape, source};
-use crate::array::storage::product;
+use crate::array::memory::storage::product;
 use crate::array::{Array, Result, Value};
 
 pub(super) fn draw(x: &Value, budget: &mut Budget) -> Result<Grid> {

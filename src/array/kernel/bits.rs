@@ -6,8 +6,8 @@ use std::arch::x86_64::*;
 use super::simd::simd;
 #[cfg(target_arch = "x86_64")]
 use super::simd::{Width, avx2, avx512, width};
-use crate::array::buffer::Plain;
-use crate::array::data::Element;
+use crate::array::memory::buffer::Plain;
+use crate::array::memory::data::Element;
 
 pub(crate) const BYTE_ONES: u64 = u64::from_le_bytes([1; 8]);
 

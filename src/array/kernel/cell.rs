@@ -1,8 +1,8 @@
 //! Moving cells of a few plain elements as a word or two each, where a copy would be a call.
 
 use super::mask::compress_into;
-use crate::array::buffer::Plain;
-use crate::array::data::Element;
+use crate::array::memory::buffer::Plain;
+use crate::array::memory::data::Element;
 
 // SAFETY: an array of bytes has no padding, and every bit pattern is valid.
 unsafe impl<const N: usize> Plain for [u8; N] {}

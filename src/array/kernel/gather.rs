@@ -2,8 +2,8 @@
 
 use super::cell::move_cells;
 use super::parallel::Movable;
-use crate::array::data::{Element, with_buffer};
-use crate::array::storage::product;
+use crate::array::memory::data::{Element, with_buffer};
+use crate::array::memory::storage::product;
 use crate::array::{Array, Data, Result, Shape, element_count};
 
 /// Selects along `axis` of `x`, replacing that axis with `index_shape`. Indices are in range.

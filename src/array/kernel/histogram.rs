@@ -5,8 +5,8 @@ use std::sync::Mutex;
 use super::bits::{count, pack_where};
 use super::parallel::{all_jobs, threads_for};
 use super::simd::simd;
-use crate::array::buffer::{PACKED_FROM, Plain};
-use crate::array::data::Element;
+use crate::array::memory::buffer::{PACKED_FROM, Plain};
+use crate::array::memory::data::Element;
 use crate::array::{Buffer, Result};
 
 /// With at most this many bins, several sets of them still fit the nearest cache.

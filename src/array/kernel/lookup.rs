@@ -6,8 +6,8 @@ use super::parallel::all_parts;
 use super::simd::simd;
 use super::{bits, wide};
 use crate::array::arithmetic::lanes::{Flat, with_flat};
-use crate::array::buffer::{PACKED_FROM, Plain};
-use crate::array::data::Element;
+use crate::array::memory::buffer::{PACKED_FROM, Plain};
+use crate::array::memory::data::Element;
 use crate::array::{Array, Buffer, Result};
 
 /// A table pays when it is this many times shorter than the array.
@@ -39,7 +39,7 @@ fn possible_values(x: &Array) -> Option<(i32, Array)> {
 /// The one of two atoms that each bit selects.
 pub(crate) fn by_bits(shape: &[usize], words: &[u64], pair: &Array) -> Option<Array> {
     fn chosen<T: Element + Plain>(shape: &[usize], words: &[u64], pair: [T; 2]) -> Option<Array> {
-        let mut chosen = Buffer::scratch(crate::array::storage::product(shape)).ok()?;
+        let mut chosen = Buffer::scratch(crate::array::memory::storage::product(shape)).ok()?;
         let bytes = size_of_val(&chosen[..]);
         all_parts(&mut chosen, 64, bytes, &|start, part| {
             choose(&words[start / 64..], pair, part);

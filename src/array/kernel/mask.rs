@@ -4,8 +4,8 @@ use super::bits::{count, for_each_one};
 use super::parallel::{all_jobs, threads_for};
 use super::simd::simd;
 use super::wide;
-use crate::array::buffer::Plain;
-use crate::array::data::Element;
+use crate::array::memory::buffer::Plain;
+use crate::array::memory::data::Element;
 use crate::array::{Buffer, Result};
 
 /// The length of the stretches of a mask that threads share out.

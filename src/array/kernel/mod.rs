@@ -2,7 +2,6 @@
 
 pub(crate) mod bits;
 pub(crate) mod cell;
-pub(crate) mod counted;
 mod crew;
 pub(crate) mod gather;
 pub(crate) mod histogram;
@@ -11,7 +10,6 @@ pub(crate) mod mask;
 pub(crate) mod parallel;
 pub(crate) mod prefix;
 pub(crate) mod run;
-mod share;
 pub(crate) mod shuffle;
 pub(crate) mod simd;
 pub(crate) mod splice;

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::crew;
-use crate::array::data::Element;
+use crate::array::memory::data::Element;
 
 /// Below this, waking a thread costs more than it saves.
 const PARALLEL_FROM_BYTES: usize = if cfg!(test) { 16 << 10 } else { 3 << 20 };
@@ -64,7 +64,7 @@ pub(crate) trait Movable: Element {
 
 impl Movable for crate::array::Value {}
 
-impl<T: Element + crate::array::buffer::Plain> Movable for T {
+impl<T: Element + crate::array::memory::buffer::Plain> Movable for T {
     fn move_parts(source: &[T], target: &mut [T], unit: usize, bytes: usize, work: Mover<T>) {
         all_parts(target, unit, bytes, &|start, part| {
             work(source, start, part);

@@ -6,8 +6,8 @@ use super::parallel::{all_jobs, all_parts, threads_for};
 use super::simd::simd;
 use crate::array::Data;
 use crate::array::arithmetic::lanes::Flat;
-use crate::array::buffer::Plain;
-use crate::array::data::{Element, with_buffer};
+use crate::array::memory::buffer::Plain;
+use crate::array::memory::data::{Element, with_buffer};
 
 /// From this many elements on, a run is worth the set-up of [`copy_run`].
 pub(crate) const LONG_RUN: usize = if cfg!(test) { 64 } else { 1 << 12 };

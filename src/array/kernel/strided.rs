@@ -8,7 +8,7 @@ use super::parallel::Movable;
 use super::shuffle::{every_nth, interleave, repeat_each, reverse_rows};
 use super::simd::simd;
 use super::transpose::{BAND, transpose};
-use crate::array::data::{Element, with_buffer};
+use crate::array::memory::data::{Element, with_buffer};
 use crate::array::{Array, Data, Result, Shape, element_count};
 
 /// The side of the squares in which a transposing copy works, to stay within the cache.

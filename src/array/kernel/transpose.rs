@@ -1,6 +1,6 @@
 //! Transposing in vector registers, a square of 16 bytes a side at a time.
 
-use crate::array::data::Element;
+use crate::array::memory::data::Element;
 
 /// How many rows of the target are written together.
 pub(super) const BAND: usize = 128;

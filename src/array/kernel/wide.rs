@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 
 use super::simd::{Width, width};
-use crate::array::buffer::Plain;
+use crate::array::memory::buffer::Plain;
 
 fn is_supported() -> bool {
     width() == Width::Avx512 && is_x86_feature_detected!("avx512vbmi2")

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use super::arguments::{check_axis_count, integer, natural, per_axis, with_axis};
 use crate::array::booleans::{arrange, rows};
-use crate::array::data::with_buffer;
 use crate::array::kernel::run::reverse_in_place;
 use crate::array::kernel::strided::{View, copy};
-use crate::array::storage::product;
+use crate::array::memory::data::with_buffer;
+use crate::array::memory::storage::product;
 use crate::array::{Array, Data, Result, Value, bail};
 
 /// Below this length a list is moved element by element, since describing a view costs more.

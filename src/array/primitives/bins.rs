@@ -7,10 +7,10 @@ use super::cells::Cells;
 use super::sort::Direction;
 use crate::array::arithmetic::lanes::{Flat, with_flat};
 use crate::array::compare::shared_prefix;
-use crate::array::data::Element;
 use crate::array::kernel::lookup::by_value;
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
+use crate::array::memory::data::Element;
 use crate::array::{Array, Buffer, Result, Value, bail};
 
 /// This many searches advance together, so that none waits on its own last step.

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::array::compare::{compare_ranges, hash_range, ranges_match};
-use crate::array::storage::product;
+use crate::array::memory::storage::product;
 use crate::array::{Array, Data, Result, bail, element_count};
 
 pub(super) struct Cells {

@@ -4,10 +4,10 @@ use super::arguments::{Integers, array, array_per_axis, describe, list, with_int
 use super::reshape::{index_lists, iota};
 use super::slice::major_cells;
 use crate::array::booleans;
-use crate::array::data::{Element, with_buffer};
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::histogram::histogram;
-use crate::array::storage::product;
+use crate::array::memory::data::{Element, with_buffer};
+use crate::array::memory::storage::product;
 use crate::array::{Array, Buffer, Data, Result, Shape, Value, bail, display, element_count};
 
 /// The group numbers for the cells along one axis.

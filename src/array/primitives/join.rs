@@ -3,12 +3,12 @@
 use super::arguments::array;
 use super::reshape::advance;
 use crate::array::booleans::arrange::{Piece, splice};
-use crate::array::buffer::PACKED_FROM;
-use crate::array::data::{append, with_buffer, with_type};
 use crate::array::fill::common_prototype;
 use crate::array::kernel::run::{LONG_RUN, copy_run};
 use crate::array::kernel::strided::{View, copy};
-use crate::array::storage::{product, same_shape};
+use crate::array::memory::buffer::PACKED_FROM;
+use crate::array::memory::data::{append, with_buffer, with_type};
+use crate::array::memory::storage::{product, same_shape};
 use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, display, element_count};
 
 /// The storage for the elements of all the parts, where an atom counts as one; `None` if there are none.
@@ -47,7 +47,7 @@ pub(super) fn concatenate(shape: &[usize], parts: &[Value]) -> Result<Array> {
         for part in parts {
             match part {
                 Value::Array(array) => append(&mut buffer, array.data(), 0..array.len()),
-                atom => buffer.push(crate::array::data::Element::from_value(atom)),
+                atom => buffer.push(crate::array::memory::data::Element::from_value(atom)),
             }
         }
         Data::from(buffer)

@@ -3,7 +3,7 @@
 use super::cells::Cells;
 use super::sort::Direction;
 use crate::array::arithmetic::lanes::{Flat, with_flat};
-use crate::array::data::Element;
+use crate::array::memory::data::Element;
 use crate::array::{Array, Buffer, Value};
 
 /// Fewer cells than this are compared directly.

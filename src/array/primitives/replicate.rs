@@ -3,15 +3,15 @@
 use super::arguments::{Integers, array_per_axis, check_axis_count, list, natural, with_integers};
 use crate::array::arithmetic::lanes::{Flat, narrowed, with_flat, with_lane};
 use crate::array::booleans::{Mask, arrange};
-use crate::array::buffer::Plain;
-use crate::array::data::{Element, with_buffer};
 use crate::array::kernel::cell::compress_cells;
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::histogram::{histogram, sorted_counts};
 use crate::array::kernel::mask::{compress, compress_bits, positions};
 use crate::array::kernel::simd::simd;
 use crate::array::kernel::strided::View;
-use crate::array::storage::product;
+use crate::array::memory::buffer::Plain;
+use crate::array::memory::data::{Element, with_buffer};
+use crate::array::memory::storage::product;
 use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, element_count};
 
 /// Each index of `counts`, as often as it says.

@@ -4,10 +4,10 @@ use super::arguments::{describe, list, natural, per_axis};
 use super::slice::padding;
 use crate::array::arithmetic::lanes::with_lane;
 use crate::array::booleans::arrange::cycle;
-use crate::array::buffer::PACKED_FROM;
-use crate::array::data::{Element, with_buffer};
 use crate::array::kernel::simd::simd;
-use crate::array::storage::product;
+use crate::array::memory::buffer::PACKED_FROM;
+use crate::array::memory::data::{Element, with_buffer};
+use crate::array::memory::storage::product;
 use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail, check_headroom, element_count};
 use crate::syntax::glyph::{Mod2, Prim};
 

@@ -9,13 +9,13 @@ use super::reshape::advance;
 use super::slice::major_cells;
 use crate::array::arithmetic::lanes::{Flat, with_flat};
 use crate::array::booleans;
-use crate::array::buffer::PACKED_FROM;
 use crate::array::compare::ranges_match;
-use crate::array::data::Element;
 use crate::array::kernel::bits::pack_where;
 use crate::array::kernel::lookup::{REUSE, by_value, for_each_first};
 use crate::array::kernel::simd::simd;
 use crate::array::kernel::strided::View;
+use crate::array::memory::buffer::PACKED_FROM;
+use crate::array::memory::data::Element;
 use crate::array::{Array, Buffer, Data, Kind, Result, Value, bail, dyad, element_count};
 use crate::syntax::glyph::Prim;
 
@@ -24,7 +24,7 @@ const FEW: usize = 4;
 /// Up to this length, a pattern is found by one vector comparison for each of its elements.
 const SHORT_PATTERN: usize = 32;
 
-pub(super) fn filled<T: crate::array::buffer::Plain>(value: T, len: usize) -> Result<Buffer<T>> {
+pub(super) fn filled<T: crate::array::memory::buffer::Plain>(value: T, len: usize) -> Result<Buffer<T>> {
     let mut buffer = Buffer::scratch(len)?;
     buffer.fill(value);
     Ok(buffer)

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use super::arguments::{Positions, array_per_axis, check_axis_count, position, with_axis};
 use crate::array::booleans::arrange;
-use crate::array::data::with_buffer;
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::lookup::by_value;
 use crate::array::kernel::strided::View;
+use crate::array::memory::data::with_buffer;
 use crate::array::walk::{Identity, Walk};
 use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, bail};
 

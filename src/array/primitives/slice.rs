@@ -5,7 +5,7 @@ use crate::array::booleans::{arrange, rows};
 use crate::array::fill::common_prototype;
 use crate::array::kernel::run::copy_run;
 use crate::array::kernel::strided::{View, copy};
-use crate::array::storage::{product, to_shape};
+use crate::array::memory::storage::{product, to_shape};
 use crate::array::{Array, Buffer, Data, Result, Shape, Value, bail, display, element_count};
 
 /// The whole of an array, with axes of length 1 added after the frame until there are `count`.
@@ -50,7 +50,7 @@ pub(crate) fn major_cells(mut x: Array, start: usize, count: usize) -> Result<Ar
         && x.data().bits().is_none()
         && let Some(data) = x.unique_data()
     {
-        crate::array::data::with_buffer!(data, buffer => buffer.truncate(len));
+        crate::array::memory::data::with_buffer!(data, buffer => buffer.truncate(len));
         return x.reshaped(&shape);
     }
     x.part(&shape, offset, len)

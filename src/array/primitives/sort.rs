@@ -9,11 +9,11 @@ use super::prefix::prefix_keys;
 use super::reshape::iota;
 use crate::array::arithmetic::lanes::{Flat, with_flat};
 use crate::array::booleans::{self, arrange};
-use crate::array::buffer::Plain;
-use crate::array::data::Element;
 use crate::array::kernel::gather::gather;
 use crate::array::kernel::histogram::histogram;
 use crate::array::kernel::simd::simd;
+use crate::array::memory::buffer::Plain;
+use crate::array::memory::data::Element;
 use crate::array::{Array, Buffer, Data, Result, Value};
 
 /// Below this length the tables of a radix sort cost more than comparing.
@@ -66,7 +66,7 @@ pub(super) fn sort(x: &Value, direction: Direction) -> Result<Array> {
         _ => with_flat!(flat, slice => sort_integers(slice, flat.integer_range().unwrap_or((0, 0))))?,
     };
     if direction == Direction::Down {
-        crate::array::data::with_buffer!(&mut data, buffer => buffer.reverse());
+        crate::array::memory::data::with_buffer!(&mut data, buffer => buffer.reverse());
     }
     Ok(Array::new(cells.array.shape(), data))
 }

@@ -3,7 +3,7 @@
 use super::arithmetic::scalar_dyads;
 use super::storage::{assert_alike, boxed};
 use super::{Random, assert_same, cells_of, elements};
-use crate::array::{Array, Result, Value, compare, dyad, flat, merge, merge_results, monad};
+use crate::array::{Array, Result, Value, compare, dyad, merge, merge_results, modifiers, monad};
 use crate::syntax::glyph::Prim;
 
 impl Random {
@@ -31,7 +31,7 @@ fn pairs_of_cells_match_one_call_for_each() {
         });
         let scalar = random.choose(&scalar_dyads());
         let prim = random.choose(&[Prim::Join, Prim::Couple, Prim::Match, Prim::Shape, scalar]);
-        let Some(found) = flat::pairs(prim, (&w.0, w.1), (&x.0, x.1)) else { continue };
+        let Some(found) = modifiers::pairs(prim, (&w.0, w.1), (&x.0, x.1)) else { continue };
         let (lefts, rights) = (cells_of(&w.0, w.1), cells_of(&x.0, x.1));
         let pairs = lefts.iter().cycle().zip(rights.iter().cycle()).take(frame.iter().product());
         let results: Result<Vec<_>> = pairs.map(|(w, x)| dyad(prim, w.clone(), x.clone())).collect();
@@ -63,7 +63,7 @@ fn rows_are_sorted_measured_and_moved_as_lists_are() {
                 (random.choose(&[ShiftBefore, ShiftAfter]), Some(random.booleans(&[len])))
             }
         };
-        let Some(found) = flat::cells(prim, 1, w.as_ref(), &x) else { continue };
+        let Some(found) = modifiers::cells(prim, 1, w.as_ref(), &x) else { continue };
         let call = |row: &Value| match &w {
             Some(w) => dyad(prim, w.clone(), boxed(row)).unwrap(),
             None => monad(prim, row.clone()).unwrap(),

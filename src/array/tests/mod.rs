@@ -3,7 +3,7 @@
 mod arithmetic;
 mod cells;
 mod extremes;
-mod flat;
+mod modifiers;
 mod ordering;
 mod storage;
 mod under;

@@ -2,9 +2,9 @@
 
 use super::arithmetic::scalar_dyads;
 use super::{Random, assert_same, elements};
-use crate::array::buffer::PACKED_FROM;
-use crate::array::lens::Lens;
-use crate::array::{Array, Buffer, Kind, Result, Value, count_indices, dyad, flat, monad};
+use crate::array::memory::buffer::PACKED_FROM;
+use crate::array::under::lens::Lens;
+use crate::array::{Array, Buffer, Kind, Result, Value, count_indices, dyad, modifiers, monad};
 use crate::syntax::glyph::Prim;
 
 impl Random {
@@ -85,9 +85,13 @@ fn primitives_on_packed_booleans_give_what_boxed_ones_give() {
             }
             if shape.len() == 2
                 && w.is_atom()
-                && let Some(expected) = flat::cells(prim, 1, Some(&w), &boxed(&x))
+                && let Some(expected) = modifiers::cells(prim, 1, Some(&w), &boxed(&x))
             {
-                assert_same(&flat::cells(prim, 1, Some(&w), &fresh(&x)).unwrap(), &expected, (prim, &w, &x));
+                assert_same(
+                    &modifiers::cells(prim, 1, Some(&w), &fresh(&x)).unwrap(),
+                    &expected,
+                    (prim, &w, &x),
+                );
             }
         }
         assert_alike(dyad(Prim::Range, 2.into(), fresh(&x)), dyad(Prim::Range, 2.into(), boxed(&x)), &x);
@@ -104,13 +108,13 @@ fn folds_and_scans_of_booleans_give_what_their_steps_give() {
         let w = random.choose(&[None, None, Some(0.0), Some(1.0), Some(2.5)]).map(Value::number);
         let call = |w: Value, x: Value| dyad(prim, w, x).unwrap();
         let total = elements(&x).into_iter().chain(w.clone()).rev().reduce(|x, w| call(w, x)).unwrap();
-        assert_same(&flat::fold(prim, w.as_ref(), &x).unwrap(), &total, (prim, &w, &x));
+        assert_same(&modifiers::fold(prim, w.as_ref(), &x).unwrap(), &total, (prim, &w, &x));
 
         let totals = elements(&x).into_iter().scan(w.clone(), |total, x| {
             *total = Some(total.take().map_or(x.clone(), |total| call(total, x)));
             total.clone()
         });
-        let scanned = flat::scan(prim, 0, w.as_ref(), &x).unwrap();
+        let scanned = modifiers::scan(prim, 0, w.as_ref(), &x).unwrap();
         assert_alike(Ok(scanned), Ok(totals.collect::<Vec<_>>().into()), (prim, &w, &x));
     }
 }

@@ -1,7 +1,7 @@
-use super::flat::small_left;
+use super::modifiers::small_left;
 use super::{Random, assert_same, cells_of, elements};
-use crate::array::lens::{Lens, Path};
-use crate::array::places::{Mismatch, Tracker};
+use crate::array::under::lens::{Lens, Path};
+use crate::array::under::places::{Mismatch, Tracker};
 use crate::array::{Array, Result, Value, dyad, merge, monad};
 use crate::syntax::glyph::Prim;
 

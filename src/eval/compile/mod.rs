@@ -7,7 +7,7 @@ mod scope;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::code::{BlockCode, Case, Node, Place, Routine, Step, Target, TargetKind};
+use super::code::{BlockCode, Case, Node, Place, Routine, Statement, Target, TargetKind};
 use super::{Interpreter, Scope, Script, Variable};
 use crate::array::Result;
 use crate::limits::with_stack;
@@ -74,9 +74,9 @@ impl Compiler<'_> {
         let mut result = Node::Nothing;
         for (index, statement) in body.statements.iter().enumerate() {
             if statement.is_predicate {
-                steps.push(Step::Predicate(self.value(&statement.expr)?, statement.expr.span));
+                steps.push(Statement::Predicate(self.value(&statement.expr)?, statement.expr.span));
             } else if index + 1 < body.statements.len() || body.exports {
-                steps.push(Step::Run(self.optional(&statement.expr)?));
+                steps.push(Statement::Run(self.optional(&statement.expr)?));
             } else {
                 result = self.value(&statement.expr)?;
             }
@@ -162,10 +162,10 @@ impl Compiler<'_> {
 }
 
 /// Spares a statement such as `a←…` the copy of its value that an expression would give.
-fn as_definition(step: Step) -> Step {
+fn as_definition(step: Statement) -> Statement {
     match step {
-        Step::Run(Node::Assign(assign)) if let TargetKind::Define(Place::Slot(slot)) = assign.0.kind => {
-            Step::Define(slot, assign.1)
+        Statement::Run(Node::Assign(assign)) if let TargetKind::Define(Place::Slot(slot)) = assign.0.kind => {
+            Statement::Define(slot, assign.1)
         }
         step => step,
     }

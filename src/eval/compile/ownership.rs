@@ -2,7 +2,7 @@
 //!
 //! A body has no loops, so one walk against the order of evaluation sees every later use first.
 
-use crate::eval::code::{Case, FIRST_INPUT, Node, Place, SECOND_INPUT, Step, Target, TargetKind};
+use crate::eval::code::{Case, FIRST_INPUT, Node, Place, SECOND_INPUT, Statement, Target, TargetKind};
 use crate::limits::with_stack;
 use crate::syntax::tree::Special;
 
@@ -14,14 +14,14 @@ pub(super) fn settle(case: &mut Case, shared: &[bool]) {
         case.own_count += usize::from(is_shared);
     }
     let mut walk = Walk { places, needed_later: vec![false; shared.len()], changes_input: false };
-    let last_predicate = case.steps.iter().rposition(|step| matches!(step, Step::Predicate(..)));
+    let last_predicate = case.steps.iter().rposition(|step| matches!(step, Statement::Predicate(..)));
     let committed_from = last_predicate.map_or(0, |index| index + 1);
 
     walk.node(&mut case.result);
     walk.steps(&mut case.steps[committed_from..]);
     for (special, slot) in [(Special::X, FIRST_INPUT), (Special::W, SECOND_INPUT)] {
         if !walk.needed_later[slot] && case.bindings.iter().any(|(bound, _)| *bound == special) {
-            case.steps.insert(committed_from, Step::Release(slot));
+            case.steps.insert(committed_from, Statement::Release(slot));
         }
         // Until the last predicate has passed, the next body may need the inputs.
         walk.needed_later[slot] = true;
@@ -39,9 +39,9 @@ struct Walk {
 }
 
 impl Walk {
-    fn steps(&mut self, steps: &mut [Step]) {
+    fn steps(&mut self, steps: &mut [Statement]) {
         for step in steps.iter_mut().rev() {
-            if let Step::Run(node) | Step::Predicate(node, _) = step {
+            if let Statement::Run(node) | Statement::Predicate(node, _) = step {
                 self.node(node);
             }
         }

@@ -5,7 +5,7 @@ use crate::array::{Result, Value};
 use crate::eval::{Interpreter, Scope, Script};
 use crate::syntax::parse::parse_program;
 
-pub(super) fn value_of(file: u32, index: u32, interpreter: &mut Interpreter) -> Result<Value> {
+pub(in crate::eval) fn value_of(file: u32, index: u32, interpreter: &mut Interpreter) -> Result<Value> {
     if let Some(known) = interpreter.inferred.definitions.get(&(file, index)) {
         return Ok(known.clone());
     }

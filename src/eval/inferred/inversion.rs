@@ -5,11 +5,11 @@ use std::rc::Rc;
 use egg::Id;
 
 use super::Query;
-use super::cache::Entry;
 use super::refusal::only_other_valence;
 use super::spelling::{Values, too_long};
 use crate::array::{Result, Value};
 use crate::derive::{Cause, Options, Others, Stuck};
+use crate::eval::lower::cache::Entry;
 use crate::eval::{Closure, Holder, Interpreter};
 use crate::print::Printer;
 use crate::print::names::Names;
@@ -25,7 +25,7 @@ pub(crate) struct Inversion {
 }
 
 /// One application of a rule, in words.
-pub(crate) struct Step {
+pub(crate) struct WordedStep {
     pub(crate) rule: Rc<Rule>,
     /// Such as `(32+⊢)⁼𝕩`.
     pub(crate) goal: String,
@@ -163,11 +163,11 @@ impl Inversion {
     }
 
     /// The first steps, at most `most` of them.
-    pub(crate) fn steps(&self, interpreter: &mut Interpreter, most: usize) -> Vec<Step> {
+    pub(crate) fn steps(&self, interpreter: &mut Interpreter, most: usize) -> Vec<WordedStep> {
         let derivation = &self.entry.derivation;
         let mut values = Values::new(interpreter, &self.slots);
         let mut printer = Printer::new(&derivation.notes, &mut values).with_names(&self.names.of_argument());
-        let described = derivation.steps.iter().take(most).map(|step| Step {
+        let described = derivation.steps.iter().take(most).map(|step| WordedStep {
             rule: Rc::clone(&step.rule),
             goal: printer.note(step.goal),
             result: printer.note(without_guards(&derivation.notes, step.result)),

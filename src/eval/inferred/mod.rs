@@ -1,34 +1,28 @@
 //! The inferred properties: Undo, Under and identities. Each lowers a function to a term, has the
 //! rules derive an answer, and runs that as a plan.
 
-mod cache;
-mod definitions;
+pub(super) mod definitions;
 pub(crate) mod inversion;
-mod lower;
-mod oracle;
-mod outline;
-mod plan;
 pub(crate) mod refusal;
 pub(crate) mod samples;
 mod site;
-mod sketch;
-mod slots;
 mod spelling;
+mod template;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use self::cache::{Cache, Entry};
-use self::lower::captures::Captures;
-pub(crate) use self::plan::is_near;
 use self::refusal::Reason;
 pub(super) use self::site::Site;
-use self::sketch::Sketch;
-use super::{Holder, Interpreter};
-use crate::array::places::Tracker;
+pub(crate) use super::plan::is_near;
+use super::{Holder, Interpreter, plan};
+use crate::array::under::places::Tracker;
 use crate::array::{DerivedKind, ErrorKind, Result, Value};
 use crate::derive::Options;
+use crate::eval::lower::cache::{Cache, Entry};
+use crate::eval::lower::captures::Captures;
+use crate::eval::lower::packed::PackedSkeleton;
 use crate::rules::set::RuleSet;
 use crate::syntax::glyph::{Mod1, Mod2};
 use crate::syntax::span::Span;
@@ -37,13 +31,13 @@ use crate::syntax::span::Span;
 pub(crate) struct State {
     /// The built-in rules, unless others are set before they are first needed.
     rules: Option<Rc<RuleSet>>,
-    options: Options,
-    cache: Cache,
+    pub(super) options: Options,
+    pub(super) cache: Cache,
     definitions: FxHashMap<(u32, u32), Value>,
-    captures: FxHashMap<u64, Rc<Captures>>,
+    pub(super) captures: FxHashMap<u64, Rc<Captures>>,
     sample_makers: Option<samples::Makers>,
     /// One for each Under whose selection is being tracked.
-    trackers: Vec<Tracker>,
+    pub(super) trackers: Vec<Tracker>,
 }
 
 /// A set of rules to which files can be added.
@@ -90,11 +84,11 @@ impl State {
 #[derive(Clone, Copy)]
 pub(crate) struct Query<'a> {
     /// `⁼`, `´` or `˝`, of which `function` is the operand; or none, if it is a whole `F⌾G`.
-    modifier: Option<Mod1>,
-    function: &'a Value,
-    dyadic: bool,
+    pub(super) modifier: Option<Mod1>,
+    pub(super) function: &'a Value,
+    pub(super) dyadic: bool,
     /// The left argument, where the answer may be for this one alone.
-    left: Option<&'a Value>,
+    pub(super) left: Option<&'a Value>,
 }
 
 impl<'a> Query<'a> {
@@ -192,7 +186,7 @@ pub(super) fn undo_repeated(
 }
 
 /// `G⁼ x`, if `G` is known to lose nothing and `x` is in its range.
-fn exact_undo(interpreter: &mut Interpreter, g: &Value, x: Value) -> Result<Option<Value>> {
+pub(super) fn exact_undo(interpreter: &mut Interpreter, g: &Value, x: Value) -> Result<Option<Value>> {
     let undone = Query::undo(g, false).with_entry(interpreter, |interpreter, entry, slots| {
         let run = || entry.plan.run(interpreter, slots, None, x.clone(), Holder::NONE);
         match entry.derivation.is_exact.then(run) {
@@ -227,12 +221,12 @@ fn under_of_operands(
     x: Value,
     holder: Holder,
 ) -> Result<Value> {
-    let mut sketch = Sketch::new();
-    if sketch.draw_under(f, g, w.is_some()).is_some()
-        && let Some(entry) = sketch.recent_entry(interpreter)?
+    let mut packed = PackedSkeleton::new();
+    if packed.draw_under(f, g, w.is_some()).is_some()
+        && let Some(entry) = packed.recent_entry(interpreter)?
         && entry.derivation.stuck.is_none()
     {
-        return entry.plan.run(interpreter, sketch.slots(), w, x, holder);
+        return entry.plan.run(interpreter, packed.slots(), w, x, holder);
     }
     let derived = Value::derived(DerivedKind::Mod2, [f.clone(), Mod2::Under.into(), g.clone()], *spans);
     under(interpreter, &derived, w, x, holder)

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use super::Query;
-use super::cache::Entry;
-use super::lower::Opacity;
 use super::samples::{Sampled, Witness, shown};
 use super::spelling::Values;
-use crate::array::places::Mismatch;
+use crate::array::under::places::Mismatch;
 use crate::array::{Error, ErrorKind, Result, Value, display};
 use crate::derive::{Budget, Cause, Options, Progress, Stuck};
+use crate::eval::lower::Opacity;
+use crate::eval::lower::cache::Entry;
 use crate::eval::{Holder, Interpreter};
 use crate::limits::{BLOCK_LEVELS, DERIVATION_DEPTH, DERIVATION_NODES, DERIVATION_STEPS, SAMPLE_CALLS};
 use crate::print::Printer;
@@ -65,7 +65,7 @@ pub(crate) fn witness_of(error: &Error) -> Option<&Witness> {
 }
 
 /// For a guard that fails.
-pub(super) fn out_of_range(message: &str) -> Error {
+pub(in crate::eval) fn out_of_range(message: &str) -> Error {
     if message == NOT_FOUND {
         return Reason::NotFound.error("no inverse: no argument was found that gives this result".to_owned());
     }
@@ -76,7 +76,7 @@ pub(super) fn out_of_range(message: &str) -> Error {
 }
 
 /// The same failure, where it shows only that the inverse's own assumptions do not give the result.
-pub(super) fn in_doubt(error: &Error, assumptions: &str) -> Error {
+pub(in crate::eval) fn in_doubt(error: &Error, assumptions: &str) -> Error {
     let cause = error
         .message
         .strip_prefix("no inverse: out of range: ")
@@ -95,7 +95,7 @@ pub(super) fn in_doubt(error: &Error, assumptions: &str) -> Error {
     doubted
 }
 
-pub(super) fn of_mismatch(mismatch: Mismatch) -> Error {
+pub(in crate::eval) fn of_mismatch(mismatch: Mismatch) -> Error {
     let shown = |value: &Value| {
         display::repr(value)
             .ok()
@@ -150,14 +150,19 @@ fn budget_error(budget: Budget, rule: Option<&Rule>, interpreter: &Interpreter) 
 impl Query<'_> {
     /// The error for a stuck entry, pointing into this query's own function.
     #[cold]
-    pub(super) fn refusal(&self, interpreter: &mut Interpreter, entry: &Entry, slots: &[Value]) -> Error {
+    pub(in crate::eval) fn refusal(
+        &self,
+        interpreter: &mut Interpreter,
+        entry: &Entry,
+        slots: &[Value],
+    ) -> Error {
         let options = interpreter.inferred.options.clone();
         let is_budget = matches!(entry.derivation.stuck, Some(Stuck { cause: Cause::Budget(..), .. }));
         if !is_budget && let Some(error) = self.elsewhere(interpreter, &options) {
             return error;
         }
-        // The entry may have been derived for another function of the same shape.
-        if is_budget || self.placed_shape(interpreter).places.as_ref() == Some(&entry.places) {
+        // The entry may have been derived for another function of the same skeleton.
+        if is_budget || self.placed_skeleton(interpreter).places.as_ref() == Some(&entry.places) {
             return self.described(interpreter, entry, slots);
         }
         self.derive(interpreter, &options)
@@ -283,7 +288,7 @@ impl Query<'_> {
 
     /// Refuses an inverse that fails on every result that samples give. If it assumes a domain, all of
     /// those may lie outside it, so then a guard that fails does not count.
-    pub(super) fn refuse_useless(
+    pub(in crate::eval) fn refuse_useless(
         &self,
         interpreter: &mut Interpreter,
         entry: &Entry,
@@ -334,7 +339,7 @@ fn opaque(opacity: &Opacity, dyadic: bool) -> (Reason, String, crate::syntax::sp
 }
 
 /// Adds to a monadic refusal that the dyadic inverse exists, or the other way round.
-pub(super) fn only_other_valence(error: &Error, dyadic: bool) -> Error {
+pub(in crate::eval) fn only_other_valence(error: &Error, dyadic: bool) -> Error {
     let (message, help) = match dyadic {
         false => ("no monadic inverse: only the dyadic inverse exists", "ask for it with --dyadic"),
         true => ("no dyadic inverse: only the monadic inverse exists", "ask for it without --dyadic"),

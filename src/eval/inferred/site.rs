@@ -6,15 +6,15 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::cache::Entry;
-use super::lower::shape::is_list_of_functions;
-use super::oracle::{Asked, SlotSet};
-use super::outline::{Outline, into_parts, is_compound, leaf_count};
-use super::slots::{MOST_SLOTS, Slots};
+use super::template::{Template, into_parts, is_compound, leaf_count};
 use super::{Query, under, under_of_operands, undo};
 use crate::array::{DerivedKind, Result, Value, check_headroom};
 use crate::eval::code::{Derive, Node};
+use crate::eval::lower::cache::Entry;
+use crate::eval::lower::oracle::{Asked, SlotSet};
+use crate::eval::lower::skeleton::is_list_of_functions;
 use crate::eval::run::Frame;
+use crate::eval::slots::{MOST_SLOTS, Slots};
 use crate::eval::{Closure, Holder, Interpreter};
 use crate::syntax::glyph::{Mod1, Mod2};
 use crate::syntax::span::Span;
@@ -35,8 +35,8 @@ pub(in crate::eval) struct Site {
 }
 
 enum Question {
-    Undo(Outline),
-    Under(Outline, Outline, [Span; 3]),
+    Undo(Template),
+    Under(Template, Template, [Span; 3]),
 }
 
 #[derive(Default)]
@@ -48,7 +48,7 @@ struct Known {
     is_settled: bool,
 }
 
-/// Calls with equal keys have equal shapes, unless a leaf that varies has the class [`FUNCTION`].
+/// Calls with equal keys have equal skeletons, unless a leaf that varies has the class [`FUNCTION`].
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Key {
     era: u64,
@@ -62,7 +62,7 @@ type Signature = u32;
 const NUMBER: Signature = 0;
 const CHARACTER: Signature = 1;
 const DATA: Signature = 2;
-/// A value with a shape of its own.
+/// A value with a skeleton of its own.
 const FUNCTION: Signature = 3;
 
 impl Site {
@@ -91,14 +91,14 @@ impl Site {
         }
         let (Derive { kind, parts: [f, _, g], spans }, mut leaves) = (into_parts(function), Vec::new());
         let question = match kind {
-            DerivedKind::Mod1 => Question::Undo(Outline::of(f, &mut leaves)),
-            _ => Question::Under(Outline::unopened(f, &mut leaves), Outline::of(g, &mut leaves), spans),
+            DerivedKind::Mod1 => Question::Undo(Template::of(f, &mut leaves)),
+            _ => Question::Under(Template::unopened(f, &mut leaves), Template::of(g, &mut leaves), spans),
         };
         let varying = || (0..leaves.len()).filter(|&index| leaves[index].as_constant().is_none());
         Node::Site(Box::new(Site {
             varying: varying().map(|index| 1 << index).sum(),
             watched: varying().map(|index| FUNCTION << (2 * index + 1)).sum(),
-            seals_first: matches!(question, Question::Under(Outline::Leaf(_), ..)),
+            seals_first: matches!(question, Question::Under(Template::Leaf(_), ..)),
             leaves,
             question,
             whole,
@@ -177,7 +177,7 @@ impl Site {
         (w, mut x): (Option<Value>, Value),
         holder: Holder,
     ) -> Result<Value> {
-        if let (Question::Undo(Outline::Leaf(_)), [f]) = (&self.question, slots)
+        if let (Question::Undo(Template::Leaf(_)), [f]) = (&self.question, slots)
             && Query::undo(f, w.is_some()).run_remembered(interpreter, w.as_ref(), &mut x)
         {
             return Ok(x);
@@ -192,7 +192,7 @@ impl Site {
                 (_, Question::Undo(_), Some(Value::Derived(whole))) => {
                     undo(interpreter, &whole.parts[0], w, x)
                 }
-                (_, Question::Undo(Outline::Leaf(leaf)), _) => undo(interpreter, &slots[*leaf], w, x),
+                (_, Question::Undo(Template::Leaf(leaf)), _) => undo(interpreter, &slots[*leaf], w, x),
                 (_, Question::Undo(f), _) => undo(interpreter, &f.filled(slots), w, x),
                 (_, Question::Under(..), Some(whole)) => under(interpreter, whole, w, x, holder),
                 (_, Question::Under(f, g, spans), None) => {

@@ -2,11 +2,11 @@
 
 use egg::Id;
 
-use super::lower::captures::Origin;
-use super::lower::shape::captures_of;
-use super::plan::{Plan, leaf};
 use super::{State, definitions};
 use crate::array::{Array, DerivedKind, Error, Result, Value, bail, display};
+use crate::eval::lower::captures::Origin;
+use crate::eval::lower::skeleton::captures_of;
+use crate::eval::plan::{Plan, leaf};
 use crate::eval::{Closure, Interpreter};
 use crate::limits::PRINTED_BYTES;
 use crate::print::Spelling;

@@ -3,7 +3,7 @@
 use super::purity::is_harmless;
 use super::scalar::acts_on_whole;
 use super::{Operand, agreeing_frame, can_be_caught};
-use crate::array::{self, Array, Data, DerivedKind, Kind, Result, Shape, Value, element_count, flat};
+use crate::array::{self, Array, Data, DerivedKind, Kind, Result, Shape, Value, element_count, modifiers};
 use crate::eval::Interpreter;
 use crate::eval::call::is_data;
 use crate::eval::tacit::is_scalar_primitive;
@@ -111,18 +111,18 @@ fn paired_cells(f: &Value, w: Option<&Framed>, x: &Framed) -> Option<Value> {
     let right = (&x.value, x.frame_rank);
     let left = w.map_or(right, |w| (&w.value, w.frame_rank));
     match f {
-        &Value::Prim(prim) if w.is_some() => flat::pairs(prim, left, right),
+        &Value::Prim(prim) if w.is_some() => modifiers::pairs(prim, left, right),
         Value::Derived(derived) => match (derived.kind, &derived.parts) {
             (DerivedKind::Mod1, &[Value::Prim(prim), Value::Mod1(Mod1::Swap), _]) => {
-                flat::pairs(prim, right, left)
+                modifiers::pairs(prim, right, left)
             }
             (DerivedKind::Mod2, [bound, Value::Mod2(Mod2::Before), Value::Prim(prim)]) if is_data(bound) => {
-                flat::pairs(*prim, (bound, 0), right).filter(|_| left.1 <= right.1)
+                modifiers::pairs(*prim, (bound, 0), right).filter(|_| left.1 <= right.1)
             }
             (DerivedKind::Mod2, [Value::Prim(prim), Value::Mod2(Mod2::After), bound])
                 if is_data(bound) && w.is_none() =>
             {
-                flat::pairs(*prim, right, (bound, 0))
+                modifiers::pairs(*prim, right, (bound, 0))
             }
             _ => None,
         },
@@ -134,7 +134,7 @@ fn paired_cells(f: &Value, w: Option<&Framed>, x: &Framed) -> Option<Value> {
 fn flat_cells(f: &Value, w: Option<&Value>, x: &Framed) -> Option<Value> {
     let (frame_rank, whole) = (x.frame_rank, &x.value);
     let derived = match f {
-        &Value::Prim(prim) => return flat::cells(prim, frame_rank, w, whole),
+        &Value::Prim(prim) => return modifiers::cells(prim, frame_rank, w, whole),
         Value::Derived(derived) => derived,
         _ => return None,
     };
@@ -144,16 +144,16 @@ fn flat_cells(f: &Value, w: Option<&Value>, x: &Framed) -> Option<Value> {
         | (DerivedKind::Train3, [left, Value::Prim(prim), Value::Prim(Prim::Right)])
             if is_data(left) =>
         {
-            flat::cells(*prim, frame_rank, Some(left), whole)
+            modifiers::cells(*prim, frame_rank, Some(left), whole)
         }
         (DerivedKind::Mod1, &[Value::Prim(prim), Value::Mod1(modifier), _]) if whole.rank() > frame_rank => {
             match modifier {
-                Mod1::Insert => flat::insert(prim, frame_rank, w, whole),
-                Mod1::Scan => flat::scan(prim, frame_rank, w, whole),
+                Mod1::Insert => modifiers::insert(prim, frame_rank, w, whole),
+                Mod1::Scan => modifiers::scan(prim, frame_rank, w, whole),
                 Mod1::Fold
                     if is_flat_list && is_scalar_primitive(prim, true) && w.is_none_or(Value::is_atom) =>
                 {
-                    flat::insert(prim, frame_rank, w, whole)
+                    modifiers::insert(prim, frame_rank, w, whole)
                 }
                 _ => None,
             }

@@ -3,7 +3,7 @@
 use super::results::Results;
 use super::scalar::{acts_on_whole, uses_right_argument};
 use super::{Operand, agreeing_frame};
-use crate::array::{self, Array, Data, Result, Shape, Value, element_count, flat};
+use crate::array::{self, Array, Data, Result, Shape, Value, element_count, modifiers};
 use crate::eval::{Interpreter, inferred};
 use crate::syntax::glyph::{Mod1, Prim};
 
@@ -16,7 +16,7 @@ impl Interpreter {
         if acts_on_whole(f.value, w.as_ref(), &x) {
             return f.call(self, w, x);
         }
-        if let Some(result) = f.prim().and_then(|prim| flat::each(prim, w.as_ref(), &x)) {
+        if let Some(result) = f.prim().and_then(|prim| modifiers::each(prim, w.as_ref(), &x)) {
             return Ok(result);
         }
         if let (Value::Number(_) | Value::Char(_), None, Value::Array(array)) = (f.value, &w, &x)
@@ -50,7 +50,7 @@ impl Interpreter {
             Some(w) if w.rank() > 0 && x.rank() > 0 => w,
             w => return self.each(f, w, x),
         };
-        if let Some(result) = f.prim().and_then(|prim| flat::table(prim, &w, &x)) {
+        if let Some(result) = f.prim().and_then(|prim| modifiers::table(prim, &w, &x)) {
             return Ok(result);
         }
         let shape: Shape = w.shape().iter().chain(x.shape()).copied().collect();

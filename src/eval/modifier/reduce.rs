@@ -1,7 +1,7 @@
 //! Fold (`´`), Insert (`˝`) and Scan (`` ` ``).
 
 use super::{Operand, shape_text};
-use crate::array::{Array, Buffer, Result, Value, bail, flat};
+use crate::array::{Array, Buffer, Result, Value, bail, modifiers};
 use crate::eval::{Interpreter, inferred};
 use crate::syntax::glyph::Mod1;
 
@@ -12,7 +12,7 @@ impl Interpreter {
             bail!("´ needs a list, but 𝕩 is {}", describe(&x));
         };
         if !list.is_empty()
-            && let Some(result) = f.prim().and_then(|prim| flat::fold(prim, w.as_ref(), &x))
+            && let Some(result) = f.prim().and_then(|prim| modifiers::fold(prim, w.as_ref(), &x))
         {
             return Ok(result);
         }
@@ -29,7 +29,7 @@ impl Interpreter {
             bail!("˝ needs an array with at least one axis, but 𝕩 is {}", describe(&x));
         };
         if array.length() > 0
-            && let Some(result) = f.prim().and_then(|prim| flat::insert(prim, 0, w.as_ref(), &x))
+            && let Some(result) = f.prim().and_then(|prim| modifiers::insert(prim, 0, w.as_ref(), &x))
         {
             return Ok(result);
         }
@@ -56,7 +56,7 @@ impl Interpreter {
         if array.is_empty() {
             return Ok(x);
         }
-        if let Some(result) = f.prim().and_then(|prim| flat::scan(prim, 0, w.as_ref(), &x)) {
+        if let Some(result) = f.prim().and_then(|prim| modifiers::scan(prim, 0, w.as_ref(), &x)) {
             return Ok(result);
         }
         let stride = array.len() / array.length();

@@ -1,7 +1,7 @@
 //! Recognises compounds of arithmetic, which act on each element unasked and so need no loop.
 
 use crate::array::Value;
-use crate::eval::tacit::{Steps, follow};
+use crate::eval::tacit::{Follower, follow};
 use crate::syntax::glyph::Prim;
 
 /// Whether `w F x` is the same as `w F¨ x`, for arguments that agree along their leading axes.
@@ -39,7 +39,7 @@ impl Analysis {
     }
 }
 
-impl Steps for Analysis {
+impl Follower for Analysis {
     type Result = Sources;
     const ENTERS_BLOCKS: bool = false;
 

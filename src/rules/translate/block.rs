@@ -28,7 +28,7 @@ pub(super) struct Closure {
     pub(super) carried: Option<(usize, Carried)>,
 }
 
-pub(super) enum Step {
+pub(super) enum Preliminary {
     Assertion {
         condition: Id,
         message: Id,
@@ -179,9 +179,10 @@ impl<D: Dialect> Translator<D> {
         let (body, later) = (&bodies[first], &bodies[first + 1..]);
         let result = self.run_body(closure, body, w, x)?;
         let steps = std::mem::take(&mut self.steps);
-        let may_pass_on = steps.iter().any(|step| matches!(step, Step::Predicate(_) | Step::Fits { .. }));
+        let may_pass_on =
+            steps.iter().any(|step| matches!(step, Preliminary::Predicate(_) | Preliminary::Fits { .. }));
         if !matches!(result, Meaning::Term(_))
-            && steps.iter().all(|step| matches!(step, Step::Computed(_) | Step::Apart { .. }))
+            && steps.iter().all(|step| matches!(step, Preliminary::Computed(_) | Preliminary::Apart { .. }))
         {
             return Ok(Some(result));
         }
@@ -229,7 +230,7 @@ impl<D: Dialect> Translator<D> {
             result = self.meaning(&statement.expr, scope)?;
             if statement.is_predicate {
                 let condition = self.term_of(result, statement.expr.span)?;
-                self.steps.push(Step::Predicate(condition));
+                self.steps.push(Preliminary::Predicate(condition));
                 if carried.iter().any(|&(place, value)| self.variable(place).meaning != Meaning::Term(value))
                 {
                     return unsupported("changes an outer variable before a predicate", statement.expr.span);
@@ -237,7 +238,7 @@ impl<D: Dialect> Translator<D> {
             } else if let (Meaning::Term(id), ExprKind::Call { .. } | ExprKind::Block(_)) =
                 (result, &statement.expr.kind)
             {
-                self.steps.push(Step::Computed(id));
+                self.steps.push(Preliminary::Computed(id));
             }
         }
         if carried.is_empty() {
@@ -254,22 +255,22 @@ impl<D: Dialect> Translator<D> {
     pub(super) fn assert(&mut self, condition: Id, message: Option<Id>) {
         let is_fixed = |id: &Id| matches!(self.terms[*id].op, Op::Text(_) | Op::Var(_));
         let message = message.filter(is_fixed).unwrap_or_else(|| self.terms.leaf(Op::Text("".into())));
-        self.steps.push(Step::Assertion { condition, message });
+        self.steps.push(Preliminary::Assertion { condition, message });
     }
 
     /// The assertions met outside any block, each as its condition and message.
     pub(crate) fn take_assertions(&mut self) -> Vec<(Id, Id)> {
         let assertions = self.steps.drain(..).filter_map(|step| match step {
-            Step::Assertion { condition, message } => Some((condition, message)),
+            Preliminary::Assertion { condition, message } => Some((condition, message)),
             _ => None,
         });
         assertions.collect()
     }
 
     /// Wraps the result in the checks that come before it.
-    fn after_steps(&mut self, steps: &[Step], result: Id, otherwise: Option<Id>) -> Id {
+    fn after_steps(&mut self, steps: &[Preliminary], result: Id, otherwise: Option<Id>) -> Id {
         let conditions = steps.iter().filter_map(|step| match step {
-            Step::Assertion { condition, .. } | Step::Predicate(condition) => Some(*condition),
+            Preliminary::Assertion { condition, .. } | Preliminary::Predicate(condition) => Some(*condition),
             _ => None,
         });
         let used = self.terms.reachable(conditions.chain([result]));
@@ -281,22 +282,22 @@ impl<D: Dialect> Translator<D> {
             .collect();
         let no_message = self.terms.leaf(Op::Text("".into()));
         steps.iter().rev().fold(result, |rest, step| match (step, otherwise) {
-            (&Step::Assertion { condition, message }, _) => {
+            (&Preliminary::Assertion { condition, message }, _) => {
                 self.terms.add(Op::Guard, &[condition, message, rest])
             }
-            (&(Step::Predicate(condition) | Step::Fits { condition, .. }), Some(otherwise)) => {
+            (&(Preliminary::Predicate(condition) | Preliminary::Fits { condition, .. }), Some(otherwise)) => {
                 self.conditional(condition, rest, otherwise)
             }
-            (&Step::Fits { list, .. }, None) if taken_apart.contains(&list) => rest,
-            (&(Step::Predicate(condition) | Step::Fits { condition, .. }), None) => {
+            (&Preliminary::Fits { list, .. }, None) if taken_apart.contains(&list) => rest,
+            (&(Preliminary::Predicate(condition) | Preliminary::Fits { condition, .. }), None) => {
                 self.terms.add(Op::Guard, &[condition, no_message, rest])
             }
-            (&Step::Apart { list, fits }, _) if !taken_apart.contains(&list) => {
+            (&Preliminary::Apart { list, fits }, _) if !taken_apart.contains(&list) => {
                 self.terms.add(Op::Guard, &[fits, no_message, rest])
             }
-            (Step::Apart { .. }, _) => rest,
-            (&Step::Computed(id), _) if used[usize::from(id)] || !self.may_fail(id) => rest,
-            (&Step::Computed(id), _) => {
+            (Preliminary::Apart { .. }, _) => rest,
+            (&Preliminary::Computed(id), _) if used[usize::from(id)] || !self.may_fail(id) => rest,
+            (&Preliminary::Computed(id), _) => {
                 let succeeds = self.terms.add(Op::Succeeds, &[id]);
                 self.terms.add(Op::Guard, &[succeeds, no_message, rest])
             }

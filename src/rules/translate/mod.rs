@@ -11,7 +11,7 @@ use egg::Id;
 
 pub(crate) use self::block::MISSING_LEFT;
 pub(crate) use self::scope::{Meaning, ScopeId, system_key};
-use self::{block::Closure, block::Step, recursion::Active, scope::Scope};
+use self::{block::Closure, block::Preliminary, recursion::Active, scope::Scope};
 use super::term::{Call, Level, NO_PREIMAGE, Node, Op, Preference, Terms};
 use crate::limits::{BLOCK_TERMS, with_stack};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
@@ -64,9 +64,9 @@ pub(crate) trait Dialect {
 }
 
 /// Ordinary BQN.
-pub(crate) struct Program;
+pub(crate) struct Ordinary;
 
-impl Dialect for Program {}
+impl Dialect for Ordinary {}
 
 pub(crate) struct Translator<D> {
     pub(crate) terms: Terms,
@@ -74,7 +74,7 @@ pub(crate) struct Translator<D> {
     scopes: Vec<Scope>,
     closures: Vec<Closure>,
     /// What the body being translated does before it gives its result.
-    steps: Vec<Step>,
+    steps: Vec<Preliminary>,
     /// The blocks being translated, to notice recursion.
     active: Vec<Active>,
     /// These fail only if the variables that their loops change do.

@@ -3,7 +3,7 @@
 use egg::Id;
 use symbol_table::GlobalSymbol;
 
-use super::block::Step;
+use super::block::Preliminary;
 use super::{Argument, Dialect, Form, Problem, Translation, Translator, Untranslatable, unsupported};
 use crate::rules::term::{Call, Op};
 use crate::syntax::glyph::{Mod1, Prim};
@@ -215,7 +215,7 @@ impl<D: Dialect> Translator<D> {
             (PatternKind::Literal(literal), _) => {
                 let (literal, value) = (self.term(literal, scope)?, self.term_of(meaning, target.span)?);
                 let matches = self.terms.call(Prim::Match, Some(literal), value);
-                self.steps.push(Step::Predicate(matches));
+                self.steps.push(Preliminary::Predicate(matches));
             }
             (PatternKind::List(items), Meaning::Namespace(_)) => {
                 for item in items {
@@ -242,7 +242,7 @@ impl<D: Dialect> Translator<D> {
             (PatternKind::Alias { field, .. }, _) => self.field(Meaning::Nothing, field).map(drop)?,
         }
         if let Meaning::Term(id) = meaning {
-            self.steps.push(Step::Computed(id));
+            self.steps.push(Preliminary::Computed(id));
         }
         Ok(())
     }
@@ -261,9 +261,9 @@ impl<D: Dialect> Translator<D> {
         let is_known = self.terms[list].op == Op::List && self.terms[list].children.len() == items.len();
         match binding {
             _ if is_known => {}
-            Binding::Header => self.steps.push(Step::Fits { condition: fits, list }),
+            Binding::Header => self.steps.push(Preliminary::Fits { condition: fits, list }),
             _ if length == 0 => self.assert(fits, None),
-            _ => self.steps.push(Step::Apart { list, fits }),
+            _ => self.steps.push(Preliminary::Apart { list, fits }),
         }
         for (index, item) in (0..).zip(items) {
             let value = if is_known {

@@ -4,10 +4,10 @@
 use rustc_hash::FxHashMap;
 
 use super::inversion::source_of;
-use super::lower::lower;
-use super::lower::shape::Shape;
 use crate::array::{Array, Result, Value, display, with_ceiling};
 use crate::eval::Interpreter;
+use crate::eval::lower::lower;
+use crate::eval::lower::skeleton::Skeleton;
 use crate::limits::{SAMPLE_CALLS, SAMPLE_ELEMENTS, SAMPLING_CALLS, with_stack};
 use crate::rules::term::{Op, SlotKind};
 
@@ -57,7 +57,7 @@ impl std::fmt::Display for Witness {
 
 /// The programs that make samples, once they have been needed.
 #[derive(Clone)]
-pub(super) struct Makers {
+pub(in crate::eval) struct Makers {
     families: Value,
     lefts: Value,
 }
@@ -68,7 +68,7 @@ struct Family {
 }
 
 /// A function that can safely be run, with what to run it on.
-pub(super) struct Sampled<'a> {
+pub(in crate::eval) struct Sampled<'a> {
     function: &'a Value,
     lefts: Vec<Option<Value>>,
     families: Vec<Family>,
@@ -100,14 +100,14 @@ impl Constants {
 
     /// `None` if calling the function might have an effect.
     fn of(function: &Value, left: Option<&Value>, interpreter: &mut Interpreter) -> Option<Constants> {
-        let mut shape = Shape::default();
-        std::iter::once(function).chain(left).for_each(|value| shape.add(value, interpreter));
+        let mut skeleton = Skeleton::default();
+        std::iter::once(function).chain(left).for_each(|value| skeleton.add(value, interpreter));
         let mut constants = Constants::default();
-        for node in lower(&shape, interpreter).terms.nodes() {
+        for node in lower(&skeleton, interpreter).terms.nodes() {
             match node.op {
                 Op::Slot(_, SlotKind::Function { pure: false, .. }) => return None,
                 Op::Slot(_, SlotKind::Function { .. }) => {}
-                Op::Slot(slot, _) => constants.add(&shape.slots[slot as usize]),
+                Op::Slot(slot, _) => constants.add(&skeleton.slots[slot as usize]),
                 Op::Number(_) | Op::Char(_) | Op::Text(_) => constants.add(&super::plan::leaf(&node.op)?),
                 _ => {}
             }
@@ -153,7 +153,7 @@ fn shortened(text: &str) -> String {
 }
 
 /// A value in a message: source text on one line, cut short if it is long.
-pub(super) fn shown(value: &Value, interpreter: &mut Interpreter) -> String {
+pub(in crate::eval) fn shown(value: &Value, interpreter: &mut Interpreter) -> String {
     match value.as_array().filter(|array| array.len() > LONGEST_SHOWN) {
         Some(array) => format!("an array of shape {}", display::shape(array.shape())),
         None => shortened(&source(value, interpreter)),
@@ -162,7 +162,7 @@ pub(super) fn shown(value: &Value, interpreter: &mut Interpreter) -> String {
 
 impl<'a> Sampled<'a> {
     /// `None` for a function that might have an effect.
-    pub(super) fn of(
+    pub(in crate::eval) fn of(
         function: &'a Value,
         (dyadic, left): (bool, Option<&Value>),
         interpreter: &mut Interpreter,
@@ -193,7 +193,7 @@ impl<'a> Sampled<'a> {
     }
 
     /// Two arguments with one result. An empty result says little, and is taken only for want of another.
-    pub(super) fn witness(&self, interpreter: &mut Interpreter) -> Result<Option<Witness>> {
+    pub(in crate::eval) fn witness(&self, interpreter: &mut Interpreter) -> Result<Option<Witness>> {
         let mut found = None;
         bounded(interpreter, |this| {
             for (w, family) in self.lefts.iter().flat_map(|w| self.families.iter().map(move |f| (w, f))) {
@@ -224,7 +224,7 @@ impl<'a> Sampled<'a> {
 
     /// A result of the function, if `works` is false of it and of every other of its kind: text for a
     /// function that is about text, and otherwise numbers.
-    pub(super) fn failure(
+    pub(in crate::eval) fn failure(
         &self,
         interpreter: &mut Interpreter,
         mut works: impl FnMut(&mut Interpreter, Option<Value>, Value) -> Result<bool>,
