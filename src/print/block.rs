@@ -209,6 +209,7 @@ impl Printer<'_> {
             && self.terms[id].children.iter().all(|&child| self.terms[child].children.is_empty());
         let is_block = matches!(self.terms[id].op, Op::Slot(..));
         (is_block || !is_small_function)
+            && !(self.is_note && self.terms[id].op.is_function())
             && self.scopes.last().and_then(|scope| scope.uses.get(&id)).is_some_and(|&uses| uses > 1)
     }
 

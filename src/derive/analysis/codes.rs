@@ -23,12 +23,15 @@ impl Graph<'_> {
             Fact::Appends => return self.appends(u),
             Fact::Elementwise => return self.on_one_element(u),
             Fact::Letters => return Some(self.letters(u)),
+            Fact::Stride => return self.stride(u).map(|stride| smallvec![stride]),
+            Fact::Runs => return self.on_runs(u),
             Fact::Looped => return self.looped(u),
             Fact::Edge => return self.edge(u, true).map(|(part, value)| smallvec![self.body(part), value]),
             Fact::Unfolded => {
                 let level = self.unfolded(self.node(u).as_call()?, given[1])?;
                 return Some(smallvec![self.body(level)]);
             }
+            Fact::Filter => self.is_filter(u),
             Fact::Record => self.record(u).is_some(),
             Fact::OneCell => self.is_cell(u),
             Fact::Branches => self.branches(u),

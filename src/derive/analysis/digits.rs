@@ -78,7 +78,7 @@ impl Graph<'_> {
     }
 
     /// The items, or the constant picks, of the unknown that a part is made of; or the unknown itself.
-    fn sources(&self, part: Id) -> Vec<Id> {
+    pub(crate) fn sources(&self, part: Id) -> Vec<Id> {
         let is_source = |id: Id| match self.node(id).as_call() {
             Some(call) => {
                 matches!(self.op(call.f), Op::Item { .. } | Op::Prim(Pick))

@@ -137,6 +137,31 @@ impl Graph<'_> {
         Some(Loop { first: call.x, step: self.open_call(step, call.w, state), turns, result: state })
     }
 
+    /// The loop without the items of its state that nothing reads, such as the `@` that a `•_while_` is started on.
+    fn without_idle_items(&mut self, whole: Loop) -> Loop {
+        let (Turns::While(condition), Op::List, Op::List) =
+            (whole.turns, self.op(whole.first), self.op(whole.step))
+        else {
+            return whole;
+        };
+        let (_, items) = self.state_like(whole.first);
+        let is_read = |&at: &usize| {
+            [whole.step, condition, whole.result].iter().any(|&term| self.holds(term, items[at]))
+        };
+        let kept: Vec<usize> = (0..items.len()).filter(is_read).collect();
+        if self.node(whole.step).children.len() != items.len() {
+            return whole;
+        }
+        let [first, step] = [whole.first, whole.step].map(|list| {
+            let parts: Vec<Id> = kept.iter().map(|&at| self.child(list, at)).collect();
+            self.add(Op::List, &parts)
+        });
+        let pairs: Vec<(Id, Id)> = kept.iter().map(|&at| items[at]).zip(self.state_like(first).1).collect();
+        let [step, condition, result] =
+            [step, condition, whole.result].map(|term| self.replace(term, &pairs));
+        Loop { first, step, turns: Turns::While(condition), result }
+    }
+
     /// What an item of the state is at the end: what the condition says, what it always was, or else 0.
     fn at_end(&mut self, item: Id, first: Id, step: Id, edge: Option<(Id, Id)>) -> Id {
         let (step, first) = (self.node(self.unguarded(step)), self.node(first));
@@ -161,10 +186,12 @@ impl Graph<'_> {
         let mut parts = self.dominators(u, unknown).into_iter();
         let (call, Loop { first, step, turns, result }) =
             parts.find_map(|id| Some((id, self.as_loop(id)?)))?;
-        let (_, items) = self.state_like(first);
         let around = self.replace(u, &[(call, unknown)]);
         let around = self.body(around);
-        let mut result = self.open_call(around, None, result);
+        let result = self.open_call(around, None, result);
+        let Loop { first, step, turns, mut result } =
+            self.without_idle_items(Loop { first, step, turns, result });
+        let (_, items) = self.state_like(first);
         let edge = if let Turns::While(condition) = turns { self.edge(condition, false) } else { None };
         let left_out = items.iter().filter(|&&item| !self.holds(result, item));
         let mut left_out: Vec<Id> = left_out.copied().collect();

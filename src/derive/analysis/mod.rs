@@ -20,6 +20,7 @@ mod parts;
 mod polynomial;
 mod rational;
 mod rounding;
+mod sequences;
 mod shift;
 mod stretches;
 mod substitution;

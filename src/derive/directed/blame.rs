@@ -7,7 +7,7 @@ use egg::Id;
 use super::{Goal, Search};
 use crate::derive::graph::{Budget, Export, Graph};
 use crate::derive::saturate::Progress;
-use crate::rules::rule::{Ground, Head, Outcome, Rule, Tier};
+use crate::rules::rule::{Ground, Head, Outcome, Rule, TRACK, Tier};
 use crate::rules::term::{Op, SlotKind};
 use crate::syntax::glyph::Mod1;
 use crate::syntax::span::Span;
@@ -163,7 +163,11 @@ impl Search<'_, '_> {
 
     /// The blame as the goal's own, if it is about a part that the user can see in the goal.
     fn pass_up(&mut self, mut blame: Blame, goal: &Goal) -> Option<Blame> {
-        if matches!(blame.stuck.cause, Cause::Cycle) {
+        // A goal that rules name is no function of the user's, so that it has no rule tells them nothing.
+        let is_means =
+            matches!(&blame.via.head, Head::Named(name) if &**name != TRACK) && goal.head == Head::Undo;
+        let is_mute = matches!(blame.stuck.cause, Cause::NoRule | Cause::Missing(_));
+        if matches!(blame.stuck.cause, Cause::Cycle) || (is_means && is_mute) {
             return None;
         }
         let (outer, inner) = (self.subject(goal), self.subject(&blame.via));

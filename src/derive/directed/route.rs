@@ -2,8 +2,8 @@
 
 use egg::Id;
 
-use super::{Goal, Search, Solution};
-use crate::rules::rule::{Head, Method, Rule, Tier};
+use super::{Certainty, Goal, Quality, Search, Solution};
+use crate::rules::rule::{Head, Rule, Tier};
 use crate::rules::set::Reach;
 use crate::rules::term::Op;
 
@@ -21,7 +21,8 @@ impl Search<'_, '_> {
     pub(super) fn is_for_tables(&self, function: Id) -> bool {
         self.expression_of(function).zip(self.for_tables.last()).is_some_and(|(expression, &outer)| {
             let node = self.graph.node(outer);
-            expression == outer || (node.op == Op::Call && node.children.contains(&expression))
+            let is_link = node.op == Op::Call && *self.graph.op(expression) != Op::List;
+            expression == outer || (is_link && node.children.contains(&expression))
         })
     }
 
@@ -56,13 +57,18 @@ impl Search<'_, '_> {
         }
         let is_chain = summary.unknowns == 1 && body == expression;
         let is_users = |rule: &Rule| rule.tier == Tier::User || rule.overrides;
+        let recovered = self.recovered;
         let first =
             if is_chain { self.by_tables(goal, expression) } else { self.try_quietly(goal, is_users) };
-        let method = first.step.filter(|_| first.blame.is_none()).map(|step| self.quality(step).method);
-        let ceiling = match method.map(Method::cheaper) {
-            Some(None) => return first,
-            Some(Some(cheaper)) if is_chain => cheaper,
-            Some(_) => return first,
+        let quality = first.step.filter(|_| first.blame.is_none()).map(|step| self.quality(step));
+        // The tables may have reached an assumption by a detour, where a recovery is written for the whole form.
+        let is_detour = is_chain && self.recovered > recovered;
+        let ceiling = match quality {
+            Some(Quality { method, certainty: Certainty::Assumed }) if is_detour => method,
+            Some(Quality { method, .. }) => match method.cheaper().filter(|_| is_chain) {
+                Some(cheaper) => cheaper,
+                None => return first,
+            },
             None => self.ceiling,
         };
         let outer = std::mem::replace(&mut self.ceiling, ceiling);

@@ -115,7 +115,7 @@ impl Search<'_, '_> {
             let lean = self.graph.with_edges(lean, true);
             let formula = if lean == bare { plain } else { shortest(self, lean, range) };
             let formula = self.graph.with_real_roots(formula, y);
-            let found = self.doubts(solution, &rules, forward);
+            let found = self.doubts(solution, &rules, forward, is_chain);
             let message = if found.of_check { NOT_FOUND } else { OUT_OF_RANGE };
             doubts = Some(found);
             self.checked(
@@ -137,7 +137,7 @@ impl Search<'_, '_> {
         Conclusion { function, plain, guarded, doubts, is_for_lists, others, laws: with.laws }
     }
 
-    fn doubts(&self, solution: &Solution, rules: &[Rc<Rule>], forward: Id) -> Doubts {
+    fn doubts(&self, solution: &Solution, rules: &[Rc<Rule>], forward: Id, is_chain: bool) -> Doubts {
         // Where the function is scalar, a choice of roots stays open to the end.
         let is_scalar = self.graph.is_scalar(forward);
         let narrows = |rule: &Rc<Rule>| {
@@ -150,10 +150,16 @@ impl Search<'_, '_> {
         let is_narrowed = rules.iter().any(narrows);
         let asserts = self.graph.unknown_parts(forward).iter().any(|&id| *self.graph.op(id) == Op::Guard);
         let quality = solution.step.map(|step| self.quality(step));
-        let is_sure = quality
-            .is_some_and(|quality| quality.certainty > Certainty::Assumed && quality.method < Method::Matrix);
+        // A join hides whether a part was an atom, so a later step may fail on the form that was picked.
+        let is_one_step = self.graph.unknown_parts(forward).len() <= 2;
+        let has_one_form = is_scalar || is_chain || is_one_step;
+        let is_sure = has_one_form
+            && quality.is_some_and(|quality| {
+                quality.certainty > Certainty::Assumed && quality.method < Method::Matrix
+            });
         Doubts {
             of_guards: self.has_skipped_piece
+                || !has_one_form
                 || after_narrowing.into_iter().any(can_fail)
                 || (is_narrowed && asserts),
             of_check: self.has_skipped_piece || is_narrowed || !is_sure,

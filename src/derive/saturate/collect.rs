@@ -7,7 +7,7 @@ use super::classes::Classes;
 use super::extract::{Extraction, width};
 use crate::derive::scalar::{Scalar, without_noise};
 use crate::limits::with_stack;
-use crate::rules::term::Op;
+use crate::rules::term::{Op, SlotKind};
 use crate::syntax::glyph::Prim::{self, *};
 
 /// A sum this much smaller than its terms is rounding left over from an exact cancellation.
@@ -101,6 +101,13 @@ impl Collector<'_> {
     fn of_node(&mut self, id: Id, ring: Ring) -> Option<Normal> {
         let call = self.classes.scalar_call(self.classes.node(id))?;
         let Scalar::Prim(prim) = call.function else { return None };
+        // A character has no multiples, so its offset stays in one piece.
+        let is_text = |class: Id| {
+            matches!(self.classes.first(class).op, Op::Char(_) | Op::Text(_) | Op::Slot(_, SlotKind::Char))
+        };
+        if prim == Subtract && is_text(call.x) {
+            return None;
+        }
         let number = |class: Option<Id>| self.classes.of(class?).number.filter(|number| number.is_normal());
         let (left, right, unit) = (number(call.w), number(Some(call.x)), Normal::of_number(ring.unit(), 0));
         let scaled = Normal { written: 1, ..unit.clone() };

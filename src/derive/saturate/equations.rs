@@ -209,6 +209,7 @@ impl Solver<'_, '_, '_> {
         let mut equations = self.equations();
         let measures = |id: Id| self.is_about_shape(id);
         equations.retain(|&(_, node)| !measures(node) && self.inner.classes.node(node).op != Op::List);
+        let equations = self.coupled(equations);
         let &[(_, node), _, ..] = &equations[..] else { return };
         let sides: Vec<Id> =
             equations.iter().map(|&(_, node)| self.inner.term_of_node(node, Aim::Easy)).collect();
@@ -237,6 +238,21 @@ impl Solver<'_, '_, '_> {
         let expression = graph.replace(system, &pairs);
         let posed = Posed { expression, part, bounded: self.bounded(expression, &pairs) };
         self.ask_with(&posed, value, node, equations.iter().map(|&(class, _)| class).collect());
+    }
+
+    /// Without the equations that have an item all to themselves, and no other: each of those is solved alone.
+    fn coupled(&mut self, equations: Vec<(Id, Id)>) -> Vec<(Id, Id)> {
+        let mut sources = Vec::new();
+        for &(_, node) in &equations {
+            let side = self.inner.term_of_node(node, Aim::Easy);
+            sources.push(self.inner.search.graph.sources(side));
+        }
+        let graph = &self.inner.search.graph;
+        let is_alone = |own: &[Id]| {
+            let has_one = own.iter().all(|&source| source == own[0] && *graph.op(source) != Op::Unknown);
+            has_one && sources.iter().filter(|other| own.iter().any(|id| other.contains(id))).count() == 1
+        };
+        equations.into_iter().zip(&sources).filter(|(_, own)| !is_alone(own)).map(|(kept, _)| kept).collect()
     }
 
     /// Whether the node only measures the unknown.

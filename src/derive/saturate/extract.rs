@@ -84,6 +84,8 @@ impl Extraction {
                 cost[0] = cost[0].saturating_add(1);
                 cost[2] = cost[2].saturating_add(cost[3]).saturating_add(2 * u64::from(is_system));
             }
+            // The laws of lengths push a measure inwards, until only the unknown's own is left.
+            Aim::Easy if is_open && is_outer_measure(classes, node) => cost[0] = cost[0].saturating_add(1),
             _ => {}
         }
         // A constant is preferred to the same value taken from the result.
@@ -132,6 +134,15 @@ impl Extraction {
         let children: Vec<Id> = children.collect();
         classes.export(graph, id, &children)
     }
+}
+
+fn is_outer_measure(classes: &Classes, node: &Node) -> bool {
+    node.as_call().is_some_and(|call| {
+        let is_measure = matches!(classes.first(call.f).op, Op::Prim(Prim::NotEqual | Prim::Shape));
+        is_measure
+            && call.w.is_none()
+            && classes.members(call.x).iter().all(|&id| classes.node(id).op != Op::Unknown)
+    })
 }
 
 fn is_transcendental(classes: &Classes, node: &Node) -> bool {

@@ -5,7 +5,7 @@ use egg::Id;
 use super::classes::Classes;
 use crate::derive::analysis::interval::{Interval, image, satisfying};
 use crate::derive::graph::Graph;
-use crate::derive::oracle::{Question, Reply};
+use crate::derive::oracle::{Property, Question, Reply};
 use crate::derive::scalar::{
     Scalar, ScalarCall, fold, is_comparison, mirrored, opposite, scalar_call_of, without_noise,
 };
@@ -35,6 +35,8 @@ pub(super) struct Facts {
     /// Every number in it is an integer.
     pub(super) is_whole: bool,
     pub(super) kind: Kind,
+    /// It is an array of atoms.
+    pub(super) is_flat: bool,
 }
 
 impl Facts {
@@ -45,11 +47,13 @@ impl Facts {
         range: Interval::ALL,
         is_whole: false,
         kind: Kind::Any,
+        is_flat: false,
     };
 
     pub(super) fn of_number(number: f64) -> Facts {
         let (range, is_whole) = (Interval::point(number), number.fract() == 0.0);
-        Facts { is_known: true, is_constant: true, number: Some(number), range, is_whole, kind: Kind::Atom }
+        let atom = Facts::of_kind(Kind::Atom);
+        Facts { is_known: true, is_constant: true, number: Some(number), range, is_whole, ..atom }
     }
 
     pub(super) fn within(range: Interval) -> Facts {
@@ -73,6 +77,7 @@ impl Facts {
             },
             is_whole,
             kind: if self.kind == Kind::Any { other.kind } else { self.kind },
+            is_flat: self.is_flat || other.is_flat,
         }
     }
 
@@ -131,8 +136,10 @@ fn of_primitive(prim: Prim, w: Option<Facts>, x: Facts) -> Facts {
         (Shape | Range | Replicate, None) | (GradeUp | GradeDown | IndexOf | Occurrence, _) => {
             (counts(f64::INFINITY), Kind::Array)
         }
-        // An element counts as an atom, as it must be to stand in a join by itself.
-        (Pick, _) => (elements(x), if x.is_constant { Kind::Any } else { Kind::Atom }),
+        (Pick, _) => (
+            elements(x),
+            if x.is_flat && w.is_none_or(|w| w.kind != Kind::Array) { Kind::Atom } else { Kind::Any },
+        ),
         (Join | Couple | Pair | ShiftBefore | ShiftAfter, Some(w)) => (either(w, x), Kind::Array),
         (Take | ShiftBefore | ShiftAfter | Reshape, _) => (either(Facts::of_number(0.0), x), Kind::Array),
         (Drop | Reverse | Transpose | Select | Replicate | Join | Couple | Pair | And | Or | Find, _) => {
@@ -158,7 +165,7 @@ impl Classes {
             (Op::Char(_) | Op::Slot(_, SlotKind::Number | SlotKind::Char) | Op::All, _) => {
                 Facts::of_kind(Kind::Atom)
             }
-            (Op::Text(_), _) => Facts::of_kind(Kind::Array),
+            (Op::Text(_), _) => Facts { is_flat: true, ..Facts::of_kind(Kind::Array) },
             (Op::List | Op::If, _) => {
                 let mut parts =
                     node.children.iter().skip(usize::from(node.op == Op::If)).map(|&id| self.of(id));
@@ -189,6 +196,10 @@ impl Classes {
         let function = self.first(f);
         let operand = function.children.first().map(|&operand| &self.first(operand).op);
         match (&function.op, operand) {
+            // An element counts as an atom, as it must be to stand in a join by itself. Only solving may assume.
+            (Op::Prim(Pick), _) if self.is_stated && !self.is_known(x) => {
+                Facts { kind: Kind::Atom, ..of_primitive(Pick, None, self.of(x)) }
+            }
             (&Op::Prim(prim), _) => of_primitive(prim, w.map(|w| self.of(w)), self.of(x)),
             (Op::Mod1(modifier @ (Mod1::Fold | Mod1::Insert | Mod1::Scan)), Some(&Op::Prim(prim))) => {
                 let keeps = matches!(prim, Add | Multiply | Floor | Ceiling) && w.is_none();
@@ -331,9 +342,10 @@ pub(super) fn of_constant(graph: &mut Graph, term: Id) -> Facts {
         Reply::Atom(_) => Facts::of_kind(Kind::Atom),
         _ => {
             let range = graph.constant_range(term);
-            let floor = graph.monad(Floor, term);
+            let (floor, depth) = (graph.monad(Floor, term), graph.monad(Match, term));
+            let is_flat = graph.is(depth, Property::One);
             let is_whole = range != Interval::ALL && graph.are_equal(term, floor);
-            Facts { range, is_whole, kind: Kind::Array, ..Facts::NONE }
+            Facts { range, is_whole, is_flat, kind: Kind::Array, ..Facts::NONE }
         }
     }
 }

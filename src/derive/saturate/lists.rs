@@ -115,6 +115,10 @@ impl Saturation<'_, '_, '_> {
             }
             (Op::Prim(Prim::Reshape), None) => items,
             (Op::Prim(Prim::Reverse), None) => items.into_iter().rev().collect(),
+            (Op::Prim(Prim::Reverse), Some(_)) if !items.is_empty() => {
+                let (front, back) = items.split_at(count?.rem_euclid(items.len() as f64) as usize);
+                [back, front].concat()
+            }
             (Op::Prim(Prim::Join), Some(w)) => [self.items(w)?, items].concat(),
             (Op::Prim(prim @ (Prim::Take | Prim::Drop)), Some(_)) => {
                 let mut items = items.clone();

@@ -207,13 +207,15 @@ impl Solver<'_, '_, '_> {
         has_any
     }
 
-    /// Of equal assumptions, takes the one that uses the most of what is known, and then the latest.
+    /// Of equal assumptions, takes one that its recovery makes itself, being written for just this form;
+    /// then the one that uses the most of what is known; and then the latest.
     fn apply_best(&mut self, worst: Quality) -> bool {
         self.drop_settled();
         let order = |(index, finding): &(usize, &Finding)| {
             let is_assumed = finding.quality.certainty == Certainty::Assumed;
             let age = if is_assumed { usize::MAX - finding.round } else { usize::from(finding.node) };
-            (finding.quality, usize::MAX - finding.used.len(), age, *index)
+            let is_borrowed = is_assumed && !finding.needs.is_empty();
+            (finding.quality, is_borrowed, usize::MAX - finding.used.len(), age, *index)
         };
         let best =
             self.pending.iter().enumerate().filter(|(_, finding)| finding.quality <= worst).min_by_key(order);
