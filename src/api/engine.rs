@@ -16,6 +16,7 @@ use crate::eval::inferred::{State, no_rules};
 use crate::eval::{Interpreter, Scope, Script};
 use crate::formula::looks_like_formula;
 use crate::limits::with_stack;
+use crate::syntax::error::SyntaxError;
 use crate::syntax::parse::parse_program;
 use crate::syntax::token::{TokenKind, tokenise};
 
@@ -113,6 +114,21 @@ impl Engine {
     pub fn rules(&mut self) -> Vec<Rule> {
         let rules = State::rules(&mut self.interpreter);
         rules.all().map(|rule| Rule::of(rule, &self.interpreter.sources)).collect()
+    }
+
+    /// What is doubtful in the added rules, though they load. Each has a place and most have help.
+    ///
+    /// ```
+    /// let mut engine = obverse::Engine::new();
+    /// engine.add_rules_text("mine.rules", "halve: Double⁼ 𝕩 → 𝕩÷2")?;
+    /// assert!(engine.rule_warnings()[0].message().contains("answers for every function"));
+    /// # Ok::<(), obverse::Error>(())
+    /// ```
+    pub fn rule_warnings(&mut self) -> Vec<Error> {
+        let rules = State::rules(&mut self.interpreter);
+        let placed =
+            |warning: &SyntaxError| Error::of(&warning.clone().into(), &self.interpreter.sources).in_rules();
+        rules.warnings().map(placed).collect()
     }
 
     /// Whether to use only the rules that BQN's specification requires, as a test of portability.
@@ -223,16 +239,31 @@ impl Engine {
         valence: Valence,
         finish: impl FnOnce(&mut Interpreter, &array::Value, Inversion) -> array::Result<T>,
     ) -> Result<T> {
+        self.with_function(source, |interpreter, function| {
+            let inversion = Inversion::of(interpreter, function, valence.is_dyadic())?;
+            finish(interpreter, function, inversion)
+        })
+    }
+
+    pub(crate) fn invert_value(&mut self, function: &array::Value, valence: Valence) -> Result<Inverse> {
+        self.enter(|interpreter, _| {
+            let inversion = Inversion::of(interpreter, as_function(function)?, valence.is_dyadic())?;
+            Inverse::of(interpreter, function, inversion, valence)
+        })
+    }
+
+    /// Runs a program whose last value is a function, and then `work` on that.
+    pub(crate) fn with_function<T>(
+        &mut self,
+        source: &str,
+        work: impl FnOnce(&mut Interpreter, &array::Value) -> array::Result<T>,
+    ) -> Result<T> {
         let derived = self.enter(|interpreter, scope| {
             let program = parse_program(source, interpreter.sources.add("", source))?;
             let whole = program.statements.last().map_or(program.span, |last| last.expr.span);
             let function = interpreter.run_program(&Script::inline(), &program, Some(&mut scope.clone()))?;
-            if function.type_number() > 3 {
-                let message = format!("this is {}, but a function is needed", function.type_name());
-                return Err(array::Error::new(message).at(whole));
-            }
-            Inversion::of(interpreter, &function, valence.is_dyadic())
-                .and_then(|inversion| finish(interpreter, &function, inversion))
+            as_function(&function)
+                .and_then(|function| work(interpreter, function))
                 .map_err(|error| error.at(whole))
         });
         derived.map_err(|error| match error.kind() {
@@ -307,6 +338,14 @@ impl Engine {
     pub(crate) fn replace_output(&mut self, output: Box<dyn Write>) -> Box<dyn Write> {
         std::mem::replace(&mut self.interpreter.output, output)
     }
+}
+
+/// Data counts, since it can be called.
+fn as_function(value: &array::Value) -> array::Result<&array::Value> {
+    if value.type_number() > 3 {
+        array::bail!("this is {}, but a function is needed", value.type_name());
+    }
+    Ok(value)
 }
 
 impl Default for Engine {

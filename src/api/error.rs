@@ -139,7 +139,12 @@ impl Error {
     }
 
     pub(crate) fn styled_report(&self, style: Style) -> String {
-        report::of_error(self, style)
+        self.under_heading(&style.paint(Style::RED, "error:"), style)
+    }
+
+    /// The same layout, for what is no error.
+    pub(crate) fn under_heading(&self, heading: &str, style: Style) -> String {
+        report::of_error(heading, self, style)
     }
 }
 

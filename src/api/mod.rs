@@ -16,7 +16,7 @@ pub use engine::{Engine, Interrupter};
 pub use error::{Error, ErrorKind, Location, Result};
 pub use explanation::{Condition, Explanation, Step};
 pub use inverse::{Inverse, Valence, pretty};
-pub(crate) use report::{Style, padded};
+pub(crate) use report::{Style, padded, visible};
 pub use rule::{Rule, Tier};
 pub use solution::{Equations, Language, Solution};
 pub use value::Value;

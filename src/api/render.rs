@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Condition, Explanation, Style, padded};
+use super::{Condition, Explanation, Style, padded, visible};
 
 /// A wider term does not push the column after it out for the other lines.
 const WIDEST_COLUMN: usize = 44;
@@ -38,7 +38,7 @@ fn remarks(explanation: &Explanation) -> [(&'static str, Vec<String>); 4] {
 }
 
 pub(super) fn text(explanation: &Explanation, style: Style) -> String {
-    let steps = explanation.steps();
+    let (steps, paint) = (explanation.steps(), |colour, text: &str| style.paint(colour, &visible(text)));
     let terms = column_width(steps.iter().map(|step| step.term()));
     let results = column_width(steps.iter().map(|step| step.result()));
     let names = column_width(steps.iter().map(|step| step.rule().name()));
@@ -46,15 +46,16 @@ pub(super) fn text(explanation: &Explanation, style: Style) -> String {
     let numbered = steps.iter().zip(1..).map(|(step, number)| {
         format!(
             "{number:digits$}. {}  →  {}   {} {}",
-            padded(step.term(), terms),
-            padded(step.result(), results),
-            style.paint(Style::CYAN, &padded(step.rule().name(), names)),
-            style.paint(Style::DIM, &step.rule().place()),
+            padded(&visible(step.term()), terms),
+            padded(&visible(step.result()), results),
+            paint(Style::CYAN, &padded(step.rule().name(), names)),
+            paint(Style::DIM, &step.rule().place()),
         )
     });
-    let laws = explanation.laws().iter().map(|law| {
-        format!("{} {}", style.paint(Style::CYAN, law.name()), style.paint(Style::DIM, &law.place()))
-    });
+    let laws = explanation
+        .laws()
+        .iter()
+        .map(|law| format!("{} {}", paint(Style::CYAN, law.name()), paint(Style::DIM, &law.place())));
     let inverse = explanation.inverse();
     let domain = Some(inverse.domain()).filter(|tests| !tests.is_empty());
     let domain = domain.map(|tests| format!("for {}", tests.join(" and ")));
@@ -68,6 +69,10 @@ pub(super) fn text(explanation: &Explanation, style: Style) -> String {
     sections.extend(remarks(explanation));
     let mut lines = Vec::new();
     for (heading, mut body) in sections {
+        // These two hold colours, and their text has been made visible already.
+        if !["Steps", "Laws"].contains(&heading) {
+            body = body.iter().map(|line| visible(line)).collect();
+        }
         if heading == "Conditions" && body.is_empty() {
             body.push("none but those of its primitives".to_owned());
         }

@@ -19,6 +19,8 @@ impl Style {
 
     pub(crate) const BOLD: &str = "1";
     pub(crate) const RED: &str = "1;31";
+    pub(crate) const GREEN: &str = "1;32";
+    pub(crate) const YELLOW: &str = "1;33";
     pub(crate) const CYAN: &str = "1;36";
     pub(crate) const DIM: &str = "2";
 
@@ -32,32 +34,45 @@ impl Style {
     }
 }
 
+/// The text with each control character, but for line ends, as a symbol that cannot steer a terminal.
+pub(crate) fn visible(text: &str) -> String {
+    const CONTROL_PICTURES: u32 = 0x2400;
+    let shown = |character: char| match character {
+        '\n' | '\t' => character,
+        '\0'..' ' => {
+            char::from_u32(CONTROL_PICTURES + u32::from(character)).unwrap_or(char::REPLACEMENT_CHARACTER)
+        }
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    };
+    text.chars().map(shown).collect()
+}
+
 /// The text with spaces after it, up to a width on the screen.
 pub(crate) fn padded(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
-pub(super) fn of_error(error: &Error, style: Style) -> String {
-    let mut text = format!("{} {}\n", style.paint(Style::RED, "error:"), error.message());
+pub(super) fn of_error(heading: &str, error: &Error, style: Style) -> String {
+    let mut text = format!("{heading} {}\n", visible(error.message()));
     if let Some(location) = error.location() {
         let place = match location.file() {
             Some(file) => Some(format!("{file}:{}:{}:", location.line(), location.column())),
             None => (location.line() > 1).then(|| format!("line {}:", location.line())),
         };
         if let Some(place) = place {
-            let _ = writeln!(text, "{}", style.paint(Style::DIM, &place));
+            let _ = writeln!(text, "{}", style.paint(Style::DIM, &visible(&place)));
         }
         text += &underline(location, style);
     }
     for help in error.help().into_iter().flat_map(str::lines) {
-        let _ = writeln!(text, "{} {help}", style.paint(Style::CYAN, "help:"));
+        let _ = writeln!(text, "{} {}", style.paint(Style::CYAN, "help:"), visible(help));
     }
     text
 }
 
 fn underline(location: &Location, style: Style) -> String {
-    let visible = |character: char| if character.is_control() { ' ' } else { character };
-    let line: Vec<char> = location.line_text.chars().map(visible).collect();
+    let line: Vec<char> = visible(&location.line_text.replace('\t', " ")).chars().collect();
     let (before, rest) = line.split_at(location.column() - 1);
     let (marked, after) = rest.split_at(location.length.min(2 * CONTEXT));
     let ellipsis = |is_cut: bool| if is_cut { "…" } else { "" };

@@ -11,7 +11,7 @@ type Fault<'a> = (&'a Rc<Rule>, &'a Counterexample);
 
 pub(super) fn findings(rules: &[Rc<Rule>], records: Vec<Record>) -> Vec<Finding> {
     let trials: Vec<&Trial> = records.iter().flat_map(|record| &record.trials).collect();
-    let faults = faults(&trials);
+    let faults = faults(&trials, rules);
     let finding = |(rule, record): (&Rc<Rule>, &Record)| {
         let counterexample =
             faults.iter().find(|fault| Rc::ptr_eq(fault.0, rule)).map(|fault| fault.1.clone());
@@ -52,13 +52,17 @@ fn obstacle(record: &Record, tally: Tally, faults: &[Fault]) -> String {
             )
         }
         (None, Some(obstacle)) => obstacle.clone(),
-        (None, None) if record.trials.is_empty() => "no sample function led to it".to_owned(),
-        (None, None) => "no sample argument gave a result to judge".to_owned(),
+        (None, None) if record.trials.is_empty() => {
+            "no sample function led to it, so it needs an example".to_owned()
+        }
+        (None, None) => {
+            "its function gave a result for no sample argument, so it needs an example".to_owned()
+        }
     }
 }
 
 /// Takes the likeliest culprit, sets aside the failures that it explains, and repeats.
-fn faults<'a>(trials: &[&'a Trial]) -> Vec<Fault<'a>> {
+fn faults<'a>(trials: &[&'a Trial], tested: &[Rc<Rule>]) -> Vec<Fault<'a>> {
     let mut failures: Vec<&Trial> =
         trials.iter().copied().filter(|trial| trial.counterexample.is_some()).collect();
     let mut faults: Vec<Fault> = Vec::new();
@@ -67,8 +71,11 @@ fn faults<'a>(trials: &[&'a Trial]) -> Vec<Fault<'a>> {
     let doubt = |trial: &Trial| (has_user_rule(trial), trial.is_indirect, trial.rules.len() > 1);
     while let Some(least) = failures.iter().map(|trial| doubt(trial)).min() {
         let evidence = failures.iter().filter(|trial| doubt(trial) == least);
-        let suspects =
-            evidence.flat_map(|trial| &trial.rules).filter(|rule| !least.0 || rule.tier == Tier::User);
+        let is_suspect = |rule: &&Rc<Rule>| match least.0 {
+            true => rule.tier == Tier::User,
+            false => tested.iter().any(|tested| Rc::ptr_eq(tested, rule)),
+        };
+        let suspects = evidence.flat_map(|trial| &trial.rules).filter(is_suspect);
         let scored = suspects.map(|rule| (suspicion(rule, &failures, trials), rule));
         let Some((_, culprit)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
         let own = failures.iter().filter(|trial| trial.uses(culprit));

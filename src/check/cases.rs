@@ -1,9 +1,11 @@
 //! The functions that a rule is tried on: its left side filled in, and its examples.
 
-use super::fill::{Filling, fillings, numbers_in, phrase};
+use super::fill::{fillings, numbers_in, phrase};
+use super::samples::shuffled;
 use super::trial::Tester;
 use super::under::is_track;
 use crate::array::{Array, Result, Value, display};
+use crate::eval::inferred::State;
 use crate::print::phrase::Phrase;
 use crate::rules::rule::{Example, Form, Head, Tier};
 use crate::rules::term::Op;
@@ -32,6 +34,12 @@ pub(super) struct Case {
     pub(super) stated: Option<(Option<Value>, Value)>,
 }
 
+impl Case {
+    pub(super) fn is_stated(&self, w: Option<&Value>, x: &Value) -> bool {
+        self.stated.as_ref().is_some_and(|(left, right)| (left.as_ref(), right) == (w, x))
+    }
+}
+
 #[derive(Clone)]
 pub(super) enum Left {
     Absent,
@@ -42,15 +50,16 @@ pub(super) enum Left {
 }
 
 impl Tester<'_> {
-    pub(super) fn fillings<'f>(&mut self, form: &'f Form) -> Vec<Filling<'f>> {
-        let most = if self.rule.tier == Tier::User { USER_FILLINGS } else { FILLINGS };
-        fillings(form, most, &mut self.random)
-    }
-
     pub(super) fn cases_of_form(&mut self, form: &Form) -> Result<Vec<Case>> {
+        // A helper goal is tried by its examples, which alone tell what it is for, and an equation on values.
+        if matches!(form.head, Head::Named(_) | Head::Law | Head::Recovery) && !is_track(&form.head) {
+            return Ok(Vec::new());
+        }
         let arguments = fitting_arguments(form);
         let mut cases = Vec::new();
-        let fillings = self.fillings(form);
+        let rules = State::rules(self.interpreter);
+        let most = if self.rule.tier == Tier::User { USER_FILLINGS } else { FILLINGS };
+        let fillings = fillings(form, &rules, most, &mut self.random);
         let is_one_of_many = fillings.len() > 12;
         for filling in fillings {
             let operand = || filling.source(form.terms[form.function].children[0]);
@@ -70,13 +79,11 @@ impl Tester<'_> {
             match &form.head {
                 Head::Undo => add(self, operand(), left)?,
                 Head::Under | Head::Fold | Head::Insert => add(self, filling.source(form.function), left)?,
-                head if is_track(head) => {
+                _ => {
                     for selection in self.selections(operand(), &left, form.variables.is_empty())? {
                         add(self, Some(Phrase::function("-").combined("⌾", selection)), Left::Absent)?;
                     }
                 }
-                // Only an example can tell what a helper goal is for.
-                Head::Named(_) | Head::Law | Head::Recovery => break,
             }
         }
         Ok(cases)
@@ -90,7 +97,7 @@ impl Tester<'_> {
             Left::Fixed(w) => vec![w.clone()],
             Left::Any(_) if takes_all => self.samples.lefts.clone(),
             // The first few are counts, which most selections take.
-            Left::Any(_) => vec![self.samples.lefts[self.random.below(4)].clone()],
+            Left::Any(_) => vec![self.samples.lefts[self.random.usize(..4)].clone()],
         };
         lefts.iter().map(|w| Ok(self.phrase(w).combined("⊸", s.clone()))).collect()
     }
@@ -98,7 +105,7 @@ impl Tester<'_> {
     /// The example itself, and then copies of it with other numbers in its function.
     pub(super) fn cases_of_example(&mut self, example: &Example) -> Result<Vec<Case>> {
         let call = format!("{} {} {}", example.w.as_deref().unwrap_or_default(), example.f, example.x);
-        if let Err(error) = self.interpreter.evaluate(&call) {
+        if let Err(error) = self.evaluate(&call) {
             self.obstacle = Some(format!("its example {} fails: {}", call.trim(), error.message));
         }
         let left = match &example.w {
@@ -130,7 +137,7 @@ impl Tester<'_> {
         let common = &self.samples.arguments;
         let mut drawn: Vec<usize> = (0..common.len()).collect();
         if is_one_of_many && self.rule.tier != Tier::User {
-            drawn = self.random.shuffled(drawn);
+            drawn = shuffled(&mut self.random, drawn);
             drawn.truncate(DRAWN_ARGUMENTS);
             drawn.sort_unstable();
         }
@@ -151,9 +158,9 @@ impl Tester<'_> {
             let mut variant = text.to_owned();
             for token in tokens.iter().rev() {
                 if let TokenKind::Number(number) = token.kind
-                    && self.random.below(3) > 0
+                    && self.random.usize(..3) > 0
                 {
-                    let step = 1.0 + self.random.below(3) as f64;
+                    let step = 1.0 + self.random.usize(..3) as f64;
                     let other = if number.fract() == 0.0 {
                         number + step.copysign(number)
                     } else {

@@ -1,68 +1,313 @@
-//! Laws in braces: the two sides agree wherever both have a value.
+//! Laws and recoveries, tested on values: both sides agree wherever both have a value.
+//!
+//! An assumption is only words, and a fact about a term says nothing of a value. A rule with either
+//! must hold for every sample of some kinds of value, or else for an example that needs it.
 
-use super::fill::Filling;
-use super::samples::is_finite;
+use egg::Id;
+use rustc_hash::FxHashMap;
+
+use super::pools::{self, entries};
+use super::samples::{Kind, atoms, is_finite};
 use super::trial::{Tester, Trial};
 use crate::array::{Result, Value};
+use crate::derive::oracle::Property;
+use crate::derive::scalar::scalar_call;
 use crate::eval::inferred::is_near;
+use crate::eval::inferred::rule_term::RuleTerm;
+use crate::limits::CHECK_CALLS;
+use crate::print::phrase::Phrase;
 use crate::rules::fact::Fact;
-use crate::rules::rule::{Condition, Form, Outcome, Test};
+use crate::rules::rule::{Condition, Form, Outcome, Test, VariableKind};
+use crate::rules::term::Op;
+use crate::syntax::glyph::Mod1;
 
-/// Moderate numbers, so that neither side overflows or loses its digits.
-const POINTS: [f64; 8] = [2.0, 0.5, -1.0, 1.25, -0.25, 0.0, 1.0, -1.5];
+/// Draws of values for the variables. Most fail a condition, or give no value.
+const DRAWS: usize = 3000;
+
+/// The samples of one kind that show a rule to hold for that kind.
+const ENOUGH_OF_A_KIND: usize = 5;
+
+/// A law or a recovery, ready to run.
+struct Equation {
+    /// The variables that get values, each with the functions to draw from if it is one.
+    drawn: Vec<(usize, Vec<Value>)>,
+    /// The variable that names each known part.
+    named: Vec<(usize, RuleTerm)>,
+    requirements: Vec<(bool, Requirement, RuleTerm)>,
+    sides: Vec<[RuleTerm; 2]>,
+    /// Whether the samples may include cases that the rule is not for.
+    is_open: bool,
+    /// Whether it is about single numbers, and leaves it to the final check how far each is spread.
+    is_scalar: bool,
+}
+
+enum Requirement {
+    Atom,
+    Array,
+    AtomThat(Property),
+    EveryAtom(Property),
+}
+
+enum Sample {
+    Agrees,
+    /// No value for the right side, where the left has one.
+    Fails,
+    Differs([Value; 2]),
+}
 
 impl Tester<'_> {
     pub(super) fn test_equation(&mut self, form: &Form) -> Result<()> {
-        let Outcome::Result(result) = form.outcome else { return Ok(()) };
-        'fillings: for filling in self.fillings(form) {
-            for condition in &form.conditions {
-                if self.holds(condition, &filling)? != Some(!condition.negated) {
-                    continue 'fillings;
+        let Some(equation) = self.equation(form)? else { return Ok(()) };
+        let (mut trial, mut doubt) = (Trial::new([self.rule], ""), Trial::new([], ""));
+        let mut kinds: FxHashMap<Vec<Option<Kind>>, Option<usize>> = FxHashMap::default();
+        let mut seen: Vec<Vec<Value>> = Vec::new();
+        for _ in 0..DRAWS {
+            let mut values = self.drawn_values(form, &equation);
+            let Some(sample) = self.sample(&equation, &mut values)? else { continue };
+            let data = equation.drawn.iter().filter(|(_, functions)| functions.is_empty());
+            let kind: Vec<_> = data.map(|&(variable, _)| Kind::of(&values[variable])).collect();
+            match sample {
+                Sample::Fails => trial.tally.errors += 1,
+                Sample::Agrees if !equation.is_open => trial.tally.confirmed += 1,
+                Sample::Agrees
+                    if kind.contains(&None) || seen.iter().rev().take(64).any(|known| *known == values) => {}
+                Sample::Agrees => {
+                    let count = kinds.entry(kind).or_insert(Some(0));
+                    *count = count.map(|count| count + 1);
+                    seen.push(values);
+                }
+                Sample::Differs(sides) => {
+                    let is_plain = !kind.contains(&None);
+                    kinds.insert(kind, None);
+                    trial.tally.excused += usize::from(equation.is_open);
+                    let kept = if equation.is_open { &mut doubt } else { &mut trial };
+                    if kept.counterexample.is_none() || (is_plain && kept.tally.errors < 40) {
+                        kept.tally.errors += 1;
+                        self.tell_difference(form, &equation, &values, &sides, kept);
+                    }
                 }
             }
-            let (Some(left), Some(right)) = (filling.block(form.function), filling.block(result)) else {
-                continue;
-            };
-            let (Some(f), Some(g)) = (self.value(Some(&left))?, self.value(Some(&right))?) else { continue };
-            let mut trial = Trial::new([self.rule], &format!("{}{}", left.text, right.text));
-            for x in POINTS.map(Value::from) {
-                let Some(a) = self.call(&f, None, &x)?.filter(is_finite) else { continue };
-                let Some(b) = self.call(&g, None, &x)?.filter(is_finite) else { continue };
-                if is_near(&a, &b) {
-                    trial.tally.confirmed += 1;
-                    continue;
-                }
-                let (call, other) = (self.shown_call(None, &left, &x), self.shown_call(None, &right, &x));
-                let (a, b) = (self.shown(Some(&a)), self.shown(Some(&b)));
-                trial.refute(call.clone(), vec![format!("{call} is {a}"), format!("but {other} is {b}")]);
-            }
-            self.trials.push(trial);
         }
+        trial.tally.confirmed +=
+            kinds.values().flatten().filter(|&&count| count >= ENOUGH_OF_A_KIND).sum::<usize>();
+        let has_support =
+            trial.tally.confirmed > 0 || self.trials.iter().any(|trial| trial.tally.confirmed > 0);
+        if let Some(shown) = doubt.counterexample.filter(|_| !has_support) {
+            if form.conditions.len() == equation.requirements.len() {
+                trial.counterexample = Some(shown);
+            } else {
+                self.obstacle = Some(format!("it holds for no kind of sample: {}", shown.story.join(", ")));
+            }
+        } else if !has_support {
+            self.obstacle
+                .get_or_insert("no sample met its conditions and gave both sides a value".to_owned());
+        }
+        self.trials.push(trial);
         Ok(())
     }
 
-    /// `None` for a condition that only a derivation can decide. Then the law's examples must serve.
-    fn holds(&mut self, condition: &Condition, filling: &Filling) -> Result<Option<bool>> {
-        let (fact, subject) = match &condition.test {
-            Test::Expression(id) => {
-                return Ok(self.value(filling.source(*id).as_ref())?.and_then(|v| v.as_bool()));
+    /// `None` if it says something of a function as a whole. Then only its examples can test it.
+    fn equation(&mut self, form: &Form) -> Result<Option<Equation>> {
+        let (given, pairs) = match &form.outcome {
+            &Outcome::Result(right) => (&[][..], vec![(form.function, right)]),
+            Outcome::Recovered { given, found } => (&given[..], found.clone()),
+            Outcome::Refusal { .. } => return Ok(None),
+        };
+        let slot = |op: &Op| match *op {
+            Op::Var(number) => Some(number as usize),
+            _ => (*op == Op::Unknown).then_some(form.variables.len()),
+        };
+        let slots_in = |roots: Vec<Id>| -> Vec<usize> {
+            let nodes = form.terms.nodes().iter().zip(form.terms.reachable(roots));
+            let mut slots: Vec<usize> =
+                nodes.filter_map(|(node, held)| slot(&node.op).filter(|_| held)).collect();
+            slots.sort_unstable();
+            slots.dedup();
+            slots
+        };
+        let (matched, is_named) =
+            (slots_in(form.patterns()), |slot: &usize| given.iter().any(|&(name, _)| name as usize == *slot));
+        let is_bound =
+            |root: Id| slots_in(vec![root]).iter().all(|slot| matched.contains(slot) || is_named(slot));
+        // An Undo gives some preimage, which need not be the value that there was.
+        let undoes = |&(_, value): &(Id, Id)| {
+            !given.is_empty() && form.terms.any(value, |op| *op == Op::Mod1(Mod1::Undo))
+        };
+        let is_open = self.rule.assuming.is_some() || self.rule.taking.is_some() || pairs.iter().any(undoes);
+        let is_scalar = given.is_empty() && is_scalar(form, form.function);
+        let (drawn, named, requirements, sides) = Default::default();
+        let mut equation = Equation { drawn, named, requirements, sides, is_open, is_scalar };
+        for (left, right) in pairs {
+            let sides =
+                (RuleTerm::of(form, left, self.interpreter)?, RuleTerm::of(form, right, self.interpreter)?);
+            let ((Some(a), Some(b)), true) = (sides, is_bound(left) && is_bound(right)) else {
+                return Ok(None);
+            };
+            equation.sides.push([a, b]);
+        }
+        for &(name, pattern) in given {
+            let Some(term) = RuleTerm::of(form, pattern, self.interpreter)? else { return Ok(None) };
+            equation.named.push((name as usize, term));
+        }
+        for &variable in matched.iter().filter(|slot| !is_named(slot)) {
+            let functions =
+                entries(functions_for(form, variable)).map(|text| self.interpreter.evaluate(text));
+            equation.drawn.push((variable, functions.collect::<Result<_>>()?));
+        }
+        for condition in &form.conditions {
+            let term = match requirement(condition).filter(|&(_, id)| is_bound(id)) {
+                Some((requirement, id)) => {
+                    RuleTerm::of(form, id, self.interpreter)?.map(|term| (requirement, term))
+                }
+                None => None,
+            };
+            match term {
+                Some((requirement, term)) => {
+                    equation.requirements.push((condition.negated, requirement, term))
+                }
+                None => equation.is_open |= !is_met_by_drawing(form, condition),
             }
-            Test::Fact { fact, given, .. } => (fact, filling.source(given[0])),
+        }
+        Ok(Some(equation))
+    }
+
+    /// Values from one family, among plain numbers, so that their shapes often agree.
+    fn drawn_values(&mut self, form: &Form, equation: &Equation) -> Vec<Value> {
+        let mut values = vec![Value::ZERO; form.variables.len() + 1];
+        let families = &self.samples.families;
+        let family = &families[self.random.usize(..families.len())];
+        for (variable, functions) in &equation.drawn {
+            let pool = match self.random.usize(..3) {
+                _ if !functions.is_empty() => functions,
+                0 => &families[0],
+                _ => family,
+            };
+            values[*variable] = pool[self.random.usize(..pool.len())].clone();
+        }
+        values
+    }
+
+    fn value_of(&mut self, term: &RuleTerm, values: &[Value]) -> Result<Option<Value>> {
+        let value = self.interpreter.within(CHECK_CALLS, |interpreter| term.evaluate(values, interpreter))?;
+        Ok(value.filter(is_finite))
+    }
+
+    /// `None` if the rule says nothing of these values.
+    fn sample(&mut self, equation: &Equation, values: &mut [Value]) -> Result<Option<Sample>> {
+        for (variable, pattern) in &equation.named {
+            let Some(value) = self.value_of(pattern, values)? else { return Ok(None) };
+            values[*variable] = value;
+        }
+        for (negated, requirement, term) in &equation.requirements {
+            if !self.value_of(term, values)?.is_some_and(|value| requirement.is_met(&value, *negated)) {
+                return Ok(None);
+            }
+        }
+        for [left, right] in &equation.sides {
+            let Some(a) = self.value_of(left, values)? else { return Ok(None) };
+            let Some(b) = self.value_of(right, values)? else { return Ok(Some(Sample::Fails)) };
+            if is_near(&a, &b) {
+                continue;
+            }
+            let spread =
+                if equation.is_scalar { self.call(&self.samples.spread, Some(&a), &b)? } else { None };
+            let agrees_when_spread =
+                spread.and_then(|both| both.as_array().map(|both| is_near(&both.get(0), &both.get(1))));
+            return Ok((agrees_when_spread != Some(true)).then_some(Sample::Differs([a, b])));
+        }
+        Ok(Some(Sample::Agrees))
+    }
+
+    fn tell_difference(
+        &mut self,
+        form: &Form,
+        equation: &Equation,
+        values: &[Value],
+        sides: &[Value; 2],
+        trial: &mut Trial,
+    ) {
+        let mut assignments = Vec::new();
+        for &(variable, _) in &equation.drawn {
+            let name =
+                form.variables.get(variable).map_or("𝕩", |variable| variable.name.spelling.as_str());
+            let Phrase { text, .. } = self.phrase(&values[variable]);
+            assignments.push(format!("{name}←{text}"));
+        }
+        let (call, [a, b]) = (assignments.join(" ⋄ "), sides.each_ref().map(|side| self.shown(Some(side))));
+        let story = match equation.named.is_empty() {
+            true => [format!("the left side is {a}"), format!("but the right side is {b}")],
+            false => [format!("the part to recover is {a}"), format!("but the rule gives {b}")],
         };
-        let Some(n) = self.value(subject.as_ref())?.and_then(|value| value.as_number()) else {
-            return Ok(None);
+        trial.refute(call.clone(), [format!("with {call}")].into_iter().chain(story).collect());
+    }
+}
+
+fn is_scalar(form: &Form, id: Id) -> bool {
+    let node = &form.terms[id];
+    let is_blend = node.as_call().is_some_and(|call| matches!(form.terms[call.f].op, Op::Builtin(_)));
+    is_blend
+        || node.children.is_empty()
+        || scalar_call(|id| &form.terms[id], id)
+            .is_some_and(|call| call.w.into_iter().chain([call.x]).all(|id| is_scalar(form, id)))
+}
+
+/// Whether the condition asks this of the variable itself.
+fn asks(form: &Form, condition: &Condition, wanted: Fact, variable: usize) -> bool {
+    let Test::Fact { fact, given, .. } = &condition.test else { return false };
+    *fact == wanted && !condition.negated && form.terms[given[0]].op == Op::Var(variable as u32)
+}
+
+fn functions_for(form: &Form, variable: usize) -> &'static str {
+    let is_asked = |fact| form.conditions.iter().any(|condition| asks(form, condition, fact, variable));
+    match form.variables.get(variable) {
+        Some(known) if known.kind == VariableKind::Function && is_asked(Fact::Scalar) => pools::SCALARS,
+        Some(known) if known.kind == VariableKind::Function && is_asked(Fact::Structural) => {
+            pools::SELECTIONS
+        }
+        Some(known) if known.kind == VariableKind::Function => pools::OPERANDS,
+        _ => "",
+    }
+}
+
+/// When a value is known makes no difference to what it is.
+fn is_met_by_drawing(form: &Form, condition: &Condition) -> bool {
+    let is_drawn_so = |variable| {
+        asks(form, condition, Fact::Scalar, variable) || asks(form, condition, Fact::Structural, variable)
+    };
+    matches!(condition.test, Test::Fact { fact: Fact::Known | Fact::Constant, .. })
+        || (0..form.variables.len()).any(is_drawn_so)
+}
+
+/// What a condition asks of a value, and the term that gives the value.
+fn requirement(condition: &Condition) -> Option<(Requirement, Id)> {
+    let (fact, subject) = match &condition.test {
+        &Test::Expression(id) => return Some((Requirement::EveryAtom(Property::One), id)),
+        Test::Fact { fact, given, .. } => (*fact, given[0]),
+    };
+    let requirement = match (fact, Property::of_fact(fact)) {
+        (Fact::Atom, _) => Requirement::Atom,
+        (Fact::Array, _) => Requirement::Array,
+        (Fact::Number | Fact::Character | Fact::Odd | Fact::Even, property) => {
+            Requirement::AtomThat(property?)
+        }
+        (_, property) => Requirement::EveryAtom(property?),
+    };
+    Some((requirement, subject))
+}
+
+impl Requirement {
+    fn is_met(&self, value: &Value, negated: bool) -> bool {
+        let has = |atom: &Value, property: Property| match atom.as_number() {
+            Some(number) => property.of_number(number),
+            None => property == Property::Character && atom.as_code().is_some(),
         };
-        Ok(Some(match fact {
-            Fact::Constant | Fact::Known | Fact::Atom | Fact::Number => true,
-            Fact::Integer => n.fract() == 0.0,
-            Fact::Natural => n.fract() == 0.0 && n >= 0.0,
-            Fact::Positive => n > 0.0,
-            Fact::Negative => n < 0.0,
-            Fact::Nonzero => n != 0.0,
-            Fact::Zero => n == 0.0,
-            Fact::Odd => n.abs() % 2.0 == 1.0,
-            Fact::Even => n % 2.0 == 0.0,
-            _ => return Ok(None),
-        }))
+        match *self {
+            Requirement::Atom => value.is_atom() != negated,
+            Requirement::Array => value.is_atom() == negated,
+            Requirement::AtomThat(property) => has(value, property) != negated,
+            Requirement::EveryAtom(property) => {
+                atoms(value).next().is_some() && atoms(value).all(|atom| has(&atom, property) != negated)
+            }
+        }
     }
 }

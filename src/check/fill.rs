@@ -3,12 +3,13 @@
 use egg::Id;
 
 use super::pools::{self, entries};
-use super::random::Random;
+use super::samples::shuffled;
 use crate::array::display;
 use crate::limits::with_stack;
 use crate::print::phrase::{Class, Phrase, quoted};
 use crate::rules::fact::Fact;
 use crate::rules::rule::{Form, Head, Test, VariableKind};
+use crate::rules::set::RuleSet;
 use crate::rules::term::{Call, Op};
 use crate::syntax::glyph::Mod2;
 use crate::syntax::parse::parse_expression;
@@ -17,11 +18,17 @@ use crate::syntax::tree::{ExprKind, Role};
 /// What stands for each variable of a form. Those that conditions bind have nothing.
 pub(super) struct Filling<'a> {
     form: &'a Form,
+    rules: &'a RuleSet,
     values: Vec<Option<Phrase>>,
 }
 
 /// At most `most` fillings of the left side, in which each candidate for a variable has an even share.
-pub(super) fn fillings<'a>(form: &'a Form, most: usize, random: &mut Random) -> Vec<Filling<'a>> {
+pub(super) fn fillings<'a>(
+    form: &'a Form,
+    rules: &'a RuleSet,
+    most: usize,
+    random: &mut fastrand::Rng,
+) -> Vec<Filling<'a>> {
     let held = form.terms.reachable([form.function].into_iter().chain(form.left_argument));
     let is_on_left = |variable: u32| {
         form.terms.nodes().iter().zip(&held).any(|(node, &held)| held && node.op == Op::Var(variable))
@@ -37,12 +44,15 @@ pub(super) fn fillings<'a>(form: &'a Form, most: usize, random: &mut Random) -> 
             stride = step * each.len().max(1);
             return (0..count).map(|row| each.get(row / step % each.len().max(1)).cloned()).collect();
         }
-        let rounds = (0..most).flat_map(|_| random.shuffled(each.clone())).map(Some);
+        let rounds = (0..most).flat_map(|_| shuffled(random, each.clone())).map(Some);
         rounds.chain(std::iter::repeat(None)).take(most).collect()
     };
     let columns: Vec<_> = candidates.iter().map(&mut column).collect();
-    let row =
-        |row: usize| Filling { form, values: columns.iter().map(|column| column[row].clone()).collect() };
+    let row = |row: usize| Filling {
+        form,
+        rules,
+        values: columns.iter().map(|column| column[row].clone()).collect(),
+    };
     (0..count.min(most)).map(row).collect()
 }
 
@@ -120,16 +130,12 @@ fn pool(form: &Form, variable: u32) -> &'static str {
             _ if stands(&[Op::Guard, Op::If], 0) => pools::PREDICATES,
             _ if is_tracked && asks(&[Fact::ShapeOnly]) => pools::COUNTS,
             _ if is_tracked => pools::PARTS,
-            _ if terms[form.function].children.iter().any(|&id| is_alone(id)) && form.head != Head::Law => {
-                pools::FORMULAS
-            }
+            _ if terms[form.function].children.iter().any(|&id| is_alone(id)) => pools::FORMULAS,
             _ => pools::EXPRESSIONS,
         },
         _ if asks(&[Fact::Character]) => pools::CHARACTERS,
         _ if is_amount => pools::COUNTS,
-        _ if form.head == Head::Law || asks(&[Fact::Odd, Fact::Even, Fact::Positive, Fact::Negative]) => {
-            pools::NUMBERS
-        }
+        _ if asks(&[Fact::Odd, Fact::Even, Fact::Positive, Fact::Negative]) => pools::NUMBERS,
         _ if form.left_argument.is_some_and(is_it) || is_tracked => pools::LEFTS,
         _ => pools::CONSTANTS,
     }
@@ -150,7 +156,7 @@ impl Filling<'_> {
     }
 
     /// The function whose body is this expression in the unknown.
-    pub(super) fn block(&self, expression: Id) -> Option<Phrase> {
+    fn block(&self, expression: Id) -> Option<Phrase> {
         let body = self.statements(expression)?;
         let lacks_argument = body.split(" ; ").any(|case| !case.contains('𝕩'));
         let header = if lacks_argument && !body.contains(" ; ") { "𝕊: " } else { "" };
@@ -193,6 +199,9 @@ impl Filling<'_> {
             Op::System(path) => {
                 let (space, name) = path.split_at(path.rfind('.').map_or(0, |dot| dot + 1));
                 Phrase::function(format!("•{space}{}{}", name.get(..1)?.to_ascii_uppercase(), name.get(1..)?))
+            }
+            Op::Defined(id) => {
+                phrase(self.rules.definitions(id.file as usize)[id.index as usize].name.spelling.as_str())
             }
             Op::Unknown => Phrase::atom("𝕩"),
             Op::Mod1(modifier) => part(0)?.modified(&modifier.glyph().to_string()),

@@ -10,7 +10,6 @@ mod equation;
 mod fill;
 mod identity;
 mod pools;
-mod random;
 mod refusal;
 mod samples;
 mod trial;
@@ -27,7 +26,6 @@ use self::trial::Tester;
 use self::watchdog::Watchdog;
 use crate::array::{Result, with_ceiling};
 use crate::eval::Interpreter;
-use crate::eval::inferred::State;
 use crate::limits::CHECK_ELEMENTS;
 use crate::rules::rule::Rule;
 
@@ -59,6 +57,8 @@ pub(crate) struct Tally {
     pub(crate) errors: usize,
     /// Those of the errors that were for a real result, with no assumption to excuse them.
     pub(crate) unexcused: usize,
+    /// Wrong values that an assumption excuses. The final check turns each into an error.
+    pub(crate) excused: usize,
     /// NaN or infinity from a formula that the specification fixes.
     pub(crate) non_finite: usize,
     /// The function magnifies rounding too much to tell.
@@ -70,6 +70,7 @@ impl std::ops::AddAssign for Tally {
         self.confirmed += other.confirmed;
         self.errors += other.errors;
         self.unexcused += other.unexcused;
+        self.excused += other.excused;
         self.non_finite += other.non_finite;
         self.ill_conditioned += other.ill_conditioned;
     }
@@ -89,12 +90,12 @@ impl Counterexample {
     }
 }
 
-/// Tests every loaded rule. `progress` hears how many are done, and of how many.
+/// Tests these rules, among all that are loaded. `progress` hears how many are done, and of how many.
 pub(crate) fn check(
     interpreter: &mut Interpreter,
+    rules: &[Rc<Rule>],
     mut progress: impl FnMut(usize, usize),
 ) -> Result<Vec<Finding>> {
-    let rules: Vec<Rc<Rule>> = State::rules(interpreter).all().cloned().collect();
     let samples = Samples::new(interpreter)?;
     let watchdog = Watchdog::start(interpreter)?;
     let options = interpreter.inferred.options().clone();
@@ -106,5 +107,5 @@ pub(crate) fn check(
         }));
     }
     interpreter.inferred.set_options(options);
-    Ok(blame::findings(&rules, records))
+    Ok(blame::findings(rules, records))
 }

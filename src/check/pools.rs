@@ -63,3 +63,23 @@ pub(super) const ARGUMENTS: &str = "
 /// Makes other arguments of one, for finding two that give the same result.
 pub(super) const NEIGHBOURS: &str =
     "⌽  -  0.25⊸+  -⟜0.25  9⊸+  -⟜9  ⥊  ≍  <˘  ⥊¨  ⋈∘∾  ∧  ⊢∾⊏  1⊸+⌾⊑  1⊸+⌾(¯1⊸⊑)  1⊸+⌾⊑∘(-⟜1⌾(1⊸⊑))";
+
+/// Values for the variables of laws and recoveries. Those of a family have shapes that agree, and no
+/// quotient of the numbers falls just short of a whole one.
+pub(super) const FAMILIES: [&str; 5] = [
+    "0  1  2  3  1  2  3  4  5  7  12  24  47  ¯1  ¯2  ¯3  ¯7  0.5  0.25  1.5  2.75  ¯0.25  ¯2.5",
+    "0  1  2  3  4  ¯1  0.5  ¯1.5  'a'  'q'  'e'",
+    "1‿0‿1‿1  0‿1‿1‿0  0‿0‿1‿0  1‿1‿0‿1  0‿1‿0‿1  1‿0‿0‿1  2‿0‿3‿1  1‿2‿3‿0  3‿1‿0‿2  0‿2‿1‿3  1‿3‿0‿2  2‿3‿1‿0
+     3‿1‿4‿1  2‿7‿2‿8  5‿0‿0‿9  1‿1‿2‿6  4‿2‿3‿3  12‿47‿7‿30  ¯1.5‿4‿0.25‿2  3‿¯2‿0‿¯7  0.5‿0.25‿2‿8  ¯3‿¯1‿¯2‿¯1
+     \"abca\"  \"noon\"  \"wxyz\"",
+    "2‿3⥊1+↕6  2‿3⥊0‿3‿0‿5‿0‿1  2‿3⥊¯1‿4‿0.5‿2‿¯3‿7  2‿3⥊1‿0‿0‿1‿1‿0  2‿3⥊\"abcdef\"  2‿2⥊3‿1‿4‿1  2‿4⥊↕8  3‿2⥊7|3×↕6
+     2‿3  3‿1  1‿2  1‿0  4‿2  3‿2  60‿1  1‿0‿1  3‿1‿2",
+    "⟨1‿2, ⟨3⟩, 4‿5‿6⟩  \"ab\"‿\"c\"‿\"de\"  ⟨1‿2, 3‿4, 5‿6⟩  ⟨⟨⟩, 0‿7, ⟨2⟩⟩  ⟨1, 2‿3, 4⟩  \"aa\"‿\"b\"‿\"ccc\"  2‿0‿1  1‿0‿1  \"abc\"",
+];
+
+/// Each of two values, spread as far as the other is.
+pub(super) const SPREAD: &str = "{⟨𝕨+𝕩-𝕩, 𝕩+𝕨-𝕨⟩}";
+
+/// Functions for a law or a recovery, with one argument or two.
+pub(super) const SCALARS: &str = "+  -  ×  ÷  ⌊  ⌈  |  ¬  -˜";
+pub(super) const OPERANDS: &str = "+  -  ×  ÷  ⌈  ⌽  ⋈  ∾  ⊢  -˜  1⊸+  +⟜(2⊸×)";

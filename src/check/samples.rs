@@ -1,8 +1,7 @@
 //! The values that every rule is tried on.
 
 use super::pools::{self, entries};
-use super::random::Random;
-use crate::array::{Array, Result, Value};
+use crate::array::{Array, Result, Value, depth};
 use crate::eval::Interpreter;
 
 pub(super) struct Samples {
@@ -11,6 +10,9 @@ pub(super) struct Samples {
     pub(super) lefts: Vec<Value>,
     pub(super) neighbours: Vec<Value>,
     pub(super) marker: Value,
+    pub(super) spread: Value,
+    /// For the variables of laws and recoveries. The first holds plain numbers.
+    pub(super) families: Vec<Vec<Value>>,
 }
 
 impl Samples {
@@ -19,23 +21,27 @@ impl Samples {
             |pool| entries(pool).map(|text| interpreter.evaluate(text)).collect::<Result<Vec<_>>>();
         let mut arguments = values(pools::ARGUMENTS)?;
         arguments.extend(drawn()?);
+        let mut families = pools::FAMILIES.into_iter().map(&mut values).collect::<Result<Vec<_>>>()?;
+        families.push([&arguments[..], &values(pools::LEFTS)?].concat());
         Ok(Samples {
+            families,
             arguments,
             lefts: values(pools::LEFTS)?,
             neighbours: values(pools::NEIGHBOURS)?,
             marker: interpreter.evaluate(pools::MARKER)?,
+            spread: interpreter.evaluate(pools::SPREAD)?,
         })
     }
 }
 
 /// Arrays of booleans, naturals, fractions and letters, in several ranks.
 fn drawn() -> Result<Vec<Value>> {
-    let mut random = Random::seeded("arguments");
-    let kinds: [fn(&mut Random) -> Value; 4] = [
-        |random| random.below(2).into(),
-        |random| random.below(5).into(),
-        |random| ((random.below(120) as f64 - 59.5) / 10.0).into(),
-        |random| char::from(b'a' + random.below(26) as u8).into(),
+    let mut random = seeded("arguments");
+    let kinds: [fn(&mut fastrand::Rng) -> Value; 4] = [
+        |random| random.usize(..2).into(),
+        |random| random.usize(..5).into(),
+        |random| ((random.usize(..120) as f64 - 59.5) / 10.0).into(),
+        |random| char::from(b'a' + random.usize(..26) as u8).into(),
     ];
     let shapes: [&[usize]; 3] = [&[6], &[3, 4], &[2, 2, 3]];
     let arrays = shapes.into_iter().flat_map(|shape| kinds.map(|kind| (shape, kind))).map(|(shape, kind)| {
@@ -67,4 +73,57 @@ pub(super) fn map_atoms(value: &Value, change: &mut impl FnMut(&Value) -> Value)
     let Value::Array(array) = value else { return Ok(change(value)) };
     let elements = array.iter().map(|element| crate::limits::with_stack(|| map_atoms(&element, change)));
     Ok(Array::from_values(array.shape(), elements.collect::<Result<Vec<_>>>()?)?.into())
+}
+
+/// Seeding from a rule's name keeps its samples the same whatever other rules are loaded.
+pub(super) fn seeded(name: &str) -> fastrand::Rng {
+    let mixed = |seed: u64, byte: u8| fastrand::Rng::with_seed(seed ^ u64::from(byte)).u64(..);
+    fastrand::Rng::with_seed(name.bytes().fold(0, mixed))
+}
+
+pub(super) fn shuffled<T>(random: &mut fastrand::Rng, mut items: Vec<T>) -> Vec<T> {
+    random.shuffle(&mut items);
+    items
+}
+
+/// The sorts of value that an assumption may be about.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    /// 1, 2 or 3, which is no more than the length of most samples.
+    Count,
+    Natural,
+    Number,
+    Character,
+    Booleans,
+    Permutation,
+    Naturals,
+    List,
+    Table,
+    Other,
+}
+
+impl Kind {
+    /// `None` for a value so slight that a wrong rule may hold for it: 0, or fewer than two elements.
+    pub(super) fn of(value: &Value) -> Option<Kind> {
+        let is_natural = |number: f64| number >= 0.0 && number.fract() == 0.0;
+        let Value::Array(array) = value else {
+            return match value.as_number() {
+                Some(0.0) => None,
+                Some(1.0 | 2.0 | 3.0) => Some(Kind::Count),
+                Some(number) => Some(if is_natural(number) { Kind::Natural } else { Kind::Number }),
+                None => Some(Kind::Character),
+            };
+        };
+        let naturals = array.to_numbers().filter(|numbers| numbers.iter().all(|&number| is_natural(number)));
+        (array.len() > 1).then(|| match (array.rank(), depth(value), naturals) {
+            (1, 1, Some(numbers)) if numbers.iter().all(|&number| number <= 1.0) => Kind::Booleans,
+            (1, 1, Some(numbers)) if (0..numbers.len()).all(|index| numbers.contains(&(index as f64))) => {
+                Kind::Permutation
+            }
+            (1, 1, Some(_)) => Kind::Naturals,
+            (1, 1, None) => Kind::List,
+            (2, 1, _) => Kind::Table,
+            _ => Kind::Other,
+        })
+    }
 }

@@ -2,17 +2,17 @@
 
 use std::rc::Rc;
 
-use super::cases::Left;
-use super::random::Random;
-use super::samples::Samples;
-use super::under::is_track;
+use super::cases::{Case, Left};
+use super::samples::{Samples, seeded, shuffled};
+use super::under::{is_track, operands};
 use super::watchdog::Watchdog;
 use super::{Counterexample, Tally};
 use crate::array::{Error, ErrorKind, Result, Value, depth};
 use crate::derive::{Cause, Checking, Options};
-use crate::eval::Interpreter;
-use crate::eval::inferred::Query;
 use crate::eval::inferred::inversion::{Inversion, source_of};
+use crate::eval::inferred::why::Account;
+use crate::eval::inferred::{Query, State, definitions};
+use crate::eval::{Interpreter, Scope, Script};
 use crate::limits::{CHECK_CALLS, CHECK_CASE_SECONDS};
 use crate::print::phrase::Phrase;
 use crate::rules::rule::{Head, Outcome, Rule, Tier, VariableKind};
@@ -73,9 +73,11 @@ pub(super) struct Tester<'a> {
     pub(super) interpreter: &'a mut Interpreter,
     pub(super) rule: &'a Rc<Rule>,
     pub(super) samples: &'a Samples,
-    pub(super) random: Random,
+    pub(super) random: fastrand::Rng,
     pub(super) trials: Vec<Trial>,
     pub(super) obstacle: Option<String>,
+    /// The definitions of the rule's file, if it is the user's.
+    scope: Scope,
     watchdog: &'a Watchdog,
 }
 
@@ -86,8 +88,17 @@ impl<'a> Tester<'a> {
         samples: &'a Samples,
         watchdog: &'a Watchdog,
     ) -> Self {
-        let (random, trials) = (Random::seeded(&rule.name), Vec::new());
-        Tester { interpreter, rule, samples, random, trials, obstacle: None, watchdog }
+        let (random, trials) = (seeded(&rule.name), Vec::new());
+        Tester {
+            interpreter,
+            rule,
+            samples,
+            random,
+            trials,
+            obstacle: None,
+            scope: Scope::default(),
+            watchdog,
+        }
     }
 
     /// Tests the rule among as few others as it can: without the user's, and one of the specification
@@ -120,6 +131,9 @@ impl<'a> Tester<'a> {
 
     fn run_cases(&mut self) -> Result<()> {
         let rule = self.rule;
+        if !State::rules(self.interpreter).is_built_in(rule) {
+            self.scope = definitions::scope_of(rule.file, self.interpreter)?;
+        }
         let mut cases = Vec::new();
         for example in &rule.examples {
             self.watchdog.restart();
@@ -127,9 +141,6 @@ impl<'a> Tester<'a> {
         }
         for form in &rule.forms {
             self.watchdog.restart();
-            if form.head == Head::Law {
-                self.test_equation(form)?;
-            }
             cases.extend(self.cases_of_form(form)?);
         }
         let Some(form) = rule.forms.first() else { return Ok(()) };
@@ -142,6 +153,33 @@ impl<'a> Tester<'a> {
                 _ => self.test_undo(case)?,
             }
         }
+        if matches!(form.head, Head::Law | Head::Recovery) {
+            self.watchdog.restart();
+            self.test_equation(form)?;
+        }
+        match cases.iter().find(|case| case.stated.is_some()) {
+            Some(example)
+                if self.trials.iter().all(|trial| trial.tally.confirmed + trial.tally.errors == 0) =>
+            {
+                self.account_for(example)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Says why an example has not led to the rule.
+    fn account_for(&mut self, example: &Case) -> Result<()> {
+        let query = match (&example.stated, operands(&example.function)) {
+            (Some((w, _)), Some(_)) => Query::under(&example.function, w.is_some()),
+            (Some((Some(w), _)), None) => Query::undo_given(&example.function, w),
+            _ => Query::undo(&example.function, false),
+        };
+        if self.obstacle.is_none() && !matches!(self.rule.forms[0].head, Head::Fold | Head::Insert) {
+            let Account { message, outcome, .. } =
+                query.account_of(self.rule, &self.options(), self.interpreter)?;
+            self.obstacle =
+                Some(format!("its example {} does not need it: {message}; {outcome}", example.text.text));
+        }
         Ok(())
     }
 
@@ -153,7 +191,7 @@ impl<'a> Tester<'a> {
             favoured: Some(Rc::clone(self.rule)),
             without_user,
             checking: Checking::Never,
-            is_shown: false,
+            ..Options::default()
         }
     }
 
@@ -181,7 +219,11 @@ impl<'a> Tester<'a> {
     }
 
     pub(super) fn value(&mut self, text: Option<&Phrase>) -> Result<Option<Value>> {
-        text.map_or(Ok(None), |text| unless_stopped(self.interpreter.evaluate(&text.text)))
+        text.map_or(Ok(None), |text| unless_stopped(self.evaluate(&text.text)))
+    }
+
+    pub(super) fn evaluate(&mut self, text: &str) -> Result<Value> {
+        self.interpreter.run_script(&Script::inline(), text, Some(&mut self.scope.clone()))
     }
 
     /// Runs a derivation. An error is counted, and remembered in case nothing else comes of the rule.
@@ -209,7 +251,7 @@ impl<'a> Tester<'a> {
             // specification passes those to the next operand's inverse unchecked.
             Left::Any(own) if has_operands => {
                 let flat = self.samples.lefts.iter().filter(|w| depth(w) <= 1).cloned().collect();
-                let drawn = self.random.shuffled(flat).into_iter().take(DRAWN_LEFTS);
+                let drawn = shuffled(&mut self.random, flat).into_iter().take(DRAWN_LEFTS);
                 own.iter().cloned().chain(drawn).map(Some).collect()
             }
             Left::Any(own) => own.iter().chain(&self.samples.lefts).cloned().map(Some).collect(),

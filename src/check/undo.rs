@@ -6,7 +6,7 @@ use super::trial::{Tester, Trial};
 use crate::array::{Result, Value};
 use crate::eval::inferred::inversion::Inversion;
 use crate::eval::inferred::{Query, is_near};
-use crate::rules::rule::{Outcome, Rule, Tier};
+use crate::rules::rule::{Head, Outcome, Rule, Tier};
 use crate::rules::term::Op;
 use crate::syntax::glyph::Prim;
 
@@ -26,7 +26,7 @@ impl Tester<'_> {
         match &case.left {
             Left::Any(own) if !own.is_empty() => lefts.truncate(own.len()),
             Left::Any(_) if self.rule.forms.iter().any(|form| !form.variables.is_empty()) => {
-                lefts = vec![lefts.swap_remove(self.random.below(lefts.len()))];
+                lefts = vec![lefts.swap_remove(self.random.usize(..lefts.len()))];
             }
             _ => {}
         }
@@ -47,12 +47,18 @@ impl Tester<'_> {
         let has_cells = case.text.text.contains(['˘', '⎉']);
         let is_degenerate = |x: &Value, y: &Value| has_cells && (y.shape().contains(&0) || x.is_atom());
         for w in lefts.iter().map(Option::as_ref) {
+            let mut results = Vec::new();
             for x in &case.arguments {
-                let Some(y) = self.call(f, w, x)?.filter(|y| is_finite(y) && !is_degenerate(x, y)) else {
-                    continue;
-                };
+                results.extend(
+                    self.call(f, w, x)?.filter(|y| is_finite(y) && !is_degenerate(x, y)).map(|y| (x, y)),
+                );
+            }
+            for (x, y) in results.iter().cloned() {
                 let Some(undone) = self.run(inversion, w, &y, &mut trial)? else {
-                    self.hold_against(case, (w, x), &y, &mut trial);
+                    let is_lost = results.iter().any(|(other, result)| *result == y && *other != x);
+                    if !is_lost || case.is_stated(w, x) {
+                        self.hold_against(case, (w, x), &y, &mut trial);
+                    }
                     continue;
                 };
                 let back = self.call(f, w, &undone)?;
@@ -62,6 +68,8 @@ impl Tester<'_> {
                     trial.tally.non_finite += 1;
                 } else if is_near(&undone, x) || self.magnifies_rounding(f, w, &undone, back.as_ref(), &y)? {
                     trial.tally.ill_conditioned += 1;
+                } else if !case.is_stated(w, x) && trial.rules.iter().any(|rule| may_miss(rule)) {
+                    trial.tally.excused += 1;
                 } else {
                     let (call, again) =
                         (self.shown_call(w, &case.text, x), self.shown_call(w, &case.text, &undone));
@@ -79,9 +87,10 @@ impl Tester<'_> {
         Ok(())
     }
 
-    /// An assumption excuses an error for a real result, but for the result of the rule's own example.
+    /// An assumption excuses an error for a real result, as does another argument with that result. Nothing
+    /// excuses one for the rule's own example.
     fn hold_against(&mut self, case: &Case, (w, x): (Option<&Value>, &Value), y: &Value, trial: &mut Trial) {
-        let is_example = case.stated.as_ref().is_some_and(|(left, right)| (left.as_ref(), right) == (w, x));
+        let is_example = case.is_stated(w, x);
         if !is_example && trial.rules.iter().any(|rule| rule.assuming.is_some()) {
             return;
         }
@@ -118,6 +127,13 @@ impl Tester<'_> {
         }
         Ok(true)
     }
+}
+
+/// Whether the rule leaves it to the final check to refuse what lies outside its assumption. An example
+/// must then show it right. A user's inverse has no such leave, since it can assert its domain.
+fn may_miss(rule: &Rule) -> bool {
+    let is_equation = rule.forms.iter().any(|form| matches!(form.head, Head::Law | Head::Recovery));
+    rule.assuming.is_some() && (is_equation || (rule.tier == Tier::Extended && !rule.examples.is_empty()))
 }
 
 /// The greatest difference between numbers in the same place, if nothing else differs and none is NaN.

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
-use super::solve;
+use super::{golden, solve};
 use crate::api::Valence;
 
 const EXAMPLES: &str = "\
@@ -14,10 +14,11 @@ Examples:
   obverse eval '(32+1.8×⊢)⁼ ¯40‿32‿212'       prints ⟨ ¯40 0 100 ⟩
   obverse solve 'f = 32 + 1.8*c' --for c      prints c = (f - 32)/1.8
   obverse explain '{440×2⋆(𝕩-69)÷12}'
-  obverse --rules mine.rules rules check
+  obverse rules check mine.rules
+  obverse test --rules mine.rules inverses.golden
   obverse --strict run program.bqn input.txt
 
-Exit status: 0 for success, 1 for a BQN error, no inverse or a rule that fails its check,
+Exit status: 0 for success, 1 for a BQN error, no inverse, or a failed check or test,
 2 for wrong usage or a bad rule file.";
 
 const INVERT_EXAMPLES: &str = "\
@@ -37,7 +38,9 @@ Examples:
 const RULES_EXAMPLES: &str = "\
 Examples:
   obverse rules list
-  obverse rules check --rules mine.rules";
+  obverse rules check mine.rules
+  obverse rules why --rules mine.rules undrop '{1+2↓𝕩}'
+  obverse rules export rules";
 
 /// Inverts BQN functions, explains the inverse, and runs it on arrays. With no command, starts a REPL.
 #[derive(Parser)]
@@ -69,7 +72,7 @@ pub(super) struct RuleOptions {
 pub(super) struct Question {
     /// Undo 𝕨 F 𝕩 for a given 𝕨, instead of F 𝕩
     #[arg(long)]
-    dyadic: bool,
+    pub(super) dyadic: bool,
     /// Run this file first, so that FUNCTION can use what it defines
     #[arg(long, value_name = "FILE")]
     pub(super) file: Option<PathBuf>,
@@ -152,12 +155,21 @@ pub(super) enum Command {
         #[command(flatten)]
         rules: RuleOptions,
     },
-    /// List or test the loaded rules
+    /// Run golden files: functions with the inverses or refusals that they should get
+    #[command(after_help = golden::EXAMPLES)]
+    Test {
+        #[command(flatten)]
+        request: golden::Request,
+        #[command(flatten)]
+        rules: RuleOptions,
+    },
+    /// List, test or export rules, or ask why one does not serve
     #[command(after_help = RULES_EXAMPLES)]
     Rules {
+        #[command(subcommand)]
         action: RulesAction,
         /// Print JSON
-        #[arg(long)]
+        #[arg(long, global = true)]
         json: bool,
         #[command(flatten)]
         rules: RuleOptions,
@@ -166,12 +178,39 @@ pub(super) enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Subcommand)]
 pub(super) enum RulesAction {
     /// Show every rule with its file
-    List,
-    /// Test every rule on sample functions and arrays
-    Check,
+    List {
+        #[command(flatten)]
+        rules: RuleOptions,
+    },
+    /// Test rules on sample functions and arrays
+    Check {
+        /// Load these rule files or folders, and test only their rules
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        rules: RuleOptions,
+    },
+    /// Say why a rule does not serve for a function
+    Why {
+        /// The rule's name
+        name: String,
+        /// A program whose last value is the function to invert, or an Under
+        #[arg(allow_hyphen_values = true)]
+        function: String,
+        /// Undo 𝕨 F 𝕩 for a given 𝕨, instead of F 𝕩
+        #[arg(long)]
+        dyadic: bool,
+        /// Run this file first, so that FUNCTION can use what it defines
+        #[arg(long, value_name = "FILE")]
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        rules: RuleOptions,
+    },
+    /// Write the built-in rule files into a folder, to read or to edit
+    Export { folder: PathBuf },
 }
 
 impl Arguments {
@@ -196,15 +235,29 @@ impl Arguments {
     /// The options from before and after the command, together.
     pub(super) fn rule_options(&self) -> RuleOptions {
         let mut options = self.rules.clone();
-        if let Some(
-            Command::Invert { rules, .. }
-            | Command::Explain { rules, .. }
-            | Command::Solve { rules, .. }
-            | Command::Eval { rules, .. }
-            | Command::Run { rules, .. }
-            | Command::Rules { rules, .. },
-        ) = &self.command
-        {
+        let inner = match &self.command {
+            Some(Command::Rules {
+                action:
+                    RulesAction::List { rules }
+                    | RulesAction::Check { rules, .. }
+                    | RulesAction::Why { rules, .. },
+                ..
+            }) => Some(rules),
+            _ => None,
+        };
+        let outer = match &self.command {
+            Some(
+                Command::Invert { rules, .. }
+                | Command::Explain { rules, .. }
+                | Command::Solve { rules, .. }
+                | Command::Eval { rules, .. }
+                | Command::Run { rules, .. }
+                | Command::Test { rules, .. }
+                | Command::Rules { rules, .. },
+            ) => Some(rules),
+            _ => None,
+        };
+        for rules in outer.into_iter().chain(inner) {
             options.paths.extend_from_slice(&rules.paths);
             options.no_builtin_rules |= rules.no_builtin_rules;
             options.strict |= rules.strict;
@@ -216,6 +269,7 @@ impl Arguments {
         match &self.command {
             Some(Command::Invert { question, .. } | Command::Explain { question, .. }) => question.json,
             Some(Command::Solve { request, .. }) => request.json,
+            Some(Command::Test { request, .. }) => request.json,
             Some(Command::Rules { json, .. }) => *json,
             _ => false,
         }

@@ -1,12 +1,16 @@
 //! `obverse rules check`: its progress bar and its report.
 
 use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use super::output::{failure, print, print_json};
-use crate::api::{Engine, Result, Rule, Style, Tier, padded};
+use crate::api::{Engine, Result, Rule, Style, Tier, padded, visible};
 use crate::check::{Finding, Tally, Verdict, check};
+use crate::eval::inferred::State;
+use crate::rules::set::EXTENSION;
+use crate::syntax::decode::{files_at, read_file};
 
 const BAR_WIDTH: usize = 30;
 
@@ -24,8 +28,23 @@ struct Report<'a> {
     rules: &'a [Entry],
 }
 
-pub(super) fn run(engine: &mut Engine, json: bool) -> Result<()> {
-    let entries = entries(engine)?;
+/// A file to check may have come with `--rules` already, or be a built-in one.
+pub(super) fn load(engine: &mut Engine, path: &Path) -> Result<()> {
+    let Ok(files) = files_at(path, EXTENSION) else { return engine.add_rules(path) };
+    for path in files {
+        let loaded = engine.enter(|interpreter, _| Ok(State::rules(interpreter)))?;
+        let is_same =
+            |index: usize| read_file(&path).ok().is_none_or(|text| text == *loaded.files()[index].text);
+        if !loaded.file_at(&path).is_some_and(is_same) {
+            engine.add_rules(path)?;
+        }
+    }
+    Ok(())
+}
+
+/// Checks the rules under these paths, or every rule if there is none.
+pub(super) fn run(engine: &mut Engine, paths: &[PathBuf], json: bool) -> Result<()> {
+    let entries = entries(engine, paths)?;
     let named = |verdict| -> Vec<&str> {
         entries
             .iter()
@@ -56,7 +75,7 @@ pub(super) fn run(engine: &mut Engine, json: bool) -> Result<()> {
     }
 }
 
-fn entries(engine: &mut Engine) -> Result<Vec<Entry>> {
+fn entries(engine: &mut Engine, paths: &[PathBuf]) -> Result<Vec<Entry>> {
     let has_bar = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
     let draw = |text: &str| {
         if has_bar {
@@ -71,7 +90,12 @@ fn entries(engine: &mut Engine) -> Result<Vec<Entry>> {
     // What an example prints is no part of the report.
     let output = engine.replace_output(Box::new(io::sink()));
     let entries = engine.enter(|interpreter, _| {
-        let findings = check(interpreter, progress)?.into_iter();
+        let loaded = State::rules(interpreter);
+        let files = paths.iter().flat_map(|path| files_at(path, EXTENSION).unwrap_or_default());
+        let chosen: Vec<usize> = files.filter_map(|path| loaded.file_at(&path)).collect();
+        let is_chosen = |file: u32| paths.is_empty() || chosen.contains(&(file as usize));
+        let rules: Vec<_> = loaded.all().filter(|rule| is_chosen(rule.file)).cloned().collect();
+        let findings = check(interpreter, &rules, progress)?.into_iter();
         Ok(findings
             .map(|finding| Entry { rule: Rule::of(&finding.rule, &interpreter.sources), finding })
             .collect())
@@ -81,23 +105,23 @@ fn entries(engine: &mut Engine) -> Result<Vec<Entry>> {
     entries
 }
 
-/// The samples of each built-in file, and of each of the user's rules.
+/// The samples of each of the user's rules, and then of each built-in file.
 fn table(entries: &[Entry]) -> Vec<String> {
     let label = |rule: &Rule| match rule.tier() {
         Tier::User => format!("{} {}", rule.place(), rule.name()),
         _ => rule.file().to_owned(),
     };
     let mut groups: Vec<&[Entry]> = entries.chunk_by(|a, b| label(&a.rule) == label(&b.rule)).collect();
-    groups.sort_by_key(|group| group[0].rule.tier() == Tier::User);
+    groups.sort_by_key(|group| group[0].rule.tier() != Tier::User);
     let width = groups.iter().map(|group| label(&group[0].rule).chars().count()).max().unwrap_or(0);
-    let row = |label: &str, [a, b, c, d]: [String; 4]| {
-        format!("{}  {a:>8}  {b:>7}  {c:>8}  {d:>15}", padded(label, width))
+    let row = |label: &str, [a, b, c, d, e]: [String; 5]| {
+        format!("{}  {a:>8}  {b:>7}  {c:>7}  {d:>8}  {e:>15}", padded(label, width))
     };
-    let headings = ["agreed", "errors", "NaN or ∞", "ill-conditioned"].map(String::from);
+    let headings = ["agreed", "errors", "excused", "NaN or ∞", "ill-conditioned"].map(String::from);
     let rows = groups.iter().map(|group| {
         let mut tally = Tally::default();
         group.iter().for_each(|entry| tally += entry.finding.tally);
-        let counts = [tally.confirmed, tally.errors, tally.non_finite, tally.ill_conditioned];
+        let counts = [tally.confirmed, tally.errors, tally.excused, tally.non_finite, tally.ill_conditioned];
         row(&label(&group[0].rule), counts.map(|count| count.to_string()))
     });
     [row("Samples", headings)].into_iter().chain(rows).collect()
@@ -110,5 +134,5 @@ fn problem(Entry { rule, finding }: &Entry, style: Style) -> Vec<String> {
         (None, None) => return Vec::new(),
     };
     let heading = format!("\n{} {} ({})", style.paint(Style::RED, word), rule.name(), rule.place());
-    [heading].into_iter().chain(lines.iter().map(|line| format!("  {line}"))).collect()
+    [heading].into_iter().chain(lines.iter().map(|line| format!("  {}", visible(line)))).collect()
 }

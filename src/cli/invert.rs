@@ -104,7 +104,7 @@ pub(super) fn explain(engine: &mut Engine, function: &str, dot: bool, question: 
     })
 }
 
-fn prepare(engine: &mut Engine, question: &Question) -> Result<()> {
+pub(super) fn prepare(engine: &mut Engine, question: &Question) -> Result<()> {
     let Some(path) = &question.file else { return Ok(()) };
     let loaded = aside(engine, |engine| engine.evaluate_file(path, &[]).map(drop));
     if let (Err(error), true) = (&loaded, question.json) {
@@ -114,7 +114,7 @@ fn prepare(engine: &mut Engine, question: &Question) -> Result<()> {
 }
 
 /// Runs the user's program so that it can neither print among the answers nor end the command.
-fn aside<T>(engine: &mut Engine, work: impl FnOnce(&mut Engine) -> Result<T>) -> Result<T> {
+pub(super) fn aside<T>(engine: &mut Engine, work: impl FnOnce(&mut Engine) -> Result<T>) -> Result<T> {
     let output = engine.replace_output(Box::new(io::stderr()));
     let outcome = work(engine);
     engine.replace_output(output);
@@ -125,7 +125,7 @@ fn aside<T>(engine: &mut Engine, work: impl FnOnce(&mut Engine) -> Result<T>) ->
 }
 
 /// Prints an answer. An error is passed on, once it has been printed as JSON if that was asked for.
-fn reply<T: Serialize>(
+pub(super) fn reply<T: Serialize>(
     engine: &mut Engine,
     function: &str,
     question: &Question,

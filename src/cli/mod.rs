@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod golden;
 mod input;
 mod invert;
 mod keymap;
@@ -18,7 +19,7 @@ use clap::CommandFactory;
 
 use crate::api::{Engine, ErrorKind, Result};
 use crate::array::{Array, Value, display};
-use arguments::{Arguments, Command, RulesAction};
+use arguments::{Arguments, Command, Question, RulesAction};
 
 /// Reserved, not touched, so that deep recursion seldom has to move to another stack segment.
 const STACK_BYTES: usize = 64 << 20;
@@ -50,9 +51,17 @@ pub fn main() -> ExitCode {
 
 fn configure(engine: &mut Engine, arguments: &Arguments) -> Result<()> {
     let options = arguments.rule_options();
+    let checked = match &arguments.command {
+        Some(Command::Rules { action: RulesAction::Check { files, .. }, .. }) => &files[..],
+        _ => &[],
+    };
     let added = options.paths.iter().try_for_each(|path| engine.add_rules(path));
+    let added = added.and_then(|()| checked.iter().try_for_each(|path| check::load(engine, path)));
     if let (Err(error), true) = (&added, arguments.wants_json()) {
         output::print_json(engine, error)?;
+    }
+    if !options.paths.is_empty() || !checked.is_empty() {
+        output::print_rule_warnings(engine);
     }
     engine.set_strict(options.strict);
     added
@@ -77,8 +86,15 @@ fn run(engine: &mut Engine, command: Option<Command>) -> Result<()> {
             let arguments = Array::list(words[1..].iter().map(|word| Value::from(&*word.to_string_lossy())));
             interpreter.run_file(&words[0], arguments.into(), None).map(drop)
         }),
-        Command::Rules { action: RulesAction::List, json, .. } => rules::list(engine, json),
-        Command::Rules { action: RulesAction::Check, json, .. } => check::run(engine, json),
+        Command::Test { request, .. } => golden::run(engine, &request),
+        Command::Rules { action, json, .. } => match action {
+            RulesAction::List { .. } => rules::list(engine, json),
+            RulesAction::Check { files, .. } => check::run(engine, &files, json),
+            RulesAction::Why { name, function, dyadic, file, .. } => {
+                rules::why(engine, &name, &function, &Question { dyadic, file, json })
+            }
+            RulesAction::Export { folder } => rules::export(engine, &folder, json),
+        },
         Command::Completions { shell } => {
             // The generator panics if a write fails, so it gets a buffer and not the output.
             let mut script = Vec::new();

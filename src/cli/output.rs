@@ -27,6 +27,14 @@ pub(super) fn print_error(error: &Error) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
+pub(super) fn print_rule_warnings(engine: &mut Engine) {
+    let style = Style::of(&io::stderr());
+    for warning in engine.rule_warnings() {
+        let _ = io::stderr()
+            .write_all(warning.under_heading(&style.paint(Style::YELLOW, "warning:"), style).as_bytes());
+    }
+}
+
 pub(super) fn print_note(note: &str) {
     let visible: String = note.chars().map(|each| if each.is_control() { ' ' } else { each }).collect();
     let _ = writeln!(io::stderr(), "{} {visible}", Style::of(&io::stderr()).paint(Style::CYAN, "note:"));

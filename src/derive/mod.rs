@@ -17,6 +17,7 @@ use std::rc::Rc;
 use egg::Id;
 
 pub(crate) use self::directed::blame::{Cause, Stuck};
+pub(crate) use self::directed::watch::{Miss, Watch};
 use self::directed::{Certainty, Search, Solution};
 use self::finish::Conclusion;
 pub(crate) use self::finish::{Checking, Doubts, Others};
@@ -56,6 +57,8 @@ pub(crate) struct Options {
     pub(crate) checking: Checking,
     /// The answer is to be shown, so it may depend on the values of the function's constants.
     pub(crate) is_shown: bool,
+    /// Hears how near one rule comes to serving.
+    pub(crate) watch: Option<Rc<Watch>>,
 }
 
 pub(crate) struct Derivation {
@@ -125,6 +128,7 @@ fn attempt(
     };
     let solution = search.solve(goal, left);
     if solution.blame.is_some() && !is_last && search.graph.exhausted.is_none() {
+        search.tell_watch();
         return None;
     }
     let stated = search.goal(goal, left);
@@ -138,6 +142,7 @@ fn attempt(
     if let (None, Some(cause)) = (&derivation.stuck, search.certain_failure(function)) {
         derivation.stuck = Some(Stuck { cause, goal: derivation.notes.root(), span: Span::NONE });
     }
+    search.tell_watch();
     Some(derivation)
 }
 

@@ -1,6 +1,7 @@
 //! Questions about constants. Derivation holds no data, so it asks the evaluator, which notes each
 //! question: a cached derivation serves another function only if the replies stay the same.
 
+use crate::rules::fact::Fact;
 use crate::rules::term::{Op, Terms};
 
 pub(crate) trait Oracle {
@@ -47,6 +48,23 @@ pub(crate) enum Property {
 }
 
 impl Property {
+    pub(crate) fn of_fact(fact: Fact) -> Option<Property> {
+        Some(match fact {
+            Fact::Atom => Property::Atom,
+            Fact::Number => Property::Number,
+            Fact::Character => Property::Character,
+            Fact::Integer => Property::Integer,
+            Fact::Natural => Property::Natural,
+            Fact::Positive => Property::Positive,
+            Fact::Negative => Property::Negative,
+            Fact::Nonzero => Property::Nonzero,
+            Fact::Zero => Property::Zero,
+            Fact::Odd => Property::Odd,
+            Fact::Even => Property::Even,
+            _ => return None,
+        })
+    }
+
     pub(crate) fn of_number(self, n: f64) -> bool {
         let is_integer = n.fract() == 0.0;
         match self {

@@ -1,5 +1,6 @@
 //! A rule as it is held once its file has been read.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use egg::Id;
@@ -10,7 +11,7 @@ use super::pattern::Matcher;
 use super::term::{DefinitionId, Op, Terms};
 use crate::syntax::glyph::{Mod1, Mod2};
 use crate::syntax::span::Span;
-use crate::syntax::tree::Name;
+use crate::syntax::tree::{Expr, Name};
 
 /// Where a rule comes from, which decides when it is tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,7 +46,10 @@ impl Method {
 pub(crate) struct Rule {
     pub(crate) name: String,
     pub(crate) tier: Tier,
+    /// Its place among the loaded files.
+    pub(crate) file: u32,
     pub(crate) name_span: Span,
+    pub(crate) left_span: Span,
     /// Everything after the colon.
     pub(crate) span: Span,
     /// One for each valence that the rule covers.
@@ -84,6 +88,16 @@ pub(crate) struct Form {
     pub(crate) matcher: Matcher,
     pub(crate) conditions: Vec<Condition>,
     pub(crate) outcome: Outcome,
+}
+
+impl Form {
+    /// The terms that must match: the left side, or each known part of a recovery.
+    pub(crate) fn patterns(&self) -> Vec<Id> {
+        match &self.outcome {
+            Outcome::Recovered { given, .. } => given.iter().map(|&(_, pattern)| pattern).collect(),
+            _ => std::iter::once(self.function).chain(self.left_argument).collect(),
+        }
+    }
 }
 
 /// What a rule is about.
@@ -153,6 +167,7 @@ impl VariableKind {
 pub(crate) struct Condition {
     pub(crate) negated: bool,
     pub(crate) test: Test,
+    pub(crate) span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -200,4 +215,16 @@ pub(crate) struct Definition {
     pub(crate) span: Span,
     /// Every name in the expression, some of which may be earlier definitions.
     pub(crate) mentions: Vec<GlobalSymbol>,
+    pub(crate) source: Source,
+    /// The expression of a user's definition, where a rule may read it in place of the name.
+    pub(crate) expression: Option<Rc<Expr>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    Written,
+    /// By a BQN file.
+    Exported,
+    /// A block on a left side. Its name is made up.
+    Pasted,
 }

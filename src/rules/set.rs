@@ -7,17 +7,18 @@ use std::rc::Rc;
 use include_dir::{Dir, include_dir};
 use rustc_hash::FxHashMap;
 
-use super::read::{Contents, PureSystem, declared_tier, imports, read};
+use super::read::{Contents, PureSystem, declared_tier, exports, imports, read};
 use super::rule::{Definition, Rule, Tier};
+use super::term::{DefinitionId, Op};
 use crate::limits::IMPORT_DEPTH;
-use crate::syntax::decode::{describe_io_error, read_file};
+use crate::syntax::decode::{files_at, read_file};
 use crate::syntax::error::{Result, SyntaxError};
 use crate::syntax::sources::Sources;
 use crate::syntax::span::Span;
 
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/rules");
 
-const EXTENSION: &str = "rules";
+pub(crate) const EXTENSION: &str = "rules";
 
 pub(crate) struct RuleFile {
     pub(crate) name: String,
@@ -58,12 +59,8 @@ impl RuleSet {
     }
 
     pub(crate) fn add_built_in(&mut self, sources: &mut Sources) {
-        let mut files: Vec<_> = BUILT_IN.dirs().flat_map(Dir::files).chain(BUILT_IN.files()).collect();
-        files.retain(|file| file.path().extension().is_some_and(|extension| extension == EXTENSION));
-        files.sort_by_key(|file| file.path());
-        for file in files {
-            let name = format!("rules/{}", file.path().display()).replace('\\', "/");
-            let text = file.contents_utf8().unwrap_or_default();
+        for (path, text) in built_in_files() {
+            let name = format!("rules/{}", path.display()).replace('\\', "/");
             let base = sources.add(&name, text);
             let tier = if declared_tier(text) == Tier::Spec { Tier::Spec } else { Tier::Extended };
             self.files.push(RuleFile {
@@ -82,16 +79,7 @@ impl RuleSet {
     /// Adds a rule file, or every one in a folder and below it.
     pub(crate) fn add_path(&mut self, path: &Path, sources: &mut Sources) -> Result<()> {
         let unplaced = |message: String| SyntaxError::new(message, Span::NONE);
-        let mut paths = Vec::new();
-        if path.is_dir() {
-            find_rule_files(path, 0, &mut paths).map_err(unplaced)?;
-            if paths.is_empty() {
-                return Err(unplaced(format!("the folder {} holds no .{EXTENSION} file", path.display())));
-            }
-            paths.sort();
-        } else {
-            paths.push(path.to_owned());
-        }
+        let paths = files_at(path, EXTENSION).map_err(unplaced)?;
         paths.iter().try_for_each(|path| {
             self.add_text(&path.display().to_string(), &read_file(path).map_err(unplaced)?, sources)
         })
@@ -111,7 +99,9 @@ impl RuleSet {
     ) -> Result<()> {
         let (base, is_imported) = (sources.add(name, text), !importers.is_empty());
         importers.push(beside("", name));
-        for (relative, span) in imports(text, base)? {
+        let is_library = is_imported
+            && Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bqn"));
+        for (relative, span) in if is_library { Vec::new() } else { imports(text, base)? } {
             let path = beside(name, &relative);
             if importers.contains(&path) || importers.len() > IMPORT_DEPTH {
                 return Err(SyntaxError::new(format!("{path} imports itself"), span));
@@ -122,9 +112,11 @@ impl RuleSet {
             }
         }
         importers.pop();
-        let mut contents = self.read(name, text, base, self.files.len())?;
+        let index = self.files.len();
+        let mut contents =
+            if is_library { exports(text, base, index as u32) } else { self.read(name, text, base, index) }?;
         if is_imported {
-            (contents.rules, contents.tier) = (Vec::new(), Tier::Spec);
+            (contents.rules, contents.warnings, contents.tier) = (Vec::new(), Vec::new(), Tier::Spec);
         }
         self.refuse_duplicates(&contents, sources)?;
         let (name, text, tier) = (name.to_owned(), text.into(), contents.tier);
@@ -185,10 +177,40 @@ impl RuleSet {
     }
 
     pub(crate) fn is_built_in(&self, rule: &Rule) -> bool {
-        let holds = |file: &&RuleFile| {
-            (file.base..=file.base + file.text.len() as u32).contains(&rule.name_span.start)
-        };
-        self.files.iter().find(holds).is_some_and(|file| file.is_built_in)
+        self.files[rule.file as usize].is_built_in
+    }
+
+    fn added(&self) -> impl Iterator<Item = &Contents> {
+        (0..self.files.len())
+            .filter(|&index| !self.files[index].is_built_in)
+            .map(|index| self.contents(index))
+    }
+
+    /// What is doubtful in the files that were added.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = &SyntaxError> {
+        self.added().flat_map(|contents| &contents.warnings)
+    }
+
+    /// The functions that the user's rules use by name, each with whether it stands on a left side.
+    pub(crate) fn named_functions(&self) -> Vec<(DefinitionId, bool)> {
+        let rules = self.added().flat_map(|contents| &contents.rules).filter(|rule| rule.tier == Tier::User);
+        let mut named = Vec::new();
+        for form in rules.flat_map(|rule| &rule.forms) {
+            for (node, is_on_left) in form.terms.nodes().iter().zip(form.terms.reachable(form.patterns())) {
+                if let Op::Defined(id @ DefinitionId { is_function: true, .. }) = node.op {
+                    named.push((id, is_on_left));
+                }
+            }
+        }
+        named.sort_unstable();
+        named.dedup();
+        named
+    }
+
+    /// The last file that was loaded from this path, and not for its definitions alone.
+    pub(crate) fn file_at(&self, path: &Path) -> Option<usize> {
+        let path = beside("", &path.display().to_string());
+        self.files.iter().rposition(|file| !file.is_imported && beside("", &file.name) == path)
     }
 
     pub(crate) fn has_tier(&self, tier: Tier) -> bool {
@@ -237,6 +259,16 @@ impl RuleSet {
     }
 }
 
+/// The path and the text of each built-in file, with the paths in order.
+pub(crate) fn built_in_files() -> Vec<(&'static Path, &'static str)> {
+    let files = BUILT_IN.dirs().flat_map(Dir::files).chain(BUILT_IN.files());
+    let files = files.filter(|file| file.path().extension().is_some_and(|extension| extension == EXTENSION));
+    let mut files: Vec<_> =
+        files.map(|file| (file.path(), file.contents_utf8().unwrap_or_default())).collect();
+    files.sort_unstable_by_key(|&(path, _)| path);
+    files
+}
+
 /// The path of `relative`, seen from the folder of `file`, without `.` and `..`.
 fn beside(file: &str, relative: &str) -> String {
     let mut path = PathBuf::new();
@@ -248,30 +280,6 @@ fn beside(file: &str, relative: &str) -> String {
         }
     }
     path.display().to_string()
-}
-
-fn find_rule_files(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) -> std::result::Result<(), String> {
-    const DEEPEST: usize = 16;
-    if depth > DEEPEST {
-        return Err(format!(
-            "{} is more than {DEEPEST} folders deep; is a link going round?",
-            folder.display()
-        ));
-    }
-    let describe = |error| describe_io_error(&folder.display().to_string(), &error);
-    for entry in std::fs::read_dir(folder).map_err(describe)? {
-        let path = entry.map_err(describe)?.path();
-        // Editors and macOS leave hidden copies beside a file.
-        if path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")) {
-            continue;
-        }
-        if path.is_dir() {
-            find_rule_files(&path, depth + 1, found)?;
-        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION)) {
-            found.push(path);
-        }
-    }
-    Ok(())
 }
 
 #[cfg(test)]

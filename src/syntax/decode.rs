@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::limits::MAX_SOURCE_BYTES;
 
@@ -16,6 +16,44 @@ pub(crate) fn read_file(path: &Path) -> Result<String, String> {
         Ok(file) => read_text(file, &name),
         Err(error) => Err(describe_io_error(&name, &error)),
     }
+}
+
+/// The path itself, or if it is a folder, the files with this extension in it and below it, in order.
+pub(crate) fn files_at(path: &Path, extension: &str) -> Result<Vec<PathBuf>, String> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut paths = Vec::new();
+    find_files(path, extension, 0, &mut paths)?;
+    if paths.is_empty() {
+        return Err(format!("the folder {} holds no .{extension} file", path.display()));
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+fn find_files(folder: &Path, wanted: &str, depth: usize, found: &mut Vec<PathBuf>) -> Result<(), String> {
+    const DEEPEST: usize = 16;
+    if depth > DEEPEST {
+        return Err(format!(
+            "{} is more than {DEEPEST} folders deep; is a link going round?",
+            folder.display()
+        ));
+    }
+    let describe = |error| describe_io_error(&folder.display().to_string(), &error);
+    for entry in std::fs::read_dir(folder).map_err(describe)? {
+        let path = entry.map_err(describe)?.path();
+        // Editors and macOS leave hidden copies beside a file.
+        if path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")) {
+            continue;
+        }
+        if path.is_dir() {
+            find_files(&path, wanted, depth + 1, found)?;
+        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted)) {
+            found.push(path);
+        }
+    }
+    Ok(())
 }
 
 /// Reads a stream such as standard input to its end. `name` is for messages.

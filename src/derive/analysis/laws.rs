@@ -11,7 +11,7 @@ use egg::{
 };
 use smallvec::smallvec;
 
-use super::{Findings, property_of};
+use super::Findings;
 use crate::derive::directed::Search;
 use crate::derive::oracle::Property;
 use crate::derive::scalar::fold;
@@ -98,7 +98,7 @@ fn rewrite(index: usize, form: &Form) -> Option<Rewrite<Node, Contents>> {
     for condition in &form.conditions {
         let Test::Fact { fact, given, .. } = &condition.test else { return None };
         let Op::Var(number) = form.terms[given[0]].op else { return None };
-        tests.push((number, property_of(*fact)?, !condition.negated));
+        tests.push((number, Property::of_fact(*fact)?, !condition.negated));
     }
     let condition = move |egraph: &mut Laws, _: Id, found: &Subst| {
         let data =

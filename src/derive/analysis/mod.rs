@@ -48,23 +48,6 @@ const OUTERMOST_LINKS: usize = 8;
 /// The most occurrences of the unknown for an expression to be split into cases.
 const MOST_CASES: u32 = 24;
 
-fn property_of(fact: Fact) -> Option<Property> {
-    Some(match fact {
-        Fact::Atom => Property::Atom,
-        Fact::Number => Property::Number,
-        Fact::Character => Property::Character,
-        Fact::Integer => Property::Integer,
-        Fact::Natural => Property::Natural,
-        Fact::Positive => Property::Positive,
-        Fact::Negative => Property::Negative,
-        Fact::Nonzero => Property::Nonzero,
-        Fact::Zero => Property::Zero,
-        Fact::Odd => Property::Odd,
-        Fact::Even => Property::Even,
-        _ => return None,
-    })
-}
-
 impl Search<'_, '_> {
     /// What a fact can be about. Most have one answer at most, and so one candidate.
     pub(crate) fn candidates(&mut self, fact: Fact, given: &[Id], goal: &Goal) -> Vec<Id> {
@@ -131,7 +114,7 @@ impl Search<'_, '_> {
         candidate: Id,
         goal: &Goal,
     ) -> Option<Findings> {
-        let holds = match property_of(fact) {
+        let holds = match Property::of_fact(fact) {
             Some(property) => Some(self.graph.is(given[0], property)),
             None => self.truth(fact, given, goal),
         };

@@ -108,6 +108,7 @@ impl Search<'_, '_> {
         goal: &Goal,
         bindings: Bindings,
     ) -> Option<Bindings> {
+        self.options.note_match(form, conditions.first(), &bindings);
         let Some((condition, rest)) = conditions.split_first() else { return Some(bindings) };
         let (fact, given, found) = match &condition.test {
             Test::Expression(expression) => {

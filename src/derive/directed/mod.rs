@@ -8,6 +8,7 @@ pub(crate) mod blame;
 mod matching;
 mod resolve;
 mod route;
+pub(crate) mod watch;
 
 use std::rc::Rc;
 

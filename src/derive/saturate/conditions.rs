@@ -98,7 +98,11 @@ impl Saturation<'_, '_, '_> {
         let mut open = Vec::new();
         for condition in &form.conditions {
             match self.classes.decide(form, condition, matched) {
-                Some(holds) => holds.then_some(())?,
+                Some(true) => {}
+                Some(false) => {
+                    self.search.options.note_match(form, Some(condition), &[]);
+                    return None;
+                }
                 None => open.push(condition.clone()),
             }
         }

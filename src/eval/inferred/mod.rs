@@ -1,13 +1,15 @@
 //! The inferred properties: Undo, Under and identities. Each lowers a function to a term, has the
 //! rules derive an answer, and runs that as a plan.
 
-pub(super) mod definitions;
+pub(crate) mod definitions;
 pub(crate) mod inversion;
 pub(crate) mod refusal;
+pub(crate) mod rule_term;
 pub(crate) mod samples;
 mod site;
 mod spelling;
 mod template;
+pub(crate) mod why;
 
 use std::rc::Rc;
 
@@ -22,6 +24,7 @@ use crate::array::{DerivedKind, ErrorKind, Result, Value};
 use crate::derive::Options;
 use crate::eval::lower::cache::{Cache, Entry};
 use crate::eval::lower::captures::Captures;
+use crate::eval::lower::named::NamedFunctions;
 use crate::eval::lower::packed::PackedSkeleton;
 use crate::rules::set::RuleSet;
 use crate::syntax::glyph::{Mod1, Mod2};
@@ -35,6 +38,7 @@ pub(crate) struct State {
     pub(super) cache: Cache,
     definitions: FxHashMap<(u32, u32), Value>,
     pub(super) captures: FxHashMap<u64, Rc<Captures>>,
+    pub(super) named: NamedFunctions,
     sample_makers: Option<samples::Makers>,
     /// One for each Under whose selection is being tracked.
     pub(super) trackers: Vec<Tracker>,
@@ -68,7 +72,31 @@ impl State {
             let count = rules.definitions(file as usize).len() as u32;
             (0..count).try_for_each(|index| definitions::value_of(file, index, interpreter).map(drop))
         });
-        checked.inspect_err(|_| interpreter.inferred = old)
+        let named = checked.and_then(|()| {
+            let mut named = Vec::new();
+            for (id, is_on_left) in rules.named_functions() {
+                let value = definitions::pure_value_of(id, interpreter)?;
+                named.extend(is_on_left.then_some((id, value)));
+            }
+            Ok(named)
+        });
+        match named {
+            Ok(named) => {
+                // What the definitions have derived on the way knew none of the names.
+                (interpreter.inferred.named, interpreter.inferred.cache) = (named.into(), Cache::default());
+                Ok(())
+            }
+            Err(error) => {
+                interpreter.inferred = old;
+                Err(error)
+            }
+        }
+    }
+
+    /// Whether any rule names a function. Its constants then count, so no shortcut may go by structure alone.
+    #[inline]
+    pub(super) fn has_named(&self) -> bool {
+        !self.named.is_empty()
     }
 
     pub(crate) fn options(&self) -> &Options {

@@ -9,12 +9,13 @@ use rustc_hash::FxHashMap;
 use super::oracle::{ALL_SLOTS, Asked, Constants};
 use super::packed::PackedSkeleton;
 use super::skeleton::{Skeleton, Token};
-use super::{Opacity, lower};
+use super::{Lowered, Naming, Opacity, lower};
 use crate::array::{Result, Value};
 use crate::derive::{Budget, Cause, Derivation, Left, Options, Request, Stuck, derive};
 use crate::eval::inferred::{Query, State};
 use crate::eval::plan::Plan;
 use crate::eval::{Holder, Interpreter};
+use crate::rules::term::Op;
 use crate::syntax::glyph::{Mod1, Mod2};
 use crate::syntax::span::Span;
 
@@ -118,32 +119,52 @@ impl Query<'_> {
         options: &Options,
     ) -> Result<(Entry, Vec<Value>)> {
         let skeleton = self.placed_skeleton(interpreter);
-        let lowered = lower(&skeleton, interpreter);
-        let left = match (self.left, lowered.roots.get(1)) {
-            (Some(_), Some(&w)) => Left::Known(w),
-            _ if self.dyadic => Left::Any,
-            _ => Left::Absent,
-        };
-        let goal = lowered.roots[0];
+        let plain = lower(&skeleton, Naming::Ignored, interpreter);
+        let may_name = interpreter.inferred.has_named() && !options.strict;
+        let named = may_name
+            .then(|| lower(&skeleton, Naming::Used, interpreter))
+            .filter(|named| named.terms.nodes().iter().any(|node| matches!(node.op, Op::Defined(_))));
         let rules = State::rules(interpreter);
         let mut constants = Constants::new(interpreter, &skeleton.slots);
-        let derivation =
-            derive(&Request { terms: &lowered.terms, goal, left, options }, &rules, &mut constants);
+        let mut attempt = |lowered: &Lowered, options: &Options| {
+            let left = match (self.left, lowered.roots.get(1)) {
+                (Some(_), Some(&w)) => Left::Known(w),
+                _ if self.dyadic => Left::Any,
+                _ => Left::Absent,
+            };
+            let request = Request { terms: &lowered.terms, goal: lowered.roots[0], left, options };
+            (derive(&request, &rules, &mut constants), lowered.opaque.clone())
+        };
+        let (derivation, opaque) = match &named {
+            Some(named) => self.by_name_or_not(named, &plain, options, attempt),
+            None => attempt(&plain, options),
+        };
         let asked = constants.finish()?;
         if let Some(Stuck { cause: Cause::Budget(Budget::Interrupted, _), .. }) = derivation.stuck {
             interpreter.check_interrupt()?;
         }
         let plan = Plan::of_derivation(&derivation, interpreter)?;
         Ok((
-            Entry {
-                asked,
-                plan,
-                derivation,
-                opaque: lowered.opaque,
-                places: skeleton.places.unwrap_or_default(),
-            },
+            Entry { asked, plan, derivation, opaque, places: skeleton.places.unwrap_or_default() },
             skeleton.slots,
         ))
+    }
+
+    /// The specification comes first, and so does any Under that can do without the names, since that keeps
+    /// what the selection leaves out. A name hides what its function does, so the last resort is to look inside.
+    fn by_name_or_not<T>(
+        &self,
+        named: &Lowered,
+        plain: &Lowered,
+        options: &Options,
+        mut attempt: impl FnMut(&Lowered, &Options) -> (Derivation, T),
+    ) -> (Derivation, T) {
+        let is_solved = |(derivation, _): &(Derivation, T)| derivation.stuck.is_none();
+        let first = Options { strict: self.modifier.is_some(), ..options.clone() };
+        options.favoured.is_none().then(|| attempt(plain, &first)).filter(is_solved).unwrap_or_else(|| {
+            let by_name = attempt(named, options);
+            (!is_solved(&by_name)).then(|| attempt(plain, options)).filter(is_solved).unwrap_or(by_name)
+        })
     }
 
     /// Turns `x` into the result, if the function remembers a plan that can do so directly. Says whether it did.
@@ -208,7 +229,9 @@ impl Query<'_> {
         skeleton.clear();
         self.skeleton(&mut skeleton, interpreter);
         let entry = self.entry(&skeleton, interpreter)?;
-        if let Some(packed) = packed.filter(|packed| packed.slots().len() == skeleton.slots.len()) {
+        if let Some(packed) = packed.filter(|packed| {
+            packed.slots().len() == skeleton.slots.len() && !interpreter.inferred.has_named()
+        }) {
             let recent = &mut interpreter.inferred.cache.recent;
             if recent.len() >= MOST_SKELETONS {
                 recent.clear();
@@ -239,6 +262,9 @@ impl Query<'_> {
         slots: &[Value],
         interpreter: &mut Interpreter,
     ) -> Result<Option<Rc<Entry>>> {
+        if interpreter.inferred.has_named() {
+            return Ok(None);
+        }
         let mut skeleton = Skeleton::default();
         skeleton.clear();
         self.skeleton(&mut skeleton, interpreter);

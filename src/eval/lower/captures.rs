@@ -1,5 +1,7 @@
 //! What a block reads from outside itself.
 
+use std::cell::OnceCell;
+
 use symbol_table::GlobalSymbol;
 
 use crate::array::Value;
@@ -14,6 +16,7 @@ pub(in crate::eval) struct Captures {
     pub(in crate::eval) paths: Vec<Path>,
     /// An outer variable that the block assigns to.
     pub(super) changes: Option<Name>,
+    wording: OnceCell<Vec<String>>,
 }
 
 pub(in crate::eval) struct Path {
@@ -37,8 +40,11 @@ impl Captures {
             key: name.symbol,
             span: name.span,
         };
-        let mut captures =
-            Captures { paths: closure.outer_names().iter().enumerate().map(outer).collect(), changes: None };
+        let mut captures = Captures {
+            paths: closure.outer_names().iter().enumerate().map(outer).collect(),
+            changes: None,
+            wording: OnceCell::new(),
+        };
         let mut pending: Vec<&Expr> = statements(closure.syntax()).collect();
         while let Some(expr) = pending.pop() {
             match &expr.kind {
@@ -92,6 +98,10 @@ impl Captures {
             self.paths.push(Path { origin: Origin::Field(namespace), key: name.symbol, span });
             self.paths.len() - 1
         })
+    }
+
+    pub(super) fn wording(&self, closure: &Closure) -> &[String] {
+        self.wording.get_or_init(|| super::named::wording(closure.syntax()))
     }
 
     /// What a path holds now.

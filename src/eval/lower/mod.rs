@@ -2,6 +2,7 @@
 
 pub(super) mod cache;
 pub(super) mod captures;
+pub(super) mod named;
 pub(super) mod oracle;
 pub(super) mod packed;
 pub(super) mod skeleton;
@@ -12,12 +13,13 @@ use egg::Id;
 use rustc_hash::FxHashMap;
 
 use self::captures::Origin;
+use self::named::NamedBlocks;
 use self::skeleton::{Skeleton, Token, captures_of};
 use crate::array::Value;
 use crate::eval::system::pure_name;
 use crate::eval::{Closure, Interpreter};
 use crate::rules::term::{Headers, Node, Op, SlotKind, Terms};
-use crate::rules::translate::{Meaning, Ordinary, Problem, Translator, Untranslatable};
+use crate::rules::translate::{Meaning, Problem, Translator, Untranslatable};
 use crate::syntax::span::Span;
 use crate::syntax::tree::BlockKind;
 
@@ -44,15 +46,23 @@ struct Part {
 }
 
 struct Lowering<'a> {
-    translator: Translator<Ordinary>,
+    translator: Translator<NamedBlocks>,
     skeleton: &'a Skeleton,
     stack: Vec<Part>,
     next_slot: u32,
     opaque: FxHashMap<u32, Opacity>,
 }
 
-pub(super) fn lower(skeleton: &Skeleton, interpreter: &mut Interpreter) -> Lowered {
-    let translator = Translator::new(Ordinary, 0);
+/// Whether a function that rules name becomes that name, or is looked into like any other.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Naming {
+    Used,
+    Ignored,
+}
+
+pub(super) fn lower(skeleton: &Skeleton, naming: Naming, interpreter: &mut Interpreter) -> Lowered {
+    let blocks = if naming == Naming::Used { NamedBlocks::of(interpreter) } else { NamedBlocks::default() };
+    let translator = Translator::new(blocks, 0);
     let mut lowering =
         Lowering { translator, skeleton, stack: Vec::new(), next_slot: 0, opaque: FxHashMap::default() };
     let mut places = skeleton.places.iter().flatten();
@@ -70,6 +80,10 @@ pub(super) fn lower(skeleton: &Skeleton, interpreter: &mut Interpreter) -> Lower
             Token::Bare1(modifier) => lowering.leaf(Op::Bare1(modifier)),
             Token::Bare2(modifier) => lowering.leaf(Op::Bare2(modifier)),
             Token::Again(end) => parts[end as usize].clone(),
+            Token::Named(id) => {
+                let part = lowering.pop(1).remove(0);
+                if naming == Naming::Used { lowering.leaf(Op::Defined(id)) } else { part }
+            }
             Token::Unset | Token::Itself => Part { meaning: None, effect: None },
             _ => lowering.slotted(token, interpreter),
         };

@@ -11,6 +11,7 @@ use crate::array::{Array, Derived, DerivedKind, Object, Value};
 use crate::eval::system::pure_name;
 use crate::eval::{Closure, Interpreter};
 use crate::limits::with_stack;
+use crate::rules::term::DefinitionId;
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
 
@@ -33,6 +34,8 @@ pub(in crate::eval) enum Token {
     List(u32),
     /// The part that ended at this token.
     Again(u32),
+    /// The part before this is a function that rules name.
+    Named(DefinitionId),
     /// A captured variable without a value.
     Unset,
     /// A captured variable that holds the block itself.
@@ -119,10 +122,18 @@ impl Skeleton {
                     this.tokens.push(Token::List(array.len() as u32));
                 });
             }
-            Value::Derived(derived) => {
-                self.shared(derived.address(), |this| this.add_derived(value, derived, interpreter))
-            }
+            Value::Derived(derived) => self.shared(derived.address(), |this| {
+                this.add_derived(value, derived, interpreter);
+                this.mark_if_named(value, interpreter);
+            }),
             Value::Object(object) => self.add_object(value, object, interpreter),
+        }
+    }
+
+    #[inline]
+    fn mark_if_named(&mut self, value: &Value, interpreter: &mut Interpreter) {
+        if interpreter.inferred.has_named() {
+            self.tokens.extend(super::named::name_of(value, interpreter).map(Token::Named));
         }
     }
 
@@ -171,7 +182,8 @@ impl Skeleton {
                 _ if value.type_number() == 6 => Token::Namespace,
                 name => Token::Sealed { pure: name.is_some() },
             };
-            return self.slot(token, value);
+            self.slot(token, value);
+            return self.mark_if_named(value, interpreter);
         };
         // Whatever effect a block has is found where it is first met.
         if self.inside.contains(&object.address()) {
@@ -190,6 +202,7 @@ impl Skeleton {
             }
             this.inside.pop();
             this.slot(Token::Block(closure.code_id()), value);
+            this.mark_if_named(value, interpreter);
         });
     }
 }

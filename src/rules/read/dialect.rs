@@ -1,29 +1,38 @@
 //! What names and braces mean inside a rule.
 
+use std::rc::Rc;
+
 use super::PureSystem;
 use super::entry::Format;
-use crate::rules::rule::{Definition, TRACK, Variable, VariableKind};
+use crate::rules::rule::{Definition, Source, TRACK, Tier, Variable, VariableKind};
 use crate::rules::term::{Builtin, Op, Preference, Terms};
 use crate::rules::translate::{Dialect, Form, Meaning};
 use crate::syntax::error::SyntaxError;
 use crate::syntax::span::Span;
 use crate::syntax::token::{TokenKind, tokenise};
-use crate::syntax::tree::{Block, Name, Role};
+use crate::syntax::tree::{Block, Expr, ExprKind, Name, Role};
 
 /// What a rule can see of its file.
 #[derive(Clone, Copy)]
 pub(super) struct Surroundings<'a> {
     pub(super) file: u32,
     pub(super) format: Format,
+    pub(super) tier: Tier,
     pub(super) text: &'a str,
     pub(super) base: u32,
     pub(super) definitions: &'a [Definition],
-    /// The modifier names on the file's left sides.
-    pub(super) goals: &'a [Name],
+    /// The names on the file's left sides.
+    pub(super) left_names: &'a [Name],
     pub(super) is_pure: PureSystem,
 }
 
-impl Surroundings<'_> {
+impl<'a> Surroundings<'a> {
+    pub(super) fn definition(&self, name: &Name) -> Option<&'a Definition> {
+        self.definitions
+            .iter()
+            .find(|known| known.name.symbol == name.symbol && known.source != Source::Pasted)
+    }
+
     pub(super) fn text_at(&self, span: Span) -> &str {
         &self.text[(span.start - self.base) as usize..(span.end - self.base) as usize]
     }
@@ -67,13 +76,20 @@ impl RuleDialect<'_> {
     }
 
     fn definition(&self, terms: &mut Terms, name: &Name) -> Option<Meaning> {
-        let found = self.surroundings.definitions.iter().find(|known| known.name.symbol == name.symbol)?;
-        Some(Meaning::Term(terms.leaf(Op::Defined(found.origin))))
+        let found = self.surroundings.definition(name)?;
+        // Laws match a number by its value, which they cannot ask a definition for.
+        let op = match found.expression.as_deref().map(|expression| &expression.kind) {
+            Some(&ExprKind::Number(number)) if self.part == Part::Pattern => Op::number(number),
+            Some(&ExprKind::Prim(prim)) if self.part == Part::Pattern => Op::Prim(prim),
+            _ => Op::Defined(found.origin),
+        };
+        Some(Meaning::Term(terms.leaf(op)))
     }
 
     fn built_in(&self, terms: &mut Terms, name: &Name) -> Option<Meaning> {
         let is_goal = name.symbol.as_str() == TRACK
-            || self.surroundings.goals.iter().any(|goal| goal.symbol == name.symbol);
+            || (self.surroundings.left_names.iter())
+                .any(|goal| goal.symbol == name.symbol && goal.role() == Role::Mod1);
         let mut builtin = |builtin| Meaning::Term(terms.leaf(Op::Builtin(builtin)));
         Some(match (name.role(), name.symbol.as_str()) {
             (Role::Function, "open") => builtin(Builtin::Open),
@@ -101,9 +117,12 @@ impl Dialect for RuleDialect<'_> {
         if let Some(meaning) = self.variable(terms, name) {
             return Some(meaning);
         }
-        let is_word = self.surroundings.format == Format::Two && name.spelling.as_str() == "Blend";
+        let is_format_2 = self.surroundings.format == Format::Two;
         let kind = match name.role() {
-            _ if is_word => return self.built_in(terms, name),
+            _ if is_format_2 && self.surroundings.definition(name).is_some() => {
+                return self.definition(terms, name);
+            }
+            _ if is_format_2 && name.spelling.as_str() == "Blend" => return self.built_in(terms, name),
             Role::Function if self.part == Part::Pattern => VariableKind::Function,
             Role::Subject if self.part == Part::Pattern => VariableKind::Value,
             _ => return self.definition(terms, name).or_else(|| self.built_in(terms, name)),
@@ -117,6 +136,21 @@ impl Dialect for RuleDialect<'_> {
             self.fault.get_or_insert(impure(self.surroundings.text_at(span), span));
         }
         Some(Meaning::Term(terms.leaf(Op::System(path.into()))))
+    }
+
+    /// A definition that no rule is about is undone as any function is.
+    fn undone(&self, operand: &Expr) -> Option<Rc<Expr>> {
+        let ExprKind::Name(name) = operand.kind else { return None };
+        let has_rule = self.surroundings.left_names.iter().any(|other| other.symbol == name.symbol);
+        let definition =
+            self.surroundings.definition(&name).filter(|_| !has_rule && self.part == Part::Result)?;
+        let is_readable =
+            definition.origin.file == self.surroundings.file || definition.source == Source::Exported;
+        let calls_itself = definition.mentions.contains(&name.symbol);
+        definition
+            .expression
+            .clone()
+            .filter(|_| self.surroundings.format == Format::Two && is_readable && !calls_itself)
     }
 
     fn is_body(&self, block: &Block) -> bool {

@@ -1,26 +1,98 @@
 //! Turns the pieces of a rule into terms, once for each valence.
 
+use std::rc::Rc;
+
 use egg::Id;
 
+use super::definition::{self, free_names};
 use super::dialect::{Part, RuleDialect, Surroundings};
 use super::entry::{Format, span_of, split_arguments, split_before, word};
 use super::{Pieces, parse, quoted, unquote};
 use crate::rules::fact::{Fact, Parameter};
 use crate::rules::pattern::Matcher;
-use crate::rules::rule::{Condition, Form, Ground, Head, Outcome, Test, VariableKind};
+use crate::rules::rule::{Condition, Definition, Form, Ground, Head, Outcome, Test, Tier, VariableKind};
 use crate::rules::term::{Builtin, Call, NO_PREIMAGE, Op, Side};
 use crate::rules::translate::{Meaning, Problem, ScopeId, Translator, Untranslatable};
 use crate::syntax::error::{Result, SyntaxError};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
 use crate::syntax::token::{Token, TokenKind};
-use crate::syntax::tree::{Expr, ExprKind, PatternKind, Role, Special};
+use crate::syntax::tree::{Expr, ExprKind, Name, PatternKind, Role, Special};
 
-pub(super) fn read_forms(pieces: &Pieces, surroundings: Surroundings) -> Result<Vec<Form>> {
+/// Also gives the definition that stands for a function pasted on the left side.
+pub(super) fn read_forms(
+    pieces: &Pieces,
+    surroundings: Surroundings,
+) -> Result<(Vec<Form>, Option<Definition>)> {
     if super::recovery::is_recovery(pieces, surroundings) {
-        return Ok(vec![Reader::new(surroundings, false, false).recovery(pieces)?]);
+        return Ok((vec![Reader::new(surroundings, false, false).recovery(pieces)?], None));
     }
     let left = parse(pieces.left, pieces.name, surroundings)?;
+    let pasted = match undone(&left).filter(|operand| is_pasted(operand, surroundings)) {
+        Some(block) => Some(definition::pasted(as_block(block), pieces.left, surroundings)?),
+        None => None,
+    };
+    let named = match undone(&left).map(|operand| &operand.kind) {
+        Some(ExprKind::Name(name)) if surroundings.format == Format::Two => surroundings.definition(name),
+        _ => pasted.as_ref(),
+    };
+    let mut forms = of_each_valence(&left, pasted.as_ref().map(Operand::Defined), pieces, surroundings)?;
+    // A block that is only a formula is matched as one too, and so in any spelling.
+    let block = named.and_then(|named| named.expression.as_deref()).filter(|block| {
+        matches!(block.kind, ExprKind::Block(_)) && (pasted.is_some() || free_names(block).is_empty())
+    });
+    let spelled = block
+        .and_then(|block| of_each_valence(&left, Some(Operand::Block(block)), pieces, surroundings).ok());
+    let is_formula = |form: &Form| {
+        surroundings.format == Format::One
+            || (!form.terms.any(form.function, |op| matches!(op, Op::Arg(..) | Op::Error(_)))
+                && form.terms.any(form.function, |op| *op == Op::Unknown))
+    };
+    forms.extend(spelled.into_iter().flatten().filter(is_formula));
+    Ok((forms, pasted))
+}
+
+/// What to read in place of the `F` in a left side `F⁼ 𝕩`.
+#[derive(Clone, Copy)]
+enum Operand<'a> {
+    Defined(&'a Definition),
+    Block(&'a Expr),
+}
+
+/// The `F` of a left side `F⁼ 𝕩`.
+fn undone(left: &Expr) -> Option<&Expr> {
+    let ExprKind::Call { f, .. } = &left.kind else { return None };
+    match &f.kind {
+        ExprKind::Apply1 { f, modifier } if matches!(modifier.kind, ExprKind::Mod1(Mod1::Undo)) => Some(f),
+        _ => None,
+    }
+}
+
+/// Whether this is a function of the user's, with no variable of a rule in it.
+fn is_pasted(operand: &Expr, surroundings: Surroundings) -> bool {
+    let is_defined =
+        |name: &Name| surroundings.format == Format::Two && surroundings.definition(name).is_some();
+    surroundings.tier == Tier::User
+        && operand.role == Role::Function
+        && matches!(operand.kind, ExprKind::Block(_))
+        && free_names(operand).iter().all(is_defined)
+}
+
+fn as_block(expr: &Expr) -> Expr {
+    let kind = if let ExprKind::Block(block) = &expr.kind {
+        ExprKind::Block(Rc::clone(block))
+    } else {
+        ExprKind::Nothing
+    };
+    Expr { kind, role: expr.role, span: expr.span }
+}
+
+fn of_each_valence(
+    left: &Expr,
+    operand: Option<Operand>,
+    pieces: &Pieces,
+    surroundings: Surroundings,
+) -> Result<Vec<Form>> {
     let has_left = matches!(left.kind, ExprKind::Call { w: Some(_), .. });
     if has_left && pieces.either_valence {
         return Err(SyntaxError::new(
@@ -31,7 +103,8 @@ pub(super) fn read_forms(pieces: &Pieces, surroundings: Surroundings) -> Result<
     let valences: &[bool] = if pieces.either_valence { &[false, true] } else { &[has_left] };
     let mut forms = Vec::new();
     for &dyadic in valences {
-        let form = Reader::new(surroundings, dyadic, dyadic || pieces.either_valence).form(&left, pieces)?;
+        let form =
+            Reader::new(surroundings, dyadic, dyadic || pieces.either_valence).form(left, operand, pieces)?;
         let unbound = unbind(&form).filter(|_| !pieces.either_valence);
         forms.push(form);
         forms.extend(unbound);
@@ -115,8 +188,8 @@ impl<'a> Reader<'a> {
         Ok(conditions)
     }
 
-    fn form(mut self, left: &Expr, pieces: &Pieces) -> Result<Form> {
-        let (head, function, left_argument) = self.left_side(left)?;
+    fn form(mut self, left: &Expr, operand: Option<Operand>, pieces: &Pieces) -> Result<Form> {
+        let (head, function, left_argument) = self.left_side(left, operand)?;
         self.is_law = head == Head::Law;
         let conditions = self.conditions(pieces)?;
         let outcome = self.outcome(pieces, &head, function, left_argument)?;
@@ -139,7 +212,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn left_side(&mut self, left: &Expr) -> Result<(Head, Id, Option<Id>)> {
+    fn left_side(&mut self, left: &Expr, operand: Option<Operand>) -> Result<(Head, Id, Option<Id>)> {
         let misshapen = || {
             SyntaxError::new("the left side must be a call of an Undo, such as 𝕨 F⁼ 𝕩", left.span)
                 .with_help("the other kinds are F⌾G 𝕩, F _track 𝕩, F´⟨⟩, F˝ 𝕩, and a law in braces")
@@ -155,7 +228,17 @@ impl<'a> Reader<'a> {
                 _ => Err(SyntaxError::new("the left side of a law must apply a function", left.span)),
             };
         };
-        let function = self.pattern(f)?;
+        let operand = match operand {
+            Some(Operand::Defined(definition)) => {
+                Some(self.translator.terms.leaf(Op::Defined(definition.origin)))
+            }
+            Some(Operand::Block(block)) => Some(self.pattern(block)?),
+            None => None,
+        };
+        let function = match operand {
+            Some(operand) => self.translator.terms.add(Op::Mod1(Mod1::Undo), &[operand]),
+            None => self.pattern(f)?,
+        };
         let head = Head::of(&self.translator.terms[function].op).ok_or_else(misshapen)?;
         let fits = match &x.kind {
             ExprKind::List(items) => items.is_empty() && head == Head::Fold,
@@ -265,12 +348,15 @@ impl<'a> Reader<'a> {
             Problem::MissingLeft => missing_left(span),
             Problem::Recursion { .. } => SyntaxError::new("this calls itself without end", span),
             Problem::Unsupported(what) => SyntaxError::new(format!("this cannot stand in a rule: it {what}"), span)
-                .with_help("put it in a definition, Name ← …, above the rule"),
+                .with_help(match self.surroundings.format {
+                    Format::One => "start the file with   format 2   and put it in a definition, Name ← …, above the rule",
+                    Format::Two => "put it in a definition, Name ← …, above the rule",
+                }),
         }
     }
 
     fn condition(&mut self, tokens: &[Token], keyword: Span) -> Result<Condition> {
-        let negated = tokens.first().and_then(word) == Some("not");
+        let (negated, span) = (tokens.first().and_then(word) == Some("not"), span_of(tokens));
         let tokens = &tokens[usize::from(negated)..];
         let test = match self.leading_fact(tokens)? {
             Some(fact) => self.fact(fact, tokens)?,
@@ -278,7 +364,7 @@ impl<'a> Reader<'a> {
                 Test::Expression(self.subject(&parse(tokens, keyword, self.surroundings)?, Part::Question)?)
             }
         };
-        Ok(Condition { negated, test })
+        Ok(Condition { negated, test, span })
     }
 
     /// The fact that a condition starts with, unless it starts as BQN does.

@@ -1,21 +1,23 @@
 //! Reads the text of a rule file.
 
+mod definition;
 mod dialect;
 mod entry;
 mod form;
+mod pitfalls;
 mod recovery;
 
 use std::rc::Rc;
 
-use self::dialect::{Surroundings, impure};
+pub(crate) use self::definition::exports;
+use self::dialect::Surroundings;
 use self::entry::{Entry, Format, entries, find_arrow, span_of, split_before, word};
-use super::rule::{Definition, Example, Method, Rule, Tier};
-use super::term::DefinitionId;
+use super::rule::{Definition, Example, Method, Rule, Source, Tier};
 use crate::syntax::error::{Result, SyntaxError};
 use crate::syntax::parse::parse_expression;
 use crate::syntax::span::Span;
 use crate::syntax::token::{Token, TokenKind};
-use crate::syntax::tree::{Arrow, Expr, ExprKind, Name, Role, Special};
+use crate::syntax::tree::{Arrow, Expr, ExprKind, Name, Special};
 
 /// The definitions of the rule file that an `import` names.
 pub(crate) type Importer<'a> = &'a dyn Fn(&str) -> Option<Vec<Definition>>;
@@ -27,11 +29,12 @@ pub(crate) struct Contents {
     pub(crate) tier: Tier,
     pub(crate) rules: Vec<Rc<Rule>>,
     pub(crate) definitions: Vec<Definition>,
+    pub(crate) warnings: Vec<SyntaxError>,
 }
 
 impl Default for Contents {
     fn default() -> Contents {
-        Contents { tier: Tier::User, rules: Vec::new(), definitions: Vec::new() }
+        Contents { tier: Tier::User, rules: Vec::new(), definitions: Vec::new(), warnings: Vec::new() }
     }
 }
 
@@ -72,7 +75,7 @@ pub(crate) fn read(
 ) -> Result<Contents> {
     let format = Format::declared(text);
     let entries = entries(text, base, format)?;
-    let goals: Vec<Name> = entries.iter().flat_map(goal_names).collect();
+    let left_names: Vec<Name> = entries.iter().flat_map(left_names).collect();
     let mut contents = Contents::default();
     for entry in &entries {
         let surroundings = Surroundings {
@@ -81,12 +84,15 @@ pub(crate) fn read(
             text,
             base,
             definitions: &contents.definitions,
-            goals: &goals,
+            left_names: &left_names,
+            tier: contents.tier,
             is_pure,
         };
         match (entry.label, &entry.tokens[..]) {
             (Some(label), tokens) => {
-                let rule = read_rule(label, tokens, contents.tier, surroundings)?;
+                let (rule, pasted) = read_rule(label, tokens, surroundings)?;
+                contents.warnings.extend(pitfalls::inspect(&rule, surroundings)?);
+                contents.definitions.extend(pasted);
                 contents.rules.push(Rc::new(rule));
             }
             (
@@ -97,7 +103,7 @@ pub(crate) fn read(
                     ..,
                 ],
             ) => {
-                let definition = read_definition(*name, &entry.tokens, surroundings)?;
+                let definition = definition::written(*name, &entry.tokens, surroundings)?;
                 contents.definitions.push(definition);
             }
             (None, [first, second]) if word(first) == Some("tier") => {
@@ -116,7 +122,9 @@ pub(crate) fn read(
             (None, [first, name @ Token { kind: TokenKind::Text, .. }]) if word(first) == Some("import") => {
                 let found = import(&unquote(name, surroundings)).filter(|_| format == Format::Two);
                 let complaint = || SyntaxError::new("import needs the line   format 2", first.span);
-                for definition in found.ok_or_else(complaint)? {
+                for definition in
+                    found.ok_or_else(complaint)?.into_iter().filter(|each| each.source != Source::Pasted)
+                {
                     match contents.definitions.iter().find(|own| own.name.symbol == definition.name.symbol) {
                         Some(own) if own.origin == definition.origin => {}
                         Some(own) => {
@@ -133,14 +141,18 @@ pub(crate) fn read(
             }
         }
     }
+    if contents.rules.is_empty() && contents.definitions.is_empty() {
+        let warning = SyntaxError::new("this file holds no rule", Span { start: base, end: base });
+        contents.warnings.push(warning.with_help("write one as   name: left side → right side"));
+    }
     Ok(contents)
 }
 
-/// The modifier names on a rule's left side.
-fn goal_names(entry: &Entry) -> Vec<Name> {
+/// The names on a rule's left side.
+fn left_names(entry: &Entry) -> Vec<Name> {
     let left = find_arrow(&entry.tokens).filter(|_| entry.label.is_some()).map_or(0, |arrow| arrow.start);
     let names = entry.tokens[..left].iter().filter_map(|token| match token.kind {
-        TokenKind::Name(name) if name.role() == Role::Mod1 => Some(name),
+        TokenKind::Name(name) => Some(name),
         _ => None,
     });
     names.collect()
@@ -155,38 +167,6 @@ fn parse(tokens: &[Token], after: Span, surroundings: Surroundings) -> Result<Ex
     parse_expression(surroundings.text_at(span), span.start)
 }
 
-fn read_definition(name: Name, tokens: &[Token], surroundings: Surroundings) -> Result<Definition> {
-    if surroundings.definitions.iter().any(|earlier| earlier.name.symbol == name.symbol) {
-        return Err(SyntaxError::new(format!("duplicate definition of {}", name.spelling), name.span));
-    }
-    parse(tokens, name.span, surroundings)?;
-    let mut mentions = Vec::new();
-    for (index, token) in tokens.iter().enumerate().skip(2) {
-        match (token.kind, &tokens[index + 1..]) {
-            (TokenKind::Name(name), _) => mentions.push(name.symbol),
-            (TokenKind::System(name), rest) => {
-                let (path, span) = match rest {
-                    [dot, Token { kind: TokenKind::Name(field), .. }, ..] if dot.is('.') => {
-                        (format!("{}.{}", name.symbol, field.symbol), token.span.join(field.span))
-                    }
-                    _ => (name.symbol.to_string(), token.span),
-                };
-                if !(surroundings.is_pure)(&path) {
-                    return Err(impure(surroundings.text_at(span), span));
-                }
-            }
-            _ => {}
-        }
-    }
-    let (index, is_function) = (surroundings.definitions.len() as u32, name.role() != Role::Subject);
-    Ok(Definition {
-        origin: DefinitionId { file: surroundings.file, index, is_function },
-        name,
-        span: span_of(&tokens[2..]),
-        mentions,
-    })
-}
-
 /// A rule's text, cut at its arrow and its clauses.
 struct Pieces<'a> {
     left: &'a [Token],
@@ -199,12 +179,12 @@ struct Pieces<'a> {
     clauses: Vec<&'a [Token]>,
 }
 
+/// Also gives the definition that stands for a function pasted on the left side.
 fn read_rule(
     (name, name_span): (&str, Span),
     tokens: &[Token],
-    tier: Tier,
     surroundings: Surroundings,
-) -> Result<Rule> {
+) -> Result<(Rule, Option<Definition>)> {
     let span = if tokens.is_empty() { name_span } else { span_of(tokens) };
     let Some(arrow) = find_arrow(tokens) else {
         let error = SyntaxError::new(format!("the rule {name} has no arrow"), span);
@@ -220,12 +200,15 @@ fn read_rule(
     let right = clauses.remove(0);
     let pieces =
         Pieces { left, name: name_span, either_valence, arrow: span_of(&tokens[arrow]), right, clauses };
+    let (forms, pasted) = form::read_forms(&pieces, surroundings)?;
     let mut rule = Rule {
         name: name.to_owned(),
-        tier,
+        tier: surroundings.tier,
+        file: surroundings.file,
         name_span,
+        left_span: span_of(left),
         span,
-        forms: form::read_forms(&pieces, surroundings)?,
+        forms,
         replaces: None,
         overrides: false,
         method: Method::Formula,
@@ -245,7 +228,7 @@ fn read_rule(
             _ => {}
         }
     }
-    Ok(rule)
+    Ok((rule, pasted))
 }
 
 fn method(clause: &[Token]) -> Result<Method> {

@@ -50,6 +50,9 @@ pub(super) enum Preliminary {
 
 impl<D: Dialect> Translator<D> {
     pub(crate) fn block(&mut self, block: Rc<Block>, scope: ScopeId) -> Translation<Meaning> {
+        if let Some(known) = self.dialect.known_block(&mut self.terms, &block) {
+            return Ok(known);
+        }
         let (span, kind, is_body) = (block.span, block.kind, self.dialect.is_body(&block));
         if block.bodies.iter().any(|body| body.direction != Direction::Forward) {
             return unsupported("holds a block with an undo header", span);

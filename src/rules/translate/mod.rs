@@ -61,12 +61,17 @@ pub(crate) trait Dialect {
     fn is_body(&self, _block: &Block) -> bool {
         false
     }
+
+    /// The meaning of a block that is not to be looked into.
+    fn known_block(&self, _terms: &mut Terms, _block: &Block) -> Option<Meaning> {
+        None
+    }
+
+    /// What to read in place of an operand of Undo.
+    fn undone(&self, _operand: &Expr) -> Option<Rc<Expr>> {
+        None
+    }
 }
-
-/// Ordinary BQN.
-pub(crate) struct Ordinary;
-
-impl Dialect for Ordinary {}
 
 pub(crate) struct Translator<D> {
     pub(crate) terms: Terms,
@@ -250,7 +255,14 @@ impl<D: Dialect> Translator<D> {
     ) -> Translation<Meaning> {
         let right = g.map(|g| self.meaning(g, scope)).transpose()?;
         let meaning = self.meaning(modifier, scope)?;
-        let left = self.meaning(f, scope)?;
+        let left =
+            match self.dialect.undone(f).filter(|_| matches!(modifier.kind, ExprKind::Mod1(Mod1::Undo))) {
+                Some(definition) => {
+                    let outermost = self.new_scope(None);
+                    self.meaning(&definition, outermost)?
+                }
+                None => self.meaning(f, scope)?,
+            };
         if let Meaning::Block(closure) = meaning {
             return self.give_operands(closure, left, right, modifier.span);
         }

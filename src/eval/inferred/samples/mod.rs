@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::inversion::source_of;
 use crate::array::{Array, Result, Value, display, with_ceiling};
 use crate::eval::Interpreter;
-use crate::eval::lower::lower;
 use crate::eval::lower::skeleton::Skeleton;
+use crate::eval::lower::{Naming, lower};
 use crate::limits::{SAMPLE_CALLS, SAMPLE_ELEMENTS, SAMPLING_CALLS, with_stack};
 use crate::rules::term::{Op, SlotKind};
 
@@ -103,7 +103,7 @@ impl Constants {
         let mut skeleton = Skeleton::default();
         std::iter::once(function).chain(left).for_each(|value| skeleton.add(value, interpreter));
         let mut constants = Constants::default();
-        for node in lower(&skeleton, interpreter).terms.nodes() {
+        for node in lower(&skeleton, Naming::Ignored, interpreter).terms.nodes() {
             match node.op {
                 Op::Slot(_, SlotKind::Function { pure: false, .. }) => return None,
                 Op::Slot(_, SlotKind::Function { .. }) => {}
