@@ -67,6 +67,13 @@ facts! {
     Exponentials(Function, Found, Found) Radicals(Function, Found, Found) Simpler(Function, Found)
     Unrolled(Function, Found) Threshold(Function, Found, Found, Found) Shifted(Function, Found, Found)
     Monotone(Function, Found, Found, Found) Stretches(Function, Found, Found, Found) Bounded(Function, Found, Found)
+    Sinusoid(Function, Found, Found) Circular(Function, Found, Found) Turns(Function, Found, Found, Found)
+    LineAndExponential(Function, Found, Found) Raised(Function, Found, Found) Logarithms(Function, Found, Found)
+
+    // Systems
+    Reduced(Function, Found) Eliminated(Function, Value, Found, Found, Found) Denominator(Function, Value, Found, Found)
+    Substituted(Function, Value, Found, Found, Found, Found) Polar(Function, Value, Found, Found, Found, Found)
+    Scaled(Function, Found, Found, Found, Found) Boxed(Function, Found, Found)
 }
 
 impl Fact {

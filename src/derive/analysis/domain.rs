@@ -89,6 +89,16 @@ impl Graph<'_> {
         (conditions, u)
     }
 
+    /// Another expression after the assertions of `u`.
+    pub(super) fn after_assertions(&mut self, u: Id, body: Id) -> Id {
+        let guards = std::iter::successors(Some(u), |&id| self.node(id).children.get(2).copied());
+        let guards: Vec<Id> = guards.take_while(|&id| *self.op(id) == Op::Guard).collect();
+        guards
+            .iter()
+            .rev()
+            .fold(body, |rest, &id| self.add(Op::Guard, &[self.child(id, 0), self.child(id, 1), rest]))
+    }
+
     /// The numbers that the conditions leave for the unknown, or more.
     pub(crate) fn asserted_domain(&mut self, conditions: &[Id]) -> Interval {
         let mut bounds: Vec<_> = conditions.iter().flat_map(|&id| self.bounds_from(id)).collect();

@@ -46,6 +46,11 @@ impl Interval {
         (self.low == self.high).then_some(self.low)
     }
 
+    /// Whether it is so narrow beside its place that it counts as a point.
+    pub(super) fn is_narrow(self) -> bool {
+        self.high - self.low <= 1e-9 * self.magnitude().high.clamp(1e-100, f64::MAX)
+    }
+
     pub(crate) fn holds(self, number: f64) -> bool {
         self.low <= number && number <= self.high
     }

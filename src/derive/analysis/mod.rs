@@ -9,6 +9,8 @@ mod codes;
 mod digits;
 mod domain;
 mod elements;
+mod elimination;
+mod factors;
 pub(crate) mod interval;
 mod joins;
 mod kinds;
@@ -16,6 +18,7 @@ mod laws;
 mod loops;
 mod monotone;
 mod motion;
+mod multinomial;
 mod parts;
 mod polynomial;
 mod rational;
@@ -26,6 +29,8 @@ mod stretches;
 mod substitution;
 mod systems;
 mod threshold;
+mod transcendental;
+mod waves;
 
 use egg::Id;
 use smallvec::{SmallVec, smallvec};
@@ -244,6 +249,19 @@ impl Search<'_, '_> {
             Fact::Shifted => return graph.shifted(u),
             Fact::Stretches => return graph.stretches(u),
             Fact::Bounded => return graph.bounded(u),
+            Fact::Sinusoid => return graph.sinusoid(u),
+            Fact::Circular => return graph.circular(u),
+            Fact::Turns => return graph.turns(u),
+            Fact::LineAndExponential => return graph.line_and_exponential(u),
+            Fact::Raised => return graph.raised(u),
+            Fact::Logarithms => return graph.logarithms(u),
+            Fact::Reduced => return graph.reduced(u),
+            Fact::Eliminated => return graph.eliminated(u, given[1]),
+            Fact::Denominator => return graph.shared_denominator(u, given[1]),
+            Fact::Substituted => return graph.substituted(u, given[1]),
+            Fact::Polar => return graph.polar(u, given[1]),
+            Fact::Scaled => return graph.scaled(u),
+            Fact::Boxed => return graph.boxed(u),
             Fact::Unrolled => return graph.unrolled(u),
             Fact::Reused => return graph.reused(u, given[1]),
             Fact::Threshold => return graph.threshold(u),

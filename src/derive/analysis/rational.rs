@@ -155,7 +155,14 @@ impl Graph<'_> {
 
     /// As `ratio`, with each coefficient a function of the unknown.
     pub(crate) fn ratio_in(&mut self, u: Id, variable: Id) -> Option<Findings> {
-        let ratio = self.rational(u, variable)?;
+        let mut ratio = self.rational(u, variable)?;
+        // The even powers of a square root are free of it.
+        if let Some((square, 0.5)) = self.root(variable) {
+            for side in [&mut ratio.above, &mut ratio.below].into_iter().filter(|side| side.len() > 2) {
+                let every_other = |start: usize| side[start..].iter().copied().step_by(2).collect::<Vec<_>>();
+                *side = [every_other(0), every_other(1)].map(|half| self.horner(&half, square)).to_vec();
+            }
+        }
         let lists = self.padded(ratio);
         Some(
             lists

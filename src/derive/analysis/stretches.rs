@@ -11,7 +11,7 @@ use smallvec::smallvec;
 
 use super::Findings;
 use super::domain::SEARCHED;
-use super::interval::Interval;
+use super::interval::{Interval, TINY};
 use super::monotone::{EFFORT, middle};
 use super::motion::{Curve, Gap, Motion};
 use crate::derive::graph::Graph;
@@ -23,11 +23,11 @@ const MOST_STRETCHES: usize = 40;
 /// Points at even distances across a domain that has two ends.
 const EVEN_POINTS: u16 = 128;
 
-/// An interval that is this narrow beside its place counts as a point.
-const NARROW: f64 = 1e-9;
-
 /// A result may lie this far outside the values at the ends, as it has come through other steps.
 const SLACK: f64 = 1e-13;
+
+/// A stretch that ends this far out has no end of its own.
+const FAR: f64 = 1e50;
 
 /// What is known at one point.
 #[derive(Clone, Copy)]
@@ -42,10 +42,6 @@ struct Sample {
 struct Stretch {
     ends: [Sample; 2],
     sign: f64,
-}
-
-fn is_narrow(part: Interval) -> bool {
-    part.high - part.low <= NARROW * part.magnitude().high.max(1e-100)
 }
 
 impl Sample {
@@ -82,7 +78,7 @@ impl Curve {
                 Ok(motion) if motion.direction().is_some() => {}
                 Err(Gap::Undefined) => {}
                 _ => {
-                    if let Some(middle) = middle(part).filter(|_| !is_narrow(part)) {
+                    if let Some(middle) = middle(part).filter(|_| !part.is_narrow()) {
                         cuts.push(middle);
                         pending.extend([Interval::new(part.low, middle), Interval::new(middle, part.high)]);
                     }
@@ -156,13 +152,24 @@ fn shortest(number: f64, limit: f64) -> f64 {
 
 impl Stretch {
     /// `⟨low, high, sign, least, most⟩`, of which the last two bound its values.
-    fn numbers(self) -> [f64; 5] {
+    fn numbers(self, lower: &[Stretch]) -> [f64; 5] {
         let [low, high] = self.ends;
         let [first, last] = self.ends.map(|end| end.value.unwrap_or(Interval::ALL));
         let values = first.hull(last);
+        // A value that this stretch only approaches, far out, is left to a lower one that has it.
+        let is_left = |end: f64| {
+            let is_far =
+                |sample: &Sample| sample.at.abs() > FAR && sample.value.is_some_and(|own| own.holds(end));
+            let has_it = |other: &Stretch| {
+                let [a, b] = other.ends.map(|own| own.value.unwrap_or(Interval::ALL));
+                a.hull(b).low < end - SLACK && end + SLACK < a.hull(b).high
+            };
+            self.ends.iter().any(is_far) && lower.iter().any(has_it)
+        };
         let spread = (values.high - values.low).min(1.0);
         let beyond = |end: f64, side: f64| match side * SLACK * end.abs().max(spread) {
             _ if end * side > SEARCHED.high.sqrt() => f64::INFINITY * side,
+            _ if is_left(end) => end - side * (SLACK * end.abs()).max(TINY),
             slack => shortest(end + slack, end + 10.0 * slack),
         };
         [low.at + 0.0, high.at + 0.0, self.sign, beyond(values.low, -1.0), beyond(values.high, 1.0)]
@@ -187,9 +194,9 @@ impl Graph<'_> {
             stretches.iter().any(|Stretch { ends, .. }| ends[0].at < part.high && part.low < ends[1].at)
         };
         let is_proved = self.number(f64::from(u8::from(!open.iter().any(overlaps))));
-        let rows: Vec<Id> = (stretches.iter().rev())
-            .map(|stretch| {
-                let numbers = stretch.numbers().map(|number| self.number(number));
+        let rows: Vec<Id> = (stretches.iter().enumerate().rev())
+            .map(|(index, stretch)| {
+                let numbers = stretch.numbers(&stretches[..index]).map(|number| self.number(number));
                 self.add(Op::List, &numbers)
             })
             .collect();

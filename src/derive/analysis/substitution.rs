@@ -7,6 +7,7 @@ use super::Findings;
 use super::polynomial::integer_divisor;
 use crate::derive::graph::Graph;
 use crate::derive::scalar::Scalar;
+use crate::rules::term::Op;
 use crate::syntax::glyph::Prim::*;
 
 /// The greatest whole power that a substitution may bring.
@@ -64,7 +65,7 @@ impl Graph<'_> {
     }
 
     /// A term as a number times the rest.
-    fn factored(&self, id: Id) -> (f64, Option<Id>) {
+    pub(super) fn factored(&self, id: Id) -> (f64, Option<Id>) {
         let times = |factor: f64, (number, rest): (f64, Option<Id>)| (factor * number, rest);
         match (self.literal(id), self.prim_call(id)) {
             (Some(number), _) => (number, None),
@@ -78,6 +79,7 @@ impl Graph<'_> {
 
     /// `G` and an exponential `H`, for an expression that is `G∘H`.
     pub(crate) fn exponentials(&mut self, u: Id) -> Option<Findings> {
+        let u = if self.summary(u).unknowns > 1 { self.with_exponentials(u) } else { u };
         let found: Vec<Exponential> =
             self.unknown_parts(u).into_iter().filter_map(|id| self.exponential(id)).collect();
         let first = found
@@ -118,7 +120,7 @@ impl Graph<'_> {
     }
 
     /// The base and the exponent of a root or a fractional power.
-    fn root(&self, id: Id) -> Option<(Id, f64)> {
+    pub(super) fn root(&self, id: Id) -> Option<(Id, f64)> {
         let call = self.scalar_call(id)?;
         match (call.function, call.w) {
             (Scalar::Prim(Root), None) => Some((call.x, 0.5)),
@@ -133,7 +135,8 @@ impl Graph<'_> {
     pub(crate) fn radicals(&mut self, u: Id) -> Option<Findings> {
         let roots: Vec<(Id, (Id, f64))> =
             self.unknown_parts(u).into_iter().filter_map(|id| Some((id, self.root(id)?))).collect();
-        let base = roots.first()?.1.0;
+        // Assertions are left to a method that takes the greatest unknown, and not the greatest root of it.
+        let base = roots.first().filter(|_| *self.op(u) != Op::Guard)?.1.0;
         let exponents: Vec<f64> = roots
             .iter()
             .map(|&(_, (other, exponent))| (other == base).then_some(exponent))

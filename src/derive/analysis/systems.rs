@@ -1,14 +1,165 @@
 //! Facts about lists of formulas in the items of the unknown.
 
+use std::f64::consts::SQRT_2;
+
 use egg::Id;
+use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
 use super::Findings;
+use super::domain::SEARCHED;
+use super::interval::{Interval, Ranges, TINY};
+use super::motion::Curve;
 use crate::derive::graph::Graph;
 use crate::rules::term::{Op, Side};
 use crate::syntax::glyph::Prim;
 
+/// The most unknowns for a numeric search.
+const MOST_SEARCHED: usize = 8;
+
+/// A list of scalar formulas in the items of the unknown.
+pub(super) struct System {
+    /// The list with its assertions in front.
+    pub(super) whole: Id,
+    pub(super) formulas: Vec<Id>,
+    pub(super) items: Vec<Id>,
+    pub(super) results: Vec<Id>,
+}
+
+/// Whether the columns are independent, whichever numbers within the bounds they hold.
+fn are_independent(mut columns: Vec<Vec<Interval>>) -> bool {
+    while let Some(column) = columns.pop() {
+        let sureness = |&row: &usize| column[row].magnitude().low / column[row].magnitude().high.max(TINY);
+        let Some(row) = (0..column.len())
+            .max_by(|a, b| sureness(a).total_cmp(&sureness(b)))
+            .filter(|row| sureness(row) > 0.5)
+        else {
+            return false;
+        };
+        for other in &mut columns {
+            let times = other[row].over(column[row]);
+            other.iter_mut().zip(&column).for_each(|(own, &pivot)| *own = own.minus(pivot.times(times)));
+            other[row] = Interval::point(0.0);
+        }
+    }
+    true
+}
+
 impl Graph<'_> {
+    /// `y` is the list of its results.
+    pub(super) fn system(&mut self, u: Id, y: Id) -> Option<System> {
+        let (body, unknown) = (self.assertions(u).1, self.unknown());
+        let count = self.unknown_parts(body).into_iter().find_map(|id| self.item_of_unknown(id))?.1 as usize;
+        let items = self.items_of(unknown, count);
+        let formulas = self.written_as_list(body, &items).filter(|formulas| formulas.len() >= count)?;
+        let list = self.add(Op::List, &formulas);
+        let parts = self.subterms(list, |id| self.has_unknown(id) && !items.contains(&id));
+        parts.iter().all(|&id| id == list || self.scalar_call(id).is_some()).then_some(())?;
+        let results = self.items_of(y, formulas.len());
+        Some(System { whole: u, formulas, items, results })
+    }
+
+    /// The items of a list, with any arithmetic on the whole of it done to each. The unknown's items are numbers.
+    fn written_as_list(&mut self, root: Id, items: &[Id]) -> Option<Vec<Id>> {
+        let mut lists: FxHashMap<Id, Vec<Id>> = [(self.unknown(), items.to_vec())].into_iter().collect();
+        for id in self.subterms(root, |id| !items.contains(&id)) {
+            let node = self.node(id).clone();
+            if node.op == Op::List {
+                lists.insert(id, node.children.to_vec());
+            } else if let Some(length) = node.children.iter().find_map(|child| lists.get(child).map(Vec::len))
+                && self.scalar_call(id).is_some()
+            {
+                node.children
+                    .iter()
+                    .flat_map(|child| lists.get(child))
+                    .all(|list| list.len() == length)
+                    .then_some(())?;
+                let each =
+                    |index| self.rebuild(id, |_, child| lists.get(&child).map_or(child, |list| list[index]));
+                let own = (0..length).map(each).collect();
+                lists.insert(id, own);
+            }
+        }
+        lists.remove(&root)
+    }
+
+    pub(super) fn one_or_list(&mut self, items: &[Id]) -> Id {
+        if let &[only] = items { only } else { self.add(Op::List, items) }
+    }
+
+    /// The system as a function again, with its formulas as they are now and the pairs replaced.
+    pub(super) fn restated(&mut self, system: &System, pairs: &[(Id, Id)]) -> Id {
+        let list = self.one_or_list(&system.formulas);
+        let whole = self.after_assertions(system.whole, list);
+        let whole = self.replace(whole, pairs);
+        self.body(whole)
+    }
+
+    /// Bounds on the derivative of a formula by one item, where all the items and parameters have these values.
+    fn partial(&mut self, formula: Id, item: Id, point: &[(Id, f64)]) -> Option<Interval> {
+        let mut pairs = vec![(item, self.unknown())];
+        pairs.extend(
+            point
+                .iter()
+                .filter(|pair| pair.0 != item)
+                .map(|&(id, value)| (id, self.number(value)))
+                .collect::<Vec<_>>(),
+        );
+        let (alone, at) = (self.replace(formula, &pairs), point.iter().find(|pair| pair.0 == item)?.1);
+        if !self.has_unknown(alone) || *self.op(alone) == Op::Unknown {
+            return Some(Interval::point(f64::from(u8::from(self.has_unknown(alone)))));
+        }
+        Some(Curve::of(self, alone)?.motion(Interval::point(at)).ok()?.slope)
+    }
+
+    /// For a system that is proved one-to-one near some point: the system without its assertions, and
+    /// the lists of the least and the greatest value of each item.
+    pub(crate) fn boxed(&mut self, u: Id) -> Option<Findings> {
+        let (unknown, (conditions, list)) = (self.unknown(), self.assertions(u));
+        let system =
+            self.system(u, unknown).filter(|system| (2..=MOST_SEARCHED).contains(&system.items.len()))?;
+        let mut ranges = Ranges::given(self, &conditions);
+        let bounds: Vec<Interval> = system.items.iter().map(|&item| ranges.of(self, item)).collect();
+        let arguments = self
+            .unknown_parts(list)
+            .into_iter()
+            .filter_map(|id| self.scalar_call(id))
+            .flat_map(|call| call.arguments());
+        let parameters: Vec<Id> =
+            arguments.filter(|&id| !self.has_unknown(id) && !self.summary(id).is_closed()).collect();
+        let is_regular = |trial: u32| {
+            // Multiples of an irrational number fall on no special point, and on a new one each time.
+            let shares = (1..).map(|index: u32| (f64::from(index * index + 7 * trial) * SQRT_2).fract());
+            let ranges =
+                system.items.iter().zip(&bounds).chain(parameters.iter().map(|id| (id, &Interval::ALL)));
+            let point: Vec<(Id, f64)> = (ranges.zip(shares))
+                .map(|((&id, range), share)| {
+                    let width = if (range.high - range.low).is_finite() {
+                        range.high - range.low
+                    } else {
+                        f64::from(1 + trial)
+                    };
+                    let low = if range.low.is_finite() { range.low } else { (range.high - width).min(0.0) };
+                    (id, low + share * width)
+                })
+                .collect();
+            let column = |&item: &Id| {
+                system.formulas.iter().map(|&formula| self.partial(formula, item, &point)).collect()
+            };
+            system.items.iter().map(column).collect::<Option<_>>().is_some_and(are_independent)
+        };
+        (0..8).any(is_regular).then_some(())?;
+        let mut sides = [Vec::new(), Vec::new()];
+        for (&item, range) in system.items.iter().zip(bounds) {
+            let ends = self.ends(&conditions, item, range).into_iter().zip([SEARCHED.low, SEARCHED.high]);
+            sides.iter_mut().zip(ends).for_each(|(side, (end, otherwise))| {
+                side.push(end.unwrap_or_else(|| self.number(otherwise)))
+            });
+        }
+        let sides = sides.map(|side| self.add(Op::List, &side));
+        Some(smallvec![self.body(list), self.add(Op::List, &sides)])
+    }
+
     fn item_of_unknown(&self, id: Id) -> Option<(u32, u32)> {
         let call = self.node(id).as_call().filter(|call| *self.op(call.x) == Op::Unknown)?;
         match *self.op(call.f) {

@@ -106,7 +106,7 @@ impl Graph<'_> {
     }
 
     /// The tests that put a term within bounds. A bound next to a shorter number is open at that one.
-    pub(super) fn within(&mut self, term: Id, range: Interval) -> Vec<Id> {
+    pub(crate) fn within(&mut self, term: Id, range: Interval) -> Vec<Id> {
         let ends = [
             (range.low, range.low.next_down(), GreaterEqual, Greater),
             (range.high, range.high.next_up(), LessEqual, Less),

@@ -30,8 +30,11 @@ impl Solver<'_, '_, '_> {
         let mut equations: Vec<(Id, Id)> = Vec::new();
         for node in self.open_nodes() {
             let class = classes.find(node);
-            let is_spent =
-                classes.members(class).iter().any(|id| self.once_open.contains(id) && !classes.is_open(*id));
+            // An idle clamp holds its own class, so it is known with it and has told nothing.
+            let is_idle =
+                |id: Id| classes.node(id).children.iter().any(|&child| classes.find(child) == class);
+            let is_closed = |&id: &Id| self.once_open.contains(&id) && !classes.is_open(id) && !is_idle(id);
+            let is_spent = classes.members(class).iter().any(is_closed);
             if is_spent || classes.of(class).is_constant || classes.node(node).op.is_function() {
                 continue;
             }
@@ -50,7 +53,7 @@ impl Solver<'_, '_, '_> {
             // What one step can undo needs no algebra, even if that step assumes a domain.
             let is_next =
                 |finding: &Finding| finding.used == [class] && finding.quality.method == Method::Formula;
-            if self.pending.iter().any(is_next) {
+            if self.pending.iter().any(is_next) && !self.has_asserted_angle(node) {
                 continue;
             }
             for (spelled, expression) in self.spellings(class, node) {
@@ -62,6 +65,14 @@ impl Solver<'_, '_, '_> {
             }
         }
         Some(())
+    }
+
+    /// Whether the node is a circular function, for which assertions may ask another branch than the principal one.
+    fn has_asserted_angle(&self, node: Id) -> bool {
+        let classes = &self.inner.classes;
+        let function = classes.node(node).as_call().map(|call| &classes.first(call.f).op);
+        !self.domain.guards.is_empty()
+            && matches!(function, Some(Op::System(path)) if matches!(&**path, "math.sin" | "math.cos" | "math.tan"))
     }
 
     /// The easiest form of an equation, the form in which it was written, and each that a rule's pattern fits.

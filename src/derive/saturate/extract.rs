@@ -73,6 +73,10 @@ impl Extraction {
         }
         cost[3] =
             cost[3].saturating_add(if self.aim == Aim::Short { self.printed(classes, node) } else { 1 });
+        // A size that the bounds have decided gives way to the negation, which sums can gather.
+        if self.aim == Aim::Easy && matches!(classes.prim_call(id), Some((Prim::Modulus, None, _))) {
+            cost[3] = cost[3].saturating_add(1);
+        }
         match self.aim {
             Aim::Written if is_open => {
                 cost[0] = cost[0].saturating_add(u64::from(!classes.origins.contains_key(&id)))

@@ -67,9 +67,10 @@ impl Graph<'_> {
 fn spread(Interval { low, high }: Interval) -> Vec<f64> {
     let steps = [1e-3, 0.1, 0.7, 3.0, 20.0, 1e3];
     match (low.is_finite(), high.is_finite()) {
-        (true, true) => {
-            [1e-3, 0.2, 0.47, 0.8, 0.999].iter().map(|share| low + (high - low) * share).collect()
-        }
+        (true, true) => [1e-5, 1e-3, 0.2, 0.47, 0.8, 0.999, 0.99999]
+            .iter()
+            .map(|share| low + (high - low) * share)
+            .collect(),
         (true, false) => steps.iter().map(|step| low + step * low.abs().max(1.0)).collect(),
         (false, true) => steps.iter().map(|step| high - step * high.abs().max(1.0)).collect(),
         (false, false) => steps.iter().flat_map(|&step| [step, -step]).collect(),
@@ -116,7 +117,9 @@ impl Solver<'_, '_, '_> {
             ));
             let back = graph.replace_argument(root, y, limit);
             let stays = graph.dyad(back, comparison, point);
-            if matches!(comparison, LessEqual | GreaterEqual) && !graph.is(stays, Property::One) {
+            if matches!(comparison, LessEqual | GreaterEqual)
+                && (at != 0.0 || !graph.is(stays, Property::One))
+            {
                 value = graph.clamped(value, comparison, point);
             }
         }
@@ -182,22 +185,5 @@ impl Graph<'_> {
         self.value(here)
             .zip(self.value(near))
             .is_some_and(|(here, near)| (here - near).abs() > 1e-13 * here.abs())
-    }
-
-    fn direction_within(&mut self, expression: Id, range: Interval) -> Option<f64> {
-        let (unknown, message) = (self.unknown(), self.text(""));
-        let tests = self.within(unknown, range);
-        let guarded =
-            tests.into_iter().fold(expression, |rest, test| self.add(Op::Guard, &[test, message, rest]));
-        if expression == unknown {
-            return Some(1.0);
-        }
-        let found = self.monotone(guarded)?;
-        let [low, high, sign] = [0, 1, 2].map(|index| self.literal(self.child(found[1], index)));
-        // A proof may stop short of overflow, but of nothing nearer.
-        let covers = |end: f64, proved: f64| {
-            (end - proved).abs() <= 1e-9 * end.abs().max(1.0) || (end.is_infinite() && proved.abs() >= 16.0)
-        };
-        (covers(range.low, low?) && covers(range.high, high?)).then_some(sign?)
     }
 }

@@ -127,6 +127,21 @@ impl Flattener<'_> {
         Ok(self.all(&tests))
     }
 
+    /// Whether numbers that have been mixed agree, each to within a share of the largest.
+    fn close(&mut self, w: Value, x: Value) -> Result<Part> {
+        if !have_one_shape(&w, &x) {
+            return Ok(self.graph.number(0.0));
+        }
+        let [floor, share] = [1e-3, 1e-9].map(|number| self.graph.number(number));
+        let sizes = self.scalar(Abs, std::slice::from_ref(&w))?.numbers()?;
+        let largest = sizes.into_iter().fold(floor, |largest, size| self.graph.apply(Max, &[largest, size]));
+        let tolerance = Value::Number(self.graph.apply(Multiply, &[share, largest]));
+        let differences = self.scalar(Subtract, &[w, x])?;
+        let misses = self.scalar(Abs, &[differences])?;
+        let tests = self.scalar(Less, &[misses, tolerance])?.numbers()?;
+        Ok(self.all(&tests))
+    }
+
     pub(super) fn primitive(&mut self, prim: Prim, w: Option<Value>, x: Value) -> Result<Value> {
         let length = x.items().ok().map(<[Value]>::len);
         Ok(match (prim, w) {
@@ -150,6 +165,12 @@ impl Flattener<'_> {
             (Prim::Shape, Some(w)) => {
                 let matches = self.agree(Equal, w, x)?;
                 Value::Number(self.graph.apply(Not, &[matches]))
+            }
+            (Prim::Pick, Some(Value::Number(test)))
+                if length == Some(2) && self.graph.is_test(test) && self.graph.value(test).is_none() =>
+            {
+                let both = x.items()?;
+                self.scalar(Choose, &[Value::Number(test), both[1].clone(), both[0].clone()])?
             }
             (Prim::Pick, w) => {
                 let (index, items) = (w.map_or(Ok(0), |w| self.integer(&w))?, elements(x));
@@ -211,6 +232,7 @@ impl Flattener<'_> {
 
     pub(super) fn builtin(&mut self, builtin: Builtin, w: Option<Value>, x: Value) -> Result<Value> {
         match (builtin, w) {
+            (Builtin::Close, Some(w)) => self.close(w, x).map(Value::Number),
             (Builtin::Near, Some(w)) => self.agree(Near, w, x).map(Value::Number),
             (Builtin::Keep, Some(w)) => {
                 let lowest = self.constant(f64::NEG_INFINITY);
