@@ -17,10 +17,16 @@
 //! # Ok::<(), obverse::Error>(())
 //! ```
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the command uses some parts")
+)]
 
 mod api;
 mod array;
+#[cfg(feature = "cli")]
 mod check;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod derive;
@@ -33,7 +39,7 @@ mod syntax;
 
 pub use api::{
     Condition, Engine, Equations, Error, ErrorKind, Explanation, Interrupter, Inverse, Language, Location,
-    Result, Rule, Solution, Step, Tier, Valence, Value, pretty,
+    Result, Rule, Solution, Step, Tier, Valence, Value, limit_threads, pretty,
 };
 pub use eval::inferred::refusal::Reason;
 pub use eval::inferred::samples::Witness;

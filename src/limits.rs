@@ -3,6 +3,9 @@
 /// The size of one source or rule file.
 pub(crate) const MAX_SOURCE_BYTES: usize = 16 << 20;
 
+/// The latest program text that is kept for the places of errors, though no block or rule holds it.
+pub(crate) const KEPT_SOURCE_BYTES: usize = 2 << 20;
+
 /// Brackets of any kind, one inside another.
 pub(crate) const MAX_NESTING: usize = 10_000;
 
@@ -21,8 +24,9 @@ pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
 /// The most elements in one array, and the greatest length of an axis. An index fits an `i32`.
 pub(crate) const ARRAY_ELEMENTS: usize = i32::MAX as usize;
 
-/// The most bytes of elements in one array.
-pub(crate) const ARRAY_BYTES: usize = 8 << 30;
+/// The most bytes of elements in one array: 8 GiB, or what the target can address.
+pub(crate) const ARRAY_BYTES: usize =
+    if usize::BITS > 32 { (8u64 << 30) as usize } else { isize::MAX as usize };
 
 /// The deepest nesting that arithmetic, ordering and other recursive primitives follow.
 pub(crate) const VALUE_DEPTH: usize = 100_000;

@@ -18,6 +18,7 @@ use crate::formula::looks_like_formula;
 use crate::limits::with_stack;
 use crate::syntax::error::SyntaxError;
 use crate::syntax::parse::parse_program;
+use crate::syntax::sources;
 use crate::syntax::token::{TokenKind, tokenise};
 
 /// Evaluates BQN and derives inverses from a set of rules.
@@ -95,14 +96,14 @@ impl Engine {
     fn load(&mut self, origins: &[Origin]) -> Result<()> {
         let has_built_in_rules = self.has_built_in_rules;
         let loaded = self.enter(|interpreter, _| {
-            let (mut rules, sources) = (no_rules(), &mut interpreter.sources);
+            let mut rules = no_rules();
             if has_built_in_rules {
-                rules.add_built_in(sources);
+                rules.add_built_in();
             }
             for origin in origins {
                 match origin {
-                    Origin::Path(path) => rules.add_path(path, sources)?,
-                    Origin::Text { name, text } => rules.add_text(name, text, sources)?,
+                    Origin::Path(path) => rules.add_path(path)?,
+                    Origin::Text { name, text } => rules.add_text(name, text)?,
                 }
             }
             State::set_rules(interpreter, rules)
@@ -113,7 +114,7 @@ impl Engine {
     /// Every loaded rule: the specification's, then the user's, then the extended ones.
     pub fn rules(&mut self) -> Vec<Rule> {
         let rules = State::rules(&mut self.interpreter);
-        rules.all().map(|rule| Rule::of(rule, &self.interpreter.sources)).collect()
+        rules.all().map(|rule| Rule::of(rule)).collect()
     }
 
     /// What is doubtful in the added rules, though they load. Each has a place and most have help.
@@ -126,8 +127,7 @@ impl Engine {
     /// ```
     pub fn rule_warnings(&mut self) -> Vec<Error> {
         let rules = State::rules(&mut self.interpreter);
-        let placed =
-            |warning: &SyntaxError| Error::of(&warning.clone().into(), &self.interpreter.sources).in_rules();
+        let placed = |warning: &SyntaxError| Error::of(&warning.clone().into()).in_rules();
         rules.warnings().map(placed).collect()
     }
 
@@ -259,7 +259,8 @@ impl Engine {
         work: impl FnOnce(&mut Interpreter, &array::Value) -> array::Result<T>,
     ) -> Result<T> {
         let derived = self.enter(|interpreter, scope| {
-            let program = parse_program(source, interpreter.sources.add("", source))?;
+            let loaded = sources::add("", source);
+            let program = parse_program(source, loaded.base)?;
             let whole = program.statements.last().map_or(program.span, |last| last.expr.span);
             let function = interpreter.run_program(&Script::inline(), &program, Some(&mut scope.clone()))?;
             as_function(&function)
@@ -331,7 +332,7 @@ impl Engine {
     ) -> Result<T> {
         self.interpreter.interrupt.store(false, Ordering::Relaxed);
         let outcome = with_stack(|| work(&mut self.interpreter, &mut self.scope));
-        outcome.map_err(|error| Error::of(&error, &self.interpreter.sources))
+        outcome.map_err(|error| Error::of(&error))
     }
 
     /// Sends printed text elsewhere, and gives the former destination.
@@ -358,6 +359,24 @@ impl fmt::Debug for Engine {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Engine").finish_non_exhaustive()
     }
+}
+
+/// Limits the threads that share a loop over a large array, for every engine in the process.
+///
+/// The count includes the caller's own thread, so with 1 the library starts none. Without a call it is
+/// the number of cores, and it is never more than 4. Results do not depend on it.
+///
+/// ```
+/// obverse::limit_threads(1);
+/// # let threads = || std::fs::read_dir("/proc/self/task").map(Iterator::count).ok();
+/// # let before = threads();
+/// let sum = obverse::Engine::new().evaluate("+´ 0.5×↕2e6")?;
+/// assert_eq!(sum.as_number(), Some(999_999_500_000.0));
+/// # assert_eq!(threads(), before);
+/// # Ok::<(), obverse::Error>(())
+/// ```
+pub fn limit_threads(count: usize) {
+    array::limit_threads(count);
 }
 
 /// Stops an [`Engine`]'s work from any thread.

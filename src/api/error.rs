@@ -9,7 +9,7 @@ use super::report::{self, Style};
 use crate::array;
 use crate::eval::inferred::refusal::{Reason, witness_of};
 use crate::eval::inferred::samples::Witness;
-use crate::syntax::sources::Sources;
+use crate::syntax::sources;
 use crate::syntax::span::Span;
 
 /// A result whose error is an [`Error`].
@@ -67,7 +67,7 @@ impl Error {
         Error(Box::new(Details { message, kind, reason: None, witness: None, location: None, help: None }))
     }
 
-    pub(crate) fn of(error: &array::Error, sources: &Sources) -> Error {
+    pub(crate) fn of(error: &array::Error) -> Error {
         let reason = Reason::of(error);
         let kind = match error.kind {
             array::ErrorKind::Ordinary if reason.is_some() => ErrorKind::Refusal,
@@ -78,7 +78,7 @@ impl Error {
             array::ErrorKind::Exit(status) => ErrorKind::Exit(status),
         };
         let (message, help) = (error.message.clone(), error.help.clone());
-        let (witness, location) = (witness_of(error).cloned(), Location::of(error.span, sources));
+        let (witness, location) = (witness_of(error).cloned(), Location::of(error.span));
         Error(Box::new(Details { message, kind, reason, witness, location, help }))
     }
 
@@ -178,18 +178,18 @@ pub struct Location {
 }
 
 impl Location {
-    pub(crate) fn of(span: Span, sources: &Sources) -> Option<Location> {
-        let (source, at) = (sources.source_of(span)?, sources.locate(span)?);
+    pub(crate) fn of(span: Span) -> Option<Location> {
+        let (source, at) = (sources::source_of(span)?, sources::locate(span)?);
         let start = source.text[..(span.start - source.base) as usize].chars().count();
-        let text = sources.text_at(span).unwrap_or_default();
+        let text = source.text_at(span).unwrap_or_default();
         Some(Location {
-            file: Some(at.name.to_owned()).filter(|name| !name.is_empty()),
+            file: Some(at.name.to_string()).filter(|name| !name.is_empty()),
             line: at.line,
             column: at.column,
             start,
             end: start + text.chars().count(),
             text: text.to_owned(),
-            line_text: at.line_text.to_owned(),
+            line_text: at.line_text,
             length: at.length,
         })
     }

@@ -10,7 +10,6 @@ use crate::array;
 use crate::eval::Interpreter;
 use crate::eval::inferred::inversion::{self, Inversion};
 use crate::rules::rule as inner;
-use crate::syntax::sources::Sources;
 
 /// The most rule applications that are described, and likewise the most conditions.
 const MOST_DESCRIBED: usize = 60;
@@ -66,13 +65,13 @@ impl Explanation {
         let is_law = |rule: &&Rc<inner::Rule>| rule.forms.iter().any(|form| form.head == inner::Head::Law);
         let beyond_spec = used().filter(|rule| rule.tier != inner::Tier::Spec && rule.replaces.is_none());
         let mut beyond_spec: Vec<String> = beyond_spec.map(|rule| rule.name.clone()).collect();
-        let steps = telling_steps(&described, &interpreter.sources);
+        let steps = telling_steps(&described);
         let is_shown = |name: &String| steps.iter().any(|step| step.rule.name() == name);
         if beyond_spec.iter().any(is_shown) {
             beyond_spec.retain(|name| is_shown(name) || described.iter().all(|step| step.rule.name != *name));
         }
         let (omitted_steps, laws) = (inversion.step_count() - described.len(), used().filter(is_law));
-        let laws = laws.map(|law| Rule::of(law, &interpreter.sources)).collect();
+        let laws = laws.map(|law| Rule::of(law)).collect();
         let assuming = distinct(used().filter_map(|rule| rule.assuming.clone()));
         let taking = distinct(used().filter_map(|rule| rule.taking.clone()));
         let inverse = Inverse::of(interpreter, function, inversion, valence)?;
@@ -231,7 +230,7 @@ fn is_bookkeeping(step: &inversion::WordedStep) -> bool {
     }
 }
 
-fn telling_steps(steps: &[inversion::WordedStep], sources: &Sources) -> Vec<Step> {
+fn telling_steps(steps: &[inversion::WordedStep]) -> Vec<Step> {
     let mut kept: Vec<usize> = (0..steps.len()).filter(|&index| !is_bookkeeping(&steps[index])).collect();
     if kept.is_empty() {
         kept.extend(steps.len().checked_sub(1));
@@ -253,7 +252,7 @@ fn telling_steps(steps: &[inversion::WordedStep], sources: &Sources) -> Vec<Step
                 (_, None) => {}
             }
         }
-        let (term, rule) = (step.goal.clone(), Rule::of(&step.rule, sources));
+        let (term, rule) = (step.goal.clone(), Rule::of(&step.rule));
         Step { term, result, rule, needs: distinct(needs.into_iter()) }
     };
     kept.iter().map(tell).collect()

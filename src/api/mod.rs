@@ -12,7 +12,7 @@ mod rule;
 mod solution;
 mod value;
 
-pub use engine::{Engine, Interrupter};
+pub use engine::{Engine, Interrupter, limit_threads};
 pub use error::{Error, ErrorKind, Location, Result};
 pub use explanation::{Condition, Explanation, Step};
 pub use inverse::{Inverse, Valence, pretty};

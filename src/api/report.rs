@@ -1,8 +1,8 @@
 //! Errors as the user sees them: the message, the line with its place underlined, and any help.
 
 use std::fmt::Write as _;
-use std::io::IsTerminal;
 
+use anstyle::{AnsiColor, Style as Colour};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Error, Location};
@@ -17,20 +17,23 @@ pub(crate) struct Style(bool);
 impl Style {
     pub(crate) const PLAIN: Style = Style(false);
 
-    pub(crate) const BOLD: &str = "1";
-    pub(crate) const RED: &str = "1;31";
-    pub(crate) const GREEN: &str = "1;32";
-    pub(crate) const YELLOW: &str = "1;33";
-    pub(crate) const CYAN: &str = "1;36";
-    pub(crate) const DIM: &str = "2";
+    pub(crate) const BOLD: Colour = Colour::new().bold();
+    pub(crate) const RED: Colour = AnsiColor::Red.on_default().bold();
+    pub(crate) const GREEN: Colour = AnsiColor::Green.on_default().bold();
+    pub(crate) const YELLOW: Colour = AnsiColor::Yellow.on_default().bold();
+    pub(crate) const CYAN: Colour = AnsiColor::Cyan.on_default().bold();
+    pub(crate) const DIM: Colour = Colour::new().dimmed();
 
-    pub(crate) fn of(stream: &impl IsTerminal) -> Style {
-        let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-        Style(stream.is_terminal() && !refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb"))
+    #[cfg(feature = "cli")]
+    pub(crate) fn of(stream: &impl std::io::IsTerminal) -> Style {
+        let is_able = || {
+            anstyle_query::windows::enable_ansi_colors().unwrap_or_else(anstyle_query::term_supports_color)
+        };
+        Style(stream.is_terminal() && !anstyle_query::no_color() && is_able())
     }
 
-    pub(crate) fn paint(self, colour: &str, text: &str) -> String {
-        if self.0 { format!("\x1b[{colour}m{text}\x1b[0m") } else { text.to_owned() }
+    pub(crate) fn paint(self, colour: Colour, text: &str) -> String {
+        if self.0 { format!("{colour}{text}{colour:#}") } else { text.to_owned() }
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::rules::rule as inner;
-use crate::syntax::sources::Sources;
+use crate::syntax::sources;
 
 /// Which group a rule belongs to. A derivation goes on to a later group only if it must.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -29,16 +29,18 @@ pub struct Rule {
 }
 
 impl Rule {
-    pub(crate) fn of(rule: &inner::Rule, sources: &Sources) -> Rule {
-        let (file, line) = sources.locate(rule.name_span).map_or(("", 0), |at| (at.name, at.line));
+    pub(crate) fn of(rule: &inner::Rule) -> Rule {
+        let (file, line) = sources::locate(rule.name_span)
+            .map_or_else(Default::default, |at| (at.name.to_string(), at.line));
         let tier = match rule.tier {
             inner::Tier::Spec => Tier::Spec,
             inner::Tier::User => Tier::User,
             inner::Tier::Extended => Tier::Extended,
         };
-        let lines = sources.text_at(rule.span).unwrap_or_default().split(['\n', '\r']);
+        let written = sources::text_at(rule.span).unwrap_or_default();
+        let lines = written.split(['\n', '\r']);
         let text = lines.map(str::trim).filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
-        Rule { name: rule.name.clone(), file: file.to_owned(), line, tier, text }
+        Rule { name: rule.name.clone(), file, line, tier, text }
     }
 
     /// The name before its colon.

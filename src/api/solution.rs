@@ -17,6 +17,7 @@ use crate::limits::FORMULA_SIZE;
 use crate::print::language::{self, Function, Notation, digits};
 use crate::rules::term::Terms;
 use crate::syntax::parse::parse_program;
+use crate::syntax::sources;
 
 /// Equations such as `f = 440 * 2^((n-69)/12)`, with what else is known, for [`Engine::solve`].
 #[derive(Clone, Debug)]
@@ -99,9 +100,9 @@ impl Engine {
     /// ```
     pub fn solve(&mut self, equations: &Equations) -> Result<Solution> {
         self.enter(|interpreter, _| {
-            let problem = Problem::read(&equations.0, &mut interpreter.sources)?;
+            let problem = Problem::read(&equations.0)?;
             let source = problem.function();
-            let base = interpreter.sources.add("", &source);
+            let base = sources::add("", &source).base;
             let function =
                 interpreter.run_program(&Script::inline(), &parse_program(&source, base)?, None)?;
             let (dyadic, options) = (!problem.parameters.is_empty(), interpreter.inferred.options().clone());

@@ -4,7 +4,6 @@ use std::fmt;
 
 use super::{Error, ErrorKind, Result};
 use crate::array::{self, Array, display, element_count};
-use crate::syntax::sources::Sources;
 
 /// Any BQN value. Cloning is cheap, `==` is BQN's Match, and `Display` is BQN's usual display.
 ///
@@ -30,7 +29,7 @@ impl Value {
     /// An array of any rank, from its elements in row-major order. It is an error if they do not
     /// fill the shape exactly.
     pub fn array(shape: &[usize], elements: impl IntoIterator<Item = impl Into<Value>>) -> Result<Value> {
-        let unplaced = |error| Error::of(&error, &Sources::default());
+        let unplaced = |error| Error::of(&error);
         let count = element_count(shape).map_err(unplaced)?;
         let elements: Vec<_> = elements.into_iter().take(count + 1).map(|element| element.into().0).collect();
         if elements.len() != count {

@@ -17,12 +17,15 @@ mod walk;
 mod word;
 
 pub(crate) use arithmetic::pervade::{logarithm, map_numbers, zip_numbers};
-pub(crate) use arithmetic::scalar::{dyad_number, is_scalar_dyad, is_scalar_monad};
+pub(crate) use arithmetic::scalar::{
+    dyad_number, is_comparison, is_scalar_dyad, is_scalar_monad, monad_number,
+};
 pub(crate) use arithmetic::short;
 pub(crate) use arithmetic::{fused, single};
 pub(crate) use compare::{compare, depth, hash, matches, same};
 pub(crate) use dispatch::{count_indices, dyad, dyad_on_numbers, monad, monad_on_number, untranspose};
 pub(crate) use error::{Error, ErrorKind, Result, bail};
+pub(crate) use kernel::crew::limit_threads;
 pub(crate) use memory::buffer::Buffer;
 pub(crate) use memory::ceiling::with_ceiling;
 pub(crate) use memory::counted::Counted;

@@ -5,7 +5,7 @@ use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::rc::Rc;
 
-use super::memory::counted::{Counted, Header, Owners};
+use super::memory::counted::{Counted, Owners, Shareable};
 use super::memory::release::release;
 use super::word::Word;
 use super::{Array, Result};
@@ -95,7 +95,7 @@ impl Counted<Derived> {
     }
 }
 
-impl Header for Derived {
+impl Shareable for Derived {
     #[inline(always)]
     fn holds_nothing(&self) -> bool {
         !self.parts.iter().any(Value::is_counted) && self.cache.get().is_none()
@@ -147,7 +147,7 @@ impl Opaque for Freed {
     }
 }
 
-impl Header for ObjectBox {}
+impl Shareable for ObjectBox {}
 
 impl Drop for ObjectBox {
     fn drop(&mut self) {

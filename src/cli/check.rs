@@ -1,8 +1,9 @@
 //! `obverse rules check`: its progress bar and its report.
 
-use std::io::{self, IsTerminal, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
+use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use super::output::{failure, print, print_json};
@@ -11,8 +12,6 @@ use crate::check::{Finding, Tally, Verdict, check};
 use crate::eval::inferred::State;
 use crate::rules::set::EXTENSION;
 use crate::syntax::decode::{files_at, read_file};
-
-const BAR_WIDTH: usize = 30;
 
 #[derive(Serialize)]
 struct Entry {
@@ -76,16 +75,14 @@ pub(super) fn run(engine: &mut Engine, paths: &[PathBuf], json: bool) -> Result<
 }
 
 fn entries(engine: &mut Engine, paths: &[PathBuf]) -> Result<Vec<Entry>> {
-    let has_bar = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    let draw = |text: &str| {
-        if has_bar {
-            // The report matters, and the bar does not.
-            let _ = io::stderr().write_all(format!("\r{text}").as_bytes());
-        }
-    };
+    let style = ProgressStyle::with_template("Checking [{bar:30}] {pos}/{len}");
+    let bar = ProgressBar::no_length()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("= "));
     let progress = |done: usize, total: usize| {
-        let bar = padded(&"=".repeat(BAR_WIDTH * done / total), BAR_WIDTH);
-        draw(&format!("Checking [{bar}] {done}/{total}"));
+        bar.update(|state| {
+            state.set_len(total as u64);
+            state.set_pos(done as u64);
+        });
     };
     // What an example prints is no part of the report.
     let output = engine.replace_output(Box::new(io::sink()));
@@ -96,12 +93,10 @@ fn entries(engine: &mut Engine, paths: &[PathBuf]) -> Result<Vec<Entry>> {
         let is_chosen = |file: u32| paths.is_empty() || chosen.contains(&(file as usize));
         let rules: Vec<_> = loaded.all().filter(|rule| is_chosen(rule.file)).cloned().collect();
         let findings = check(interpreter, &rules, progress)?.into_iter();
-        Ok(findings
-            .map(|finding| Entry { rule: Rule::of(&finding.rule, &interpreter.sources), finding })
-            .collect())
+        Ok(findings.map(|finding| Entry { rule: Rule::of(&finding.rule), finding }).collect())
     });
     engine.replace_output(output);
-    draw(&format!("{}\r", " ".repeat(2 * BAR_WIDTH)));
+    bar.finish_and_clear();
     entries
 }
 

@@ -12,7 +12,7 @@ use super::invert::{aside, prepare, reply};
 use super::output::{failure, print, print_json};
 use crate::api::{Engine, Error, Location, Result, Rule, Style, padded, visible};
 use crate::array::{self, Value};
-use crate::eval::inferred::why::Stage;
+use crate::eval::inferred::why::Progress;
 use crate::eval::inferred::{Query, State};
 use crate::rules::rule as inner;
 use crate::rules::set::built_in_files;
@@ -41,7 +41,7 @@ pub(super) fn list(engine: &mut Engine, json: bool) -> Result<()> {
 struct Answer {
     rule: Rule,
     served: bool,
-    stage: Stage,
+    stage: Progress,
     message: String,
     span: Option<Location>,
     outcome: String,
@@ -57,10 +57,10 @@ pub(super) fn why(engine: &mut Engine, name: &str, function: &str, question: &Qu
             let options = interpreter.inferred.options().clone();
             let account = query_for(f, &rule, question.dyadic).account_of(&rule, &options, interpreter)?;
             let told = array::Error::new(&account.message).at(account.span);
-            let report = Error::of(&told, &interpreter.sources);
+            let report = Error::of(&told);
             Ok(Answer {
-                rule: Rule::of(&rule, &interpreter.sources),
-                served: account.stage == Stage::Served,
+                rule: Rule::of(&rule),
+                served: account.stage == Progress::Served,
                 stage: account.stage,
                 message: account.message,
                 span: report.location().cloned(),

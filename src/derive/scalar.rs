@@ -5,6 +5,8 @@ use std::sync::Arc;
 use egg::Id;
 
 use super::graph::Graph;
+pub(crate) use crate::array::is_comparison;
+use crate::array::{dyad_number, is_scalar_dyad, is_scalar_monad, monad_number};
 use crate::rules::term::{Builtin, Call, Node, Op, SlotKind};
 use crate::syntax::glyph::Mod1;
 use crate::syntax::glyph::Prim::{self, *};
@@ -44,10 +46,6 @@ impl ScalarCall {
     }
 }
 
-pub(crate) fn is_comparison(prim: Prim) -> bool {
-    matches!(prim, Less | Greater | NotEqual | Equal | LessEqual | GreaterEqual)
-}
-
 pub(crate) fn opposite(comparison: Prim) -> Option<Prim> {
     let pairs = [(Less, GreaterEqual), (Greater, LessEqual), (Equal, NotEqual)];
     pairs
@@ -58,8 +56,7 @@ pub(crate) fn opposite(comparison: Prim) -> Option<Prim> {
 }
 
 pub(crate) fn is_scalar(prim: Prim, dyadic: bool) -> bool {
-    matches!(prim, Add | Subtract | Multiply | Divide | Power | Root | Floor | Ceiling | Modulus | Not)
-        || (dyadic && (matches!(prim, And | Or) || is_comparison(prim)))
+    if dyadic { is_scalar_dyad(prim) } else { is_scalar_monad(prim) }
 }
 
 /// Reads a scalar call from nodes that `node` looks up.
@@ -90,35 +87,16 @@ pub(crate) fn scalar_call_of<'a>(
 
 /// The primitives whose result IEEE arithmetic fixes.
 pub(crate) fn fold(prim: Prim, w: Option<f64>, x: f64) -> Option<f64> {
-    let truth = |holds: bool| f64::from(u8::from(holds));
-    Some(match (prim, w) {
-        (Add, None) => x,
-        (Subtract, None) => 0.0 - x,
-        (Multiply, None) => truth(x > 0.0) - truth(x < 0.0),
-        (Divide, None) => 1.0 / x,
-        (Root, None) => x.sqrt(),
-        (Modulus, None) => x.abs(),
-        (Floor, None) => x.floor(),
-        (Ceiling, None) => x.ceil(),
-        (Not, None) => 1.0 - x,
-        (Add, Some(w)) => w + x,
-        (Subtract, Some(w)) => w - x,
-        (Multiply | And, Some(w)) => w * x + 0.0,
-        (Divide, Some(w)) => w / x + 0.0,
+    let result = match (prim, w) {
         (Power, Some(w)) if w.fract() == 0.0 && (0.0..=53.0).contains(&x) && x.fract() == 0.0 => {
-            Some(w.powi(x as i32)).filter(|power| power.abs() <= 9e15)?
+            Some(dyad_number(Power, w, x)).filter(|power| power.abs() <= 9e15)?
         }
-        (Floor, Some(w)) => w.min(x),
-        (Ceiling, Some(w)) => w.max(x),
-        (Less, Some(w)) => truth(w < x),
-        (Greater, Some(w)) => truth(w > x),
-        (LessEqual, Some(w)) => truth(w <= x),
-        (GreaterEqual, Some(w)) => truth(w >= x),
-        (Equal, Some(w)) => truth(w == x),
-        (NotEqual, Some(w)) => truth(w != x),
-        _ => return None,
-    })
-    .filter(|result| !result.is_nan())
+        (Power, _) | (Root | Modulus | Not | Or, Some(_)) => return None,
+        (_, Some(w)) => dyad_number(prim, w, x),
+        (_, None) => monad_number(prim, x),
+    };
+    // BQN has one zero.
+    (!result.is_nan()).then_some(result + 0.0)
 }
 
 impl Graph<'_> {

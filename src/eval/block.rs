@@ -5,7 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::assign::Failure;
-use super::code::{BlockCode, Case, FEW_SLOTS, FIRST_INPUT, Form, Node, Routine, SECOND_INPUT, Statement};
+use super::code::{BlockCode, Case, FEW_SLOTS, FIRST_INPUT, Node, Routine, Routing, SECOND_INPUT, Statement};
 use super::run::Frame;
 use super::slots::Slots;
 use super::{Interpreter, Variable};
@@ -179,7 +179,7 @@ impl Interpreter {
         x: Value,
     ) -> Result<Value> {
         match closure.code.routine.form {
-            Form::Statements => self.call_statements(closure, w, x),
+            Routing::Statements => self.call_statements(closure, w, x),
             _ => self.run_closure(closure, itself, Direction::Forward, w, x),
         }
     }

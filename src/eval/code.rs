@@ -45,12 +45,12 @@ pub(super) struct Routine {
     pub(super) slot_count: usize,
     /// Whether the inputs are `𝕩` and `𝕨` rather than operands.
     pub(super) takes_arguments: bool,
-    pub(super) form: Form,
+    pub(super) form: Routing,
 }
 
 /// What a call of a block function can do without.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum Routing {
     /// One expression, with no variables but its inputs.
     Expression,
     /// One body that takes every call, with no header, predicate or shared variable, and few slots.
@@ -69,9 +69,9 @@ impl Routine {
             takes_every_call && !has_predicate && case.own_count == 0 && case.bindings.is_empty()
         };
         let form = match &cases[..] {
-            [case] if is_straight(case) && slot_count <= 2 && case.steps.is_empty() => Form::Expression,
-            [case] if is_straight(case) && slot_count <= FEW_SLOTS => Form::Statements,
-            _ => Form::General,
+            [case] if is_straight(case) && slot_count <= 2 && case.steps.is_empty() => Routing::Expression,
+            [case] if is_straight(case) && slot_count <= FEW_SLOTS => Routing::Statements,
+            _ => Routing::General,
         };
         Routine { cases, slot_count, takes_arguments, form }
     }
@@ -79,7 +79,7 @@ impl Routine {
     /// The one expression of a block that has nothing else.
     #[inline(always)]
     pub(super) fn lone_expression(&self) -> Option<&Node> {
-        self.cases.first().filter(|_| self.form == Form::Expression).map(|case| &case.result)
+        self.cases.first().filter(|_| self.form == Routing::Expression).map(|case| &case.result)
     }
 }
 

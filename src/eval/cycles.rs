@@ -16,13 +16,13 @@ use crate::array::{Kind, Value};
 const MIN_SUSPECTS: usize = 16;
 
 #[derive(Default)]
-pub(super) struct Collector {
+pub(super) struct CycleCollector {
     suspects: Vec<WeakVariable>,
     /// The number of suspects at which to search next. It grows with the cost of a search.
     next_search: usize,
 }
 
-impl Collector {
+impl CycleCollector {
     /// Takes over the shared variables of a call that has ended.
     #[inline]
     pub(super) fn abandon(&mut self, variables: impl Iterator<Item = Variable>) {
@@ -34,9 +34,9 @@ impl Collector {
     }
 
     fn search(&mut self) {
-        let mut graph = Graph::default();
+        let mut graph = References::default();
         for variable in self.suspects.drain(..).filter_map(|suspect| suspect.upgrade()) {
-            graph.insert(Item::Variable(variable));
+            graph.insert(Referent::Variable(variable));
         }
         let suspect_count = graph.nodes.len();
         graph.explore();
@@ -44,8 +44,10 @@ impl Collector {
         let mut lasting_work = 0;
         for (index, node) in graph.nodes.iter().enumerate() {
             match &node.item {
-                Item::Variable(variable) if !alive[index] => drop(variable.take()),
-                Item::Variable(variable) if index < suspect_count => self.suspects.push(variable.downgrade()),
+                Referent::Variable(variable) if !alive[index] => drop(variable.take()),
+                Referent::Variable(variable) if index < suspect_count => {
+                    self.suspects.push(variable.downgrade())
+                }
                 _ => {}
             }
             lasting_work += if alive[index] { node.work } else { 0 };
@@ -54,68 +56,70 @@ impl Collector {
     }
 }
 
-impl Drop for Collector {
+impl Drop for CycleCollector {
     fn drop(&mut self) {
         self.search();
     }
 }
 
-enum Item {
+enum Referent {
     Variable(Variable),
     Value(Value),
 }
 
-impl Item {
+impl Referent {
     /// The address and reference count of something that can hold references.
     fn allocation(&self) -> Option<(usize, usize)> {
         match self {
-            Item::Variable(variable) => Some((variable.address(), variable.reference_count())),
-            Item::Value(Value::Array(array)) if array.kind() == Kind::Boxed => {
+            Referent::Variable(variable) => Some((variable.address(), variable.reference_count())),
+            Referent::Value(Value::Array(array)) if array.kind() == Kind::Boxed => {
                 Some((array.address(), array.reference_count()))
             }
-            Item::Value(Value::Derived(derived)) => Some((derived.address(), derived.owners().count())),
-            Item::Value(Value::Object(object)) => Some((object.address(), object.owners().count())),
-            Item::Value(_) => None,
+            Referent::Value(Value::Derived(derived)) => Some((derived.address(), derived.owners().count())),
+            Referent::Value(Value::Object(object)) => Some((object.address(), object.owners().count())),
+            Referent::Value(_) => None,
         }
     }
 
-    fn contents(&self) -> SmallVec<[Item; 4]> {
-        let variables = |variables: &[Variable]| variables.iter().cloned().map(Item::Variable).collect();
+    fn contents(&self) -> SmallVec<[Referent; 4]> {
+        let variables = |variables: &[Variable]| variables.iter().cloned().map(Referent::Variable).collect();
         match self {
-            Item::Variable(variable) => variable.get().map(Item::Value).into_iter().collect(),
-            Item::Value(Value::Array(array)) => array.iter().map(Item::Value).collect(),
-            Item::Value(Value::Derived(derived)) => derived.parts.iter().cloned().map(Item::Value).collect(),
-            Item::Value(value) if let Some(closure) = value.downcast::<Closure>() => {
+            Referent::Variable(variable) => variable.get().map(Referent::Value).into_iter().collect(),
+            Referent::Value(Value::Array(array)) => array.iter().map(Referent::Value).collect(),
+            Referent::Value(Value::Derived(derived)) => {
+                derived.parts.iter().cloned().map(Referent::Value).collect()
+            }
+            Referent::Value(value) if let Some(closure) = value.downcast::<Closure>() => {
                 variables(closure.outer_variables())
             }
-            Item::Value(value)
+            Referent::Value(value)
                 if let Some(namespace) = value.downcast::<Namespace>()
                     && !namespace.is_fixed =>
             {
                 variables(&namespace.variables)
             }
-            Item::Value(_) => SmallVec::new(),
+            Referent::Value(_) => SmallVec::new(),
         }
     }
 }
 
 #[derive(Default)]
-struct Graph {
+struct References {
     nodes: Vec<GraphNode>,
     index_of: FxHashMap<usize, usize>,
 }
 
 struct GraphNode {
     /// The graph's own reference, of which it holds exactly one.
-    item: Item,
+    item: Referent,
     targets: SmallVec<[usize; 4]>,
     references_within: usize,
     /// How many values were looked at to find the targets.
     work: usize,
 }
 
-impl Graph {
-    fn insert(&mut self, item: Item) -> Option<usize> {
+impl References {
+    fn insert(&mut self, item: Referent) -> Option<usize> {
         let (address, _) = item.allocation()?;
         Some(*self.index_of.entry(address).or_insert_with(|| {
             self.nodes.push(GraphNode { item, targets: SmallVec::new(), references_within: 0, work: 0 });

@@ -28,7 +28,7 @@ use std::sync::atomic::AtomicBool;
 use crate::array::{Error, ErrorKind, Result, Value};
 use crate::syntax::error::SyntaxError;
 use crate::syntax::parse::parse_program;
-use crate::syntax::sources::Sources;
+use crate::syntax::sources;
 use crate::syntax::tree::Body;
 pub(crate) use block::Closure;
 pub(crate) use namespace::Namespace;
@@ -37,7 +37,6 @@ pub(crate) use variable::{Holder, Scope, Variable};
 
 /// The state of one BQN session.
 pub(crate) struct Interpreter {
-    pub(crate) sources: Sources,
     /// Where `•Out` and `•Show` write.
     pub(crate) output: Box<dyn Write>,
     /// Set from anywhere to stop the computation. Whoever set it clears it.
@@ -48,24 +47,23 @@ pub(crate) struct Interpreter {
     depth: u32,
     /// The error that the innermost `⎊` is handling.
     current_error: Option<Error>,
-    system: system::State,
+    system: system::SystemValues,
     /// Last, so that it is dropped after everything else that holds values.
-    cycles: cycles::Collector,
+    cycles: cycles::CycleCollector,
 }
 
 impl Interpreter {
     /// An interpreter that writes to standard output.
     pub(crate) fn new() -> Interpreter {
         Interpreter {
-            sources: Sources::default(),
             output: Box::new(std::io::stdout()),
             interrupt: Arc::default(),
             allowance: None,
             inferred: inferred::State::default(),
             depth: 0,
             current_error: None,
-            system: system::State::default(),
-            cycles: cycles::Collector::default(),
+            system: system::SystemValues::default(),
+            cycles: cycles::CycleCollector::default(),
         }
     }
 
@@ -81,8 +79,8 @@ impl Interpreter {
         text: &str,
         scope: Option<&mut Scope>,
     ) -> Result<Value> {
-        let base = self.sources.add(&script.label, text);
-        let program = parse_program(text, base)?;
+        let source = sources::add(&script.label, text);
+        let program = parse_program(text, source.base)?;
         self.run_program(script, &program, scope)
     }
 

@@ -32,15 +32,15 @@ pub(super) fn follow<S: Follower>(
     w: Option<S::Result>,
     x: S::Result,
 ) -> Option<S::Result> {
-    Walk { steps, parts_left: MOST_PARTS }.call(f, w, x)
+    Traversal { steps, parts_left: MOST_PARTS }.call(f, w, x)
 }
 
-struct Walk<'a, S> {
+struct Traversal<'a, S> {
     steps: &'a mut S,
     parts_left: u32,
 }
 
-impl<S: Follower> Walk<'_, S> {
+impl<S: Follower> Traversal<'_, S> {
     fn call(&mut self, f: &Value, w: Option<S::Result>, x: S::Result) -> Option<S::Result> {
         self.parts_left = self.parts_left.checked_sub(1)?;
         let derived = match f {

@@ -12,7 +12,7 @@ pub(crate) use super::token::number;
 use crate::array::{Error, Result};
 use crate::limits::FORMULA_SIZE;
 use crate::print::language::{self, Notation};
-use crate::syntax::sources::Sources;
+use crate::syntax::sources;
 use crate::syntax::span::Span;
 
 /// What the user has said.
@@ -42,13 +42,13 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    pub(crate) fn read(statement: &Statement, sources: &mut Sources) -> Result<Problem> {
+    pub(crate) fn read(statement: &Statement) -> Result<Problem> {
         let mut graph = Formulas::default();
-        let base = sources.add("", &statement.equations);
+        let base = sources::add("", &statement.equations).base;
         let (equations, mut places) = parse::equations(&mut graph, &statement.equations, base)?;
         let mut conditions = Vec::new();
         for text in &statement.conditions {
-            let (condition, more) = parse::condition(&mut graph, text, sources.add("", text))?;
+            let (condition, more) = parse::condition(&mut graph, text, sources::add("", text).base)?;
             conditions.extend(graph.conjuncts(condition.part));
             places.extend(more);
         }

@@ -13,7 +13,7 @@ use super::term::{DefinitionId, Op};
 use crate::limits::IMPORT_DEPTH;
 use crate::syntax::decode::{files_at, read_file};
 use crate::syntax::error::{Result, SyntaxError};
-use crate::syntax::sources::Sources;
+use crate::syntax::sources::{self, Source};
 use crate::syntax::span::Span;
 
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/rules");
@@ -58,14 +58,14 @@ impl RuleSet {
         RuleSet { files: Vec::new(), is_pure, ordered: Default::default() }
     }
 
-    pub(crate) fn add_built_in(&mut self, sources: &mut Sources) {
+    pub(crate) fn add_built_in(&mut self) {
         for (path, text) in built_in_files() {
             let name = format!("rules/{}", path.display()).replace('\\', "/");
-            let base = sources.add(&name, text);
-            let tier = if declared_tier(text) == Tier::Spec { Tier::Spec } else { Tier::Extended };
+            let Source { text, base, .. } = sources::add(&name, text);
+            let tier = if declared_tier(&text) == Tier::Spec { Tier::Spec } else { Tier::Extended };
             self.files.push(RuleFile {
                 name,
-                text: text.into(),
+                text,
                 base,
                 is_built_in: true,
                 is_imported: false,
@@ -77,27 +77,22 @@ impl RuleSet {
     }
 
     /// Adds a rule file, or every one in a folder and below it.
-    pub(crate) fn add_path(&mut self, path: &Path, sources: &mut Sources) -> Result<()> {
+    pub(crate) fn add_path(&mut self, path: &Path) -> Result<()> {
         let unplaced = |message: String| SyntaxError::new(message, Span::NONE);
         let paths = files_at(path, EXTENSION).map_err(unplaced)?;
         paths.iter().try_for_each(|path| {
-            self.add_text(&path.display().to_string(), &read_file(path).map_err(unplaced)?, sources)
+            self.add_text(&path.display().to_string(), &read_file(path).map_err(unplaced)?)
         })
     }
 
-    pub(crate) fn add_text(&mut self, name: &str, text: &str, sources: &mut Sources) -> Result<()> {
-        self.add_file(name, text, &mut Vec::new(), sources)
+    pub(crate) fn add_text(&mut self, name: &str, text: &str) -> Result<()> {
+        self.add_file(name, text, &mut Vec::new())
     }
 
     /// `importers` are the files that wait for this one, if it is imported.
-    fn add_file(
-        &mut self,
-        name: &str,
-        text: &str,
-        importers: &mut Vec<String>,
-        sources: &mut Sources,
-    ) -> Result<()> {
-        let (base, is_imported) = (sources.add(name, text), !importers.is_empty());
+    fn add_file(&mut self, name: &str, text: &str, importers: &mut Vec<String>) -> Result<()> {
+        let (source, is_imported) = (sources::add(name, text), !importers.is_empty());
+        let base = source.base;
         importers.push(beside("", name));
         let is_library = is_imported
             && Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bqn"));
@@ -108,7 +103,7 @@ impl RuleSet {
             }
             if self.imported(name, &relative).is_none() {
                 let text = read_file(Path::new(&path)).map_err(|message| SyntaxError::new(message, span))?;
-                self.add_file(&path, &text, importers, sources)?;
+                self.add_file(&path, &text, importers)?;
             }
         }
         importers.pop();
@@ -118,8 +113,8 @@ impl RuleSet {
         if is_imported {
             (contents.rules, contents.warnings, contents.tier) = (Vec::new(), Vec::new(), Tier::Spec);
         }
-        self.refuse_duplicates(&contents, sources)?;
-        let (name, text, tier) = (name.to_owned(), text.into(), contents.tier);
+        self.refuse_duplicates(&contents)?;
+        let (name, text, tier) = (name.to_owned(), source.text, contents.tier);
         let contents = contents.into();
         self.files.push(RuleFile { name, text, base, is_built_in: false, is_imported, tier, contents });
         self.ordered = Default::default();
@@ -142,14 +137,14 @@ impl RuleSet {
     }
 
     /// Users' names are apart from the built-in ones, so that a new release cannot clash with them.
-    fn refuse_duplicates(&self, new: &Contents, sources: &Sources) -> Result<()> {
+    fn refuse_duplicates(&self, new: &Contents) -> Result<()> {
         let rivals =
             (0..self.files.len()).filter(|&i| (self.files[i].tier == Tier::User) == (new.tier == Tier::User));
         let mut seen: FxHashMap<&str, Span> = FxHashMap::default();
         for rule in rivals.flat_map(|index| &self.contents(index).rules).chain(&new.rules) {
             if let Some(first) = seen.insert(&rule.name, rule.name_span) {
                 let place =
-                    sources.locate(first).map(|at| format!("{}:{}", at.name, at.line)).unwrap_or_default();
+                    sources::locate(first).map(|at| format!("{}:{}", at.name, at.line)).unwrap_or_default();
                 let error = SyntaxError::new(format!("duplicate rule name {}", rule.name), rule.name_span);
                 let advice = if new.tier == Tier::User {
                     ""
@@ -288,13 +283,13 @@ mod tests {
 
     #[test]
     fn every_built_in_file_reads() {
-        let (mut sources, mut rules) = (Sources::default(), RuleSet::empty(|_| true));
+        let mut rules = RuleSet::empty(|_| true);
         let mut built_in = RuleSet::empty(|_| true);
-        built_in.add_built_in(&mut sources);
+        built_in.add_built_in();
         let mut faults = Vec::new();
         for file in built_in.files() {
-            if let Err(error) = rules.add_text(&file.name, &file.text, &mut sources) {
-                faults.push(format!("{:?}: {}", sources.locate(error.span), error.message));
+            if let Err(error) = rules.add_text(&file.name, &file.text) {
+                faults.push(format!("{:?}: {}", sources::locate(error.span), error.message));
             }
         }
         assert!(faults.is_empty(), "{}", faults.join("\n"));

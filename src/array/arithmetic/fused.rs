@@ -14,19 +14,19 @@ use crate::syntax::glyph::Prim;
 
 /// A value in a program that is being built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Node(usize);
+pub(crate) struct Wire(usize);
 
 #[derive(Clone, Copy)]
 enum Operation {
     Input(usize),
     Constant(f64),
-    Unary(Unary, Node),
-    Binary(Binary, Node, Node),
-    Require(Node),
+    Unary(Unary, Wire),
+    Binary(Binary, Wire, Wire),
+    Require(Wire),
 }
 
 impl Operation {
-    fn operands(self) -> impl Iterator<Item = Node> {
+    fn operands(self) -> impl Iterator<Item = Wire> {
         let operands = match self {
             Operation::Input(_) | Operation::Constant(_) => [None, None],
             Operation::Unary(_, x) | Operation::Require(x) => [Some(x), None],
@@ -46,46 +46,46 @@ impl Builder {
         Builder::default()
     }
 
-    fn push(&mut self, operation: Operation) -> Node {
+    fn push(&mut self, operation: Operation) -> Wire {
         self.operations.push(operation);
-        Node(self.operations.len() - 1)
+        Wire(self.operations.len() - 1)
     }
 
     /// The value at this index of the slice given to [`Program::run`].
-    pub(crate) fn input(&mut self, index: usize) -> Node {
+    pub(crate) fn input(&mut self, index: usize) -> Wire {
         self.push(Operation::Input(index))
     }
 
-    pub(crate) fn constant(&mut self, number: f64) -> Node {
+    pub(crate) fn constant(&mut self, number: f64) -> Wire {
         self.push(Operation::Constant(number))
     }
 
     /// `None` if the primitive is not scalar with one argument.
-    pub(crate) fn monad(&mut self, prim: Prim, x: Node) -> Option<Node> {
+    pub(crate) fn monad(&mut self, prim: Prim, x: Wire) -> Option<Wire> {
         is_scalar_monad(prim).then(|| self.unary(Unary::Prim(prim), x))
     }
 
     /// `None` if the primitive is not scalar with two arguments.
-    pub(crate) fn dyad(&mut self, prim: Prim, w: Node, x: Node) -> Option<Node> {
+    pub(crate) fn dyad(&mut self, prim: Prim, w: Wire, x: Wire) -> Option<Wire> {
         is_scalar_dyad(prim).then(|| self.binary(Binary::Prim(prim), w, x))
     }
 
     /// The natural logarithm.
-    pub(crate) fn log(&mut self, x: Node) -> Node {
+    pub(crate) fn log(&mut self, x: Wire) -> Wire {
         self.unary(Unary::Log, x)
     }
 
-    pub(crate) fn map(&mut self, function: fn(f64) -> f64, x: Node) -> Node {
+    pub(crate) fn map(&mut self, function: fn(f64) -> f64, x: Wire) -> Wire {
         self.unary(Unary::Map(function), x)
     }
 
     /// `value` where `condition` is 1, and `¯∞` elsewhere.
-    pub(crate) fn keep(&mut self, condition: Node, value: Node) -> Node {
+    pub(crate) fn keep(&mut self, condition: Wire, value: Wire) -> Wire {
         self.binary(Binary::Keep, condition, value)
     }
 
     /// Makes the program give `None` unless `condition` is 1 everywhere.
-    pub(crate) fn require(&mut self, condition: Node) {
+    pub(crate) fn require(&mut self, condition: Wire) {
         self.push(Operation::Require(condition));
     }
 
@@ -93,9 +93,9 @@ impl Builder {
     pub(crate) fn splice(
         &mut self,
         program: &Program,
-        input: impl Fn(&mut Builder, usize) -> Option<Node>,
-    ) -> Option<Node> {
-        let (mut slots, mut result) = (vec![Node(0); program.slots], None);
+        input: impl Fn(&mut Builder, usize) -> Option<Wire>,
+    ) -> Option<Wire> {
+        let (mut slots, mut result) = (vec![Wire(0); program.slots], None);
         for (slot, leaf) in slots.iter_mut().zip(&program.leaves) {
             *slot = match *leaf {
                 Leaf::Input { input: index, .. } => input(self, index)?,
@@ -116,21 +116,21 @@ impl Builder {
         result
     }
 
-    fn unary(&mut self, op: Unary, x: Node) -> Node {
+    fn unary(&mut self, op: Unary, x: Wire) -> Wire {
         match self.operations[x.0] {
             Operation::Constant(x) => self.constant(op.number(x)),
             _ => self.push(Operation::Unary(op, x)),
         }
     }
 
-    fn binary(&mut self, op: Binary, w: Node, x: Node) -> Node {
+    fn binary(&mut self, op: Binary, w: Wire, x: Wire) -> Wire {
         match (self.operations[w.0], self.operations[x.0]) {
             (Operation::Constant(w), Operation::Constant(x)) => self.constant(op.number(w, x)),
             _ => self.push(Operation::Binary(op, w, x)),
         }
     }
 
-    pub(crate) fn finish(mut self, mut result: Node) -> Program {
+    pub(crate) fn finish(mut self, mut result: Wire) -> Program {
         let computed_last =
             result.0 + 1 == self.operations.len() && self.operations[result.0].operands().count() > 0;
         if !computed_last {
@@ -143,7 +143,7 @@ impl Builder {
         });
         let live_operations = || operations.iter().copied().enumerate().filter(|&(index, _)| live[index]);
 
-        let mut program = Program::default();
+        let (mut leaves, mut steps) = (Vec::new(), Vec::new());
         let mut slot_of = vec![0; operations.len()];
         let mut known_leaves = FxHashMap::default();
         let mut last_use = vec![0; operations.len()];
@@ -155,36 +155,36 @@ impl Builder {
                 _ => continue,
             };
             slot_of[index] = *known_leaves.entry(key).or_insert_with(|| {
-                program.leaves.push(leaf);
-                program.leaves.len() - 1
+                leaves.push(leaf);
+                leaves.len() - 1
             });
-            if let Leaf::Input { shapes_result: flag, .. } = &mut program.leaves[slot_of[index]] {
+            if let Leaf::Input { shapes_result: flag, .. } = &mut leaves[slot_of[index]] {
                 *flag |= shapes_result[index];
             }
         }
 
-        program.slots = program.leaves.len();
+        let mut slots = leaves.len();
         let mut free_slots = Vec::new();
         for (index, operation) in live_operations() {
             if matches!(operation, Operation::Unary(..) | Operation::Binary(..)) {
-                slot_of[index] = free_slots.pop().unwrap_or(program.slots);
-                program.slots = program.slots.max(slot_of[index] + 1);
+                slot_of[index] = free_slots.pop().unwrap_or(slots);
+                slots = slots.max(slot_of[index] + 1);
             }
             let to = slot_of[index];
-            program.steps.push(match operation {
+            steps.push(match operation {
                 Operation::Input(_) | Operation::Constant(_) => continue,
                 Operation::Unary(op, x) => Operator::Unary { op, x: slot_of[x.0], to },
                 Operation::Binary(op, w, x) => Operator::Binary { op, w: slot_of[w.0], x: slot_of[x.0], to },
                 Operation::Require(condition) => Operator::Require { condition: slot_of[condition.0] },
             });
-            for Node(operand) in operation.operands() {
-                if last_use[operand] == index && slot_of[operand] >= program.leaves.len() {
+            for Wire(operand) in operation.operands() {
+                if last_use[operand] == index && slot_of[operand] >= leaves.len() {
                     last_use[operand] = 0;
                     free_slots.push(slot_of[operand]);
                 }
             }
         }
-        program
+        Program::new(leaves, steps, slots)
     }
 }
 

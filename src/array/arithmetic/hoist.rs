@@ -1,15 +1,12 @@
 //! Taking the steps on constants out of scalar code, so that they run once.
 
-use super::source::Source;
-use super::stream::{Code, Operator};
+use super::feed::Feed;
+use super::stream::{Operator, Pass};
 
-impl Code<'_> {
+impl Pass<'_> {
     /// Steps, sources and the number of slots, where each step on constants alone has become a
     /// source. `None` if there is no such step before the last.
-    pub(super) fn hoisted<'s>(
-        self,
-        sources: &[Source<'s>],
-    ) -> Option<(Vec<Operator>, Vec<Source<'s>>, usize)> {
+    pub(super) fn hoisted<'s>(self, sources: &[Feed<'s>]) -> Option<(Vec<Operator>, Vec<Feed<'s>>, usize)> {
         // Until the new sources are counted, they are numbered after the temporaries.
         let (&last, earlier) = self.steps.split_last().filter(|(_, earlier)| !earlier.is_empty())?;
         let (mut steps, mut all) = (Vec::new(), sources.to_vec());
@@ -21,7 +18,7 @@ impl Code<'_> {
                 .get(slot)
                 .or_else(|| all.get(slot.checked_sub(temporaries).filter(|_| slot >= self.slots)?))
             {
-                Some(&Source::Constant(number)) => Some(number),
+                Some(&Feed::Constant(number)) => Some(number),
                 _ => None,
             };
             let (to, number) = match step {
@@ -36,7 +33,7 @@ impl Code<'_> {
             };
             names[to] = number.map_or(to, |_| all.len() + temporaries);
             match number {
-                Some(number) => all.push(Source::Constant(number)),
+                Some(number) => all.push(Feed::Constant(number)),
                 None => steps.push(step),
             }
         }

@@ -3,9 +3,10 @@
 
 use smallvec::SmallVec;
 
+use super::feed::Feed;
 use super::lanes::Flat;
-use super::source::Source;
-use super::stream::Code;
+use super::single::{Input, OnNumbers};
+use super::stream::Pass;
 use crate::array::booleans::{Mask, TruthTable};
 use crate::array::kernel::lookup::by_bits;
 use crate::array::kernel::simd::simd;
@@ -13,32 +14,34 @@ use crate::array::kernel::splice::{append_copies, cycle_bits};
 use crate::array::memory::storage::product;
 use crate::array::{Array, Buffer};
 
-pub(super) fn run(code: Code, sources: &[Source], shape: &[usize]) -> Option<Array> {
-    let may_be_bits = |source: &Source| {
+pub(super) fn run(code: Pass, sources: &[Feed], shape: &[usize]) -> Option<Array> {
+    let may_be_bits = |source: &Feed| {
         matches!(
             source,
-            Source::Constant(_)
-                | Source::Bits(_)
-                | Source::Stretched(Flat::I8(_), 64..)
-                | Source::Cycled(Flat::I8(_), _)
+            Feed::Constant(_)
+                | Feed::Bits(_)
+                | Feed::Stretched(Flat::I8(_), 64..)
+                | Feed::Cycled(Flat::I8(_), _)
         )
     };
     sources.iter().all(may_be_bits).then_some(())?;
     let mut inputs: SmallVec<[(usize, Mask); 2]> = SmallVec::new();
-    let mut slots: SmallVec<[f64; 16]> = SmallVec::from_elem(0.0, code.slots);
     for (slot, source) in sources.iter().enumerate() {
         match *source {
-            Source::Constant(number) => slots[slot] = number,
+            Feed::Constant(_) => {}
             _ if inputs.len() == 2 => return None,
             source => inputs.push((slot, as_bits(source, product(shape))?)),
         }
     }
     let (&(left, ref w), &(right, ref x)) = (inputs.first()?, inputs.last()?);
     let (w, x) = (&w[..], &x[..]);
-    let mut result = |w: f64, x: f64| {
-        (slots[left], slots[right]) = (w, x);
-        code.compute(&mut slots)
+    let input = |(slot, source): (usize, &Feed)| match *source {
+        Feed::Constant(number) => Input::Constant(number),
+        _ if slot == right => Input::Right,
+        _ => Input::Left,
     };
+    let on_numbers = OnNumbers::of(code, sources.iter().enumerate().map(input));
+    let result = |w: f64, x: f64| on_numbers.run(w, x, |_| None);
     if left == right {
         return by_bits(shape, x, &Array::numbers(&[result(0.0, 0.0)?, result(1.0, 1.0)?]));
     }
@@ -49,11 +52,11 @@ pub(super) fn run(code: Code, sources: &[Source], shape: &[usize]) -> Option<Arr
     Array::from_bits(shape, fill).ok()
 }
 
-fn as_bits(source: Source<'_>, len: usize) -> Option<Mask<'_>> {
+fn as_bits(source: Feed<'_>, len: usize) -> Option<Mask<'_>> {
     let (booleans, times) = match source {
-        Source::Bits(words) => return Some(Mask::Stored(words)),
-        Source::Stretched(Flat::I8(booleans), times) => (booleans, Some(times)),
-        Source::Cycled(Flat::I8(booleans), _) => (booleans, None),
+        Feed::Bits(words) => return Some(Mask::Stored(words)),
+        Feed::Stretched(Flat::I8(booleans), times) => (booleans, Some(times)),
+        Feed::Cycled(Flat::I8(booleans), _) => (booleans, None),
         _ => return None,
     };
     let (own, mut words) = (Mask::of_numbers(booleans)?, Buffer::scratch(len.div_ceil(64)).ok()?);

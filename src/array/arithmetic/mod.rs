@@ -1,6 +1,7 @@
 //! Scalar functions: on atoms, on flat chunks, fused into programs, and pervading nested arrays.
 
 pub(crate) mod elementary;
+pub(crate) mod feed;
 pub(crate) mod fused;
 mod hoist;
 pub(crate) mod lanes;
@@ -11,6 +12,5 @@ mod relation;
 pub(crate) mod scalar;
 pub(crate) mod short;
 pub(crate) mod single;
-pub(crate) mod source;
 pub(crate) mod stream;
 mod text;

@@ -1,10 +1,10 @@
 //! Scalar functions on any arguments: leading-axis agreement, nesting, characters and fills.
 
+use super::feed::Feed;
 use super::fused::Builder;
 use super::lanes::Flat;
 use super::scalar::{Binary, Unary, is_comparison};
 use super::short;
-use super::source::Source;
 use super::stream;
 use crate::array::fill::zeroed;
 use crate::array::memory::data::Element;
@@ -78,7 +78,7 @@ fn pervade_one(op: Unary, x: &Value, walk: &mut Walk<Identity, Value>) -> Result
         return Ok(x.clone());
     }
     walk.visit(x.is_worth_remembering().then(|| x.identity()), |walk| {
-        if let Some(source) = Source::each(array.data()).filter(|_| array.kind().is_number()) {
+        if let Some(source) = Feed::each(array.data()).filter(|_| array.kind().is_number()) {
             return Ok(stream::unary(op, source, array.shape())?.into());
         }
         let mut results = Buffer::with_capacity(array.len())?;
@@ -102,7 +102,7 @@ fn pervade_two(op: Binary, w: &Value, x: &Value, walk: &mut Walk<[Identity; 2], 
         let shape = agree(op, w.shape(), x.shape())?;
         let len = crate::array::memory::storage::product(shape);
         if len > TINY
-            && let (Some(left), Some(right)) = (Operand::of(w, len), Operand::of(x, len))
+            && let (Some(left), Some(right)) = (FlatArgument::of(w, len), FlatArgument::of(x, len))
             && let Some(result) = flat_binary(op, left, right, shape)?
         {
             return Ok(result.into());
@@ -150,34 +150,39 @@ fn agree<'a>(op: Binary, w: &'a [usize], x: &'a [usize]) -> Result<&'a [usize]> 
 
 /// A flat argument, and whether its numbers are code points.
 #[derive(Clone, Copy)]
-pub(crate) struct Operand<'a> {
-    pub(crate) source: Source<'a>,
+pub(crate) struct FlatArgument<'a> {
+    pub(crate) source: Feed<'a>,
     pub(crate) is_char: bool,
 }
 
-impl<'a> Operand<'a> {
+impl<'a> FlatArgument<'a> {
     /// A flat value, stretched to `len` elements.
-    pub(crate) fn of(value: &'a Value, len: usize) -> Option<Operand<'a>> {
+    pub(crate) fn of(value: &'a Value, len: usize) -> Option<FlatArgument<'a>> {
         let (source, kind) = match value {
             Value::Array(array) => {
                 (array.kind() != Kind::Boxed).then_some(())?;
                 let source = match array.len() {
-                    own if own == len => Source::each(array.data())?,
+                    own if own == len => Feed::each(array.data())?,
                     0 => return None,
-                    1 => Source::Constant(array.get(0).to_f64()),
-                    own => Source::Stretched(Flat::of(array.data())?, len / own),
+                    1 => Feed::Constant(array.get(0).to_f64()),
+                    own => Feed::Stretched(Flat::of(array.data())?, len / own),
                 };
                 (source, array.kind())
             }
-            Value::Number(_) | Value::Char(_) => (Source::Constant(value.to_f64()), Kind::of(value)),
+            Value::Number(_) | Value::Char(_) => (Feed::Constant(value.to_f64()), Kind::of(value)),
             _ => return None,
         };
-        Some(Operand { source, is_char: kind.is_char() })
+        Some(FlatArgument { source, is_char: kind.is_char() })
     }
 }
 
 /// `None` where characters make the result an error or a special case.
-pub(crate) fn flat_binary(op: Binary, w: Operand, x: Operand, shape: &[usize]) -> Result<Option<Array>> {
+pub(crate) fn flat_binary(
+    op: Binary,
+    w: FlatArgument,
+    x: FlatArgument,
+    shape: &[usize],
+) -> Result<Option<Array>> {
     let gives_chars = match (op, w.is_char, x.is_char) {
         (_, false, false) | (Binary::Prim(Prim::Subtract | Prim::Not), true, true) => false,
         (Binary::Prim(prim), true, true) if is_comparison(prim) => false,

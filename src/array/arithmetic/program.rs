@@ -2,10 +2,11 @@
 
 use smallvec::SmallVec;
 
+use super::feed::Feed;
 use super::lanes::Flat;
 use super::short::{self, SHORT};
-use super::source::Source;
-use super::stream::{Code, Operator};
+use super::single::{Input, OnNumbers};
+use super::stream::{Operator, Pass};
 use crate::array::kernel::strided::{View, copy};
 use crate::array::memory::data::{Element, append, with_buffer};
 use crate::array::memory::storage::{product, same_shape};
@@ -30,14 +31,30 @@ pub(super) enum Leaf {
     Constant(f64),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Program {
     pub(super) leaves: Vec<Leaf>,
     pub(super) steps: Vec<Operator>,
     pub(super) slots: usize,
+    on_numbers: OnNumbers,
 }
 
 impl Program {
+    pub(super) fn new(leaves: Vec<Leaf>, steps: Vec<Operator>, slots: usize) -> Program {
+        let mut program = Program { leaves, steps, slots, on_numbers: OnNumbers::default() };
+        program.on_numbers = program.on_numbers(|index| Some(Input::Other(index))).unwrap_or_default();
+        program
+    }
+
+    /// The program for single numbers, unless `input` does not know where one of them comes from.
+    pub(crate) fn on_numbers(&self, input: impl Fn(usize) -> Option<Input>) -> Option<OnNumbers> {
+        let inputs = self.leaves.iter().map(|leaf| match *leaf {
+            Leaf::Constant(number) => Some(Input::Constant(number)),
+            Leaf::Input { input: index, .. } => input(index),
+        });
+        Some(OnNumbers::of(self.pass(), inputs.collect::<Option<Vec<_>>>()?))
+    }
+
     /// The result for inputs that are numbers or arrays of them. Flat arrays may agree along their
     /// leading axes, and nested ones must have one shape. `None` for other inputs, or if a
     /// requirement fails.
@@ -48,26 +65,11 @@ impl Program {
     /// The result for numbers, which `input` gives by index.
     #[inline]
     pub(crate) fn run_numbers(&self, input: impl Fn(usize) -> Option<f64>) -> Option<f64> {
-        if self.slots <= 8 { self.run_in(&mut [0.0; 8], input) } else { self.run_many_slots(&input) }
+        self.on_numbers.run(0.0, 0.0, input)
     }
 
-    fn run_many_slots(&self, input: &dyn Fn(usize) -> Option<f64>) -> Option<f64> {
-        self.run_in(&mut SmallVec::<[f64; 32]>::from_elem(0.0, self.slots), input)
-    }
-
-    #[inline(always)]
-    fn run_in(&self, slots: &mut [f64], input: impl Fn(usize) -> Option<f64>) -> Option<f64> {
-        for (slot, leaf) in slots.iter_mut().zip(&self.leaves) {
-            *slot = match *leaf {
-                Leaf::Input { input: index, .. } => input(index)?,
-                Leaf::Constant(number) => number,
-            };
-        }
-        self.compute(slots)
-    }
-
-    fn compute(&self, slots: &mut [f64]) -> Option<f64> {
-        Code { steps: &self.steps, slots: self.slots }.compute(slots)
+    fn pass(&self) -> Pass<'_> {
+        Pass { steps: &self.steps, slots: self.slots }
     }
 
     /// The inputs that are read, each with whether it shapes the result.
@@ -198,17 +200,17 @@ impl Program {
         }
         let source = |input: usize| {
             let Value::Array(array) = &inputs[input] else {
-                return inputs[input].as_number().map(Source::Constant);
+                return inputs[input].as_number().map(Feed::Constant);
             };
             array.kind().is_number().then_some(())?;
             let flat = || Flat::of(array.data());
             match framed(input) {
-                true if same_shape(array.shape(), shape) => Source::each(array.data()),
+                true if same_shape(array.shape(), shape) => Feed::each(array.data()),
                 true if len > 0 && shape.starts_with(array.shape()) => {
-                    Some(Source::Stretched(flat()?, len / array.len()))
+                    Some(Feed::Stretched(flat()?, len / array.len()))
                 }
                 false if len > 0 && array.shape() == &shape[frame..] => {
-                    Some(Source::Cycled(flat()?, array.len()))
+                    Some(Feed::Cycled(flat()?, array.len()))
                 }
                 _ => None,
             }
@@ -245,9 +247,9 @@ impl Program {
             return short::finish(x.shape(), numbers);
         }
         let source = |input: usize| match input {
-            _ if input == later => Some(Source::Each(flat)),
-            _ if input == earlier => Some(Source::Late(flat, cell)),
-            _ => inputs[input].as_number().map(Source::Constant),
+            _ if input == later => Some(Feed::Each(flat)),
+            _ if input == earlier => Some(Feed::Late(flat, cell)),
+            _ => inputs[input].as_number().map(Feed::Constant),
         };
         // Computing the first cells too and then overwriting them keeps this to one pass.
         let mut result = self.run_flat(x.shape(), &source)?;
@@ -271,14 +273,14 @@ impl Program {
             steps.push(last.renamed(read, |_| next));
             carried = next;
         }
-        Some((Program { leaves: self.leaves.clone(), steps, slots: self.slots + 2 }, times))
+        Some((Program::new(self.leaves.clone(), steps, self.slots + 2), times))
     }
 
-    fn run_flat<'a>(&self, shape: &[usize], source: &dyn Fn(usize) -> Option<Source<'a>>) -> Option<Array> {
-        let mut sources: SmallVec<[Source; 8]> = SmallVec::new();
+    fn run_flat<'a>(&self, shape: &[usize], source: &dyn Fn(usize) -> Option<Feed<'a>>) -> Option<Array> {
+        let mut sources: SmallVec<[Feed; 8]> = SmallVec::new();
         for leaf in &self.leaves {
             sources.push(match *leaf {
-                Leaf::Constant(number) => Source::Constant(number),
+                Leaf::Constant(number) => Feed::Constant(number),
                 Leaf::Input { input, .. } => source(input)?,
             });
         }
@@ -286,6 +288,6 @@ impl Program {
         if shape.contains(&0) && self.steps.iter().any(|step| matches!(step, Operator::Require { .. })) {
             return None;
         }
-        Code { steps: &self.steps, slots: self.slots }.run(&sources, shape).ok()?
+        self.pass().run(&sources, shape).ok()?
     }
 }

@@ -1,8 +1,8 @@
 //! Comparisons and parity, which give packed booleans.
 
+use super::feed::Feed;
 use super::lanes::{Flat, with_flat};
 use super::scalar::{Binary, is_comparison};
-use super::source::Source;
 use crate::array::Array;
 use crate::array::kernel::bits::{pack_blocks, pack_where};
 use crate::array::kernel::parallel::all_parts;
@@ -63,22 +63,22 @@ fn mirrored(prim: Prim) -> Prim {
 
 /// Tests a long array against an atom, or bytes of text against each other, without widening either.
 #[inline]
-pub(super) fn in_own_type(op: Binary, w: Source, x: Source, shape: &[usize]) -> Option<Array> {
+pub(super) fn in_own_type(op: Binary, w: Feed, x: Feed, shape: &[usize]) -> Option<Array> {
     let Binary::Prim(prim) = op else { return None };
     ((is_comparison(prim) || prim == Prim::Modulus) && product(shape) >= PACKED_FROM).then_some(())?;
     match (w, x) {
-        (Source::Constant(2.0), Source::Each(flat)) if prim == Prim::Modulus => match flat {
+        (Feed::Constant(2.0), Feed::Each(flat)) if prim == Prim::Modulus => match flat {
             Flat::I8(x) => parities(x, shape),
             Flat::I16(x) => parities(x, shape),
             Flat::I32(x) => parities(x, shape),
             _ => None,
         },
         _ if prim == Prim::Modulus => None,
-        (Source::Each(flat), Source::Constant(x)) => with_flat!(flat, w => with_atom(prim, w, x, shape)),
-        (Source::Constant(w), Source::Each(flat)) => {
+        (Feed::Each(flat), Feed::Constant(x)) => with_flat!(flat, w => with_atom(prim, w, x, shape)),
+        (Feed::Constant(w), Feed::Each(flat)) => {
             with_flat!(flat, x => with_atom(mirrored(prim), x, w, shape))
         }
-        (Source::Each(Flat::C8(w)), Source::Each(Flat::C8(x))) => {
+        (Feed::Each(Flat::C8(w)), Feed::Each(Flat::C8(x))) => {
             Array::from_bits(shape, |words| compare(prim, w, x, words)).ok()
         }
         _ => None,
@@ -101,9 +101,9 @@ fn parities<T: Element + Plain>(x: &[T], shape: &[usize]) -> Option<Array> {
 }
 
 /// Writes a bit for each of some elements.
-type Test<'a, T> = &'a (dyn Fn(&[T], &mut [u64]) + Sync);
+type BitWriter<'a, T> = &'a (dyn Fn(&[T], &mut [u64]) + Sync);
 
-fn in_parts<T: Plain>(elements: &[T], shape: &[usize], test: Test<T>) -> Option<Array> {
+fn in_parts<T: Plain>(elements: &[T], shape: &[usize], test: BitWriter<T>) -> Option<Array> {
     let fill = |words: &mut [u64]| {
         all_parts(words, 64, size_of_val(elements), &|start, part| {
             test(&elements[64 * start..elements.len().min(64 * (start + part.len()))], part);

@@ -1,35 +1,39 @@
-//! A scalar program on single numbers, in a form that costs few instructions a step.
+//! The one way in which scalar steps run on single numbers: in few instructions a step.
 
-use super::program::{Leaf, Program};
 use super::scalar::{Binary, Unary, dyad_number};
-use super::stream::Operator;
-use crate::array::Value;
+use super::stream::{Operator, Pass};
 use crate::syntax::glyph::Prim;
 
-/// A power of two, so that a masked index needs no check.
-const REGISTERS: usize = 16;
+/// Registers that are kept on the stack. A power of two, so that a masked index needs no check.
+const FEW_REGISTERS: usize = 16;
 
-/// Where an input of a program comes from.
+/// Where a number that the steps read comes from.
 #[derive(Clone, Copy)]
 pub(crate) enum Input {
     Right,
     Left,
-    /// An index into the values given to [`Single::run`].
+    /// An index for the function that [`OnNumbers::run`] is given.
     Other(usize),
     Constant(f64),
 }
 
-pub(crate) struct Single(Box<[Instruction]>);
-
-struct Instruction {
-    operation: Operation,
-    w: u8,
-    x: u8,
-    to: u8,
+#[derive(Clone, Debug, Default)]
+pub(crate) struct OnNumbers {
+    orders: Box<[Order]>,
+    registers: usize,
 }
 
+#[derive(Clone, Debug)]
+struct Order {
+    opcode: Opcode,
+    w: u32,
+    x: u32,
+    to: u32,
+}
+
+#[derive(Clone, Debug)]
 #[repr(u8)]
-enum Operation {
+enum Opcode {
     Add,
     Subtract,
     Multiply,
@@ -41,71 +45,86 @@ enum Operation {
     Binary(Binary),
 }
 
-impl Single {
-    /// `None` for a program with many values at once, or an input that `input` does not know.
-    pub(crate) fn of(program: &Program, input: impl Fn(usize) -> Option<Input>) -> Option<Single> {
+impl OnNumbers {
+    /// `inputs` fill the first slots of the pass.
+    pub(super) fn of(pass: Pass, inputs: impl IntoIterator<Item = Input>) -> OnNumbers {
         // The arguments have the first two registers.
-        let mut registers: Vec<u8> = (2..REGISTERS as u8).take(program.slots).collect();
-        (registers.len() == program.slots).then_some(())?;
-        let mut instructions = Vec::new();
-        for (register, leaf) in registers.iter_mut().zip(&program.leaves) {
-            let source = match *leaf {
-                Leaf::Constant(number) => Input::Constant(number),
-                Leaf::Input { input: index, .. } => input(index)?,
-            };
-            let load = |operation| Instruction { operation, w: 0, x: 0, to: *register };
-            match source {
+        let mut registers: Vec<u32> = (2..).take(pass.slots).collect();
+        let mut orders = Vec::new();
+        for (register, input) in registers.iter_mut().zip(inputs) {
+            let load = |opcode| Order { opcode, w: 0, x: 0, to: *register };
+            match input {
                 Input::Right => *register = 0,
                 Input::Left => *register = 1,
-                Input::Other(index) => instructions.push(load(Operation::Other(index))),
-                Input::Constant(number) => instructions.push(load(Operation::Constant(number))),
+                Input::Other(index) => orders.push(load(Opcode::Other(index))),
+                Input::Constant(number) => orders.push(load(Opcode::Constant(number))),
             }
         }
-        instructions.extend(program.steps.iter().map(|step| {
-            let (operation, [w, x, to]) = match *step {
-                Operator::Require { condition } => (Operation::Require, [condition; 3]),
-                Operator::Unary { op, x, to } => (Operation::Unary(op), [x, x, to]),
-                Operator::Binary { op, w, x, to } => (Operation::binary(op), [w, x, to]),
+        orders.extend(pass.steps.iter().map(|step| {
+            let (opcode, [w, x, to]) = match *step {
+                Operator::Require { condition } => (Opcode::Require, [condition; 3]),
+                Operator::Unary { op, x, to } => (Opcode::Unary(op), [x, x, to]),
+                Operator::Binary { op, w, x, to } => (Opcode::binary(op), [w, x, to]),
             };
-            Instruction { operation, w: registers[w], x: registers[x], to: registers[to] }
+            Order { opcode, w: registers[w], x: registers[x], to: registers[to] }
         }));
-        Some(Single(instructions.into()))
+        OnNumbers { orders: orders.into(), registers: pass.slots + 2 }
     }
 
-    /// `None` if a requirement fails, or another input that is read is no number.
+    /// `None` if a requirement fails, or `other` has no number for an index.
     #[inline(never)]
-    pub(crate) fn run(&self, others: &[Value], w: f64, x: f64) -> Option<f64> {
-        let (mut registers, mut result) = ([0.0; REGISTERS], 0.0);
+    pub(crate) fn run(&self, w: f64, x: f64, other: impl Fn(usize) -> Option<f64>) -> Option<f64> {
+        if self.registers > FEW_REGISTERS {
+            return self.run_with_many(w, x, &other);
+        }
+        self.run_in(&mut [0.0; FEW_REGISTERS], w, x, other)
+    }
+
+    #[inline(never)]
+    fn run_with_many(&self, w: f64, x: f64, other: &dyn Fn(usize) -> Option<f64>) -> Option<f64> {
+        let count = self.registers.next_power_of_two();
+        self.run_in(&mut smallvec::SmallVec::<[f64; 64]>::from_elem(0.0, count), w, x, other)
+    }
+
+    /// The number of `registers` is a power of two.
+    #[inline(always)]
+    fn run_in(
+        &self,
+        registers: &mut [f64],
+        w: f64,
+        x: f64,
+        other: impl Fn(usize) -> Option<f64>,
+    ) -> Option<f64> {
+        let (mask, mut result) = (registers.len() - 1, 0.0);
         (registers[0], registers[1]) = (x, w);
-        for instruction in &self.0 {
-            let read = |register: u8| registers[usize::from(register) % REGISTERS];
-            let (w, x) = (read(instruction.w), read(instruction.x));
-            result = match instruction.operation {
-                Operation::Add => dyad_number(Prim::Add, w, x),
-                Operation::Subtract => dyad_number(Prim::Subtract, w, x),
-                Operation::Multiply => dyad_number(Prim::Multiply, w, x),
-                Operation::Divide => dyad_number(Prim::Divide, w, x),
-                Operation::Constant(number) => number,
-                Operation::Other(index) => others.get(index)?.as_number()?,
-                Operation::Require if x == 1.0 => continue,
-                Operation::Require => return None,
-                Operation::Unary(ref op) => op.number_by_call(x),
-                Operation::Binary(ref op) => op.number_by_call(w, x),
+        for order in &self.orders {
+            let (w, x) = (registers[order.w as usize & mask], registers[order.x as usize & mask]);
+            result = match order.opcode {
+                Opcode::Add => dyad_number(Prim::Add, w, x),
+                Opcode::Subtract => dyad_number(Prim::Subtract, w, x),
+                Opcode::Multiply => dyad_number(Prim::Multiply, w, x),
+                Opcode::Divide => dyad_number(Prim::Divide, w, x),
+                Opcode::Constant(number) => number,
+                Opcode::Other(index) => other(index)?,
+                Opcode::Require if x == 1.0 => continue,
+                Opcode::Require => return None,
+                Opcode::Unary(ref op) => op.number_by_call(x),
+                Opcode::Binary(ref op) => op.number_by_call(w, x),
             };
-            registers[usize::from(instruction.to) % REGISTERS] = result;
+            registers[order.to as usize & mask] = result;
         }
         Some(result)
     }
 }
 
-impl Operation {
-    fn binary(op: Binary) -> Operation {
+impl Opcode {
+    fn binary(op: Binary) -> Opcode {
         match op {
-            Binary::Prim(Prim::Add) => Operation::Add,
-            Binary::Prim(Prim::Subtract) => Operation::Subtract,
-            Binary::Prim(Prim::Multiply) => Operation::Multiply,
-            Binary::Prim(Prim::Divide) => Operation::Divide,
-            op => Operation::Binary(op),
+            Binary::Prim(Prim::Add) => Opcode::Add,
+            Binary::Prim(Prim::Subtract) => Opcode::Subtract,
+            Binary::Prim(Prim::Multiply) => Opcode::Multiply,
+            Binary::Prim(Prim::Divide) => Opcode::Divide,
+            op => Opcode::Binary(op),
         }
     }
 }

@@ -2,13 +2,13 @@
 
 use smallvec::SmallVec;
 
+use super::feed::Feed;
 use super::lanes::{Flat, Lane, compare, narrowed, store, with_lane};
 use super::scalar::{Binary, Unary, is_comparison};
-use super::source::Source;
 use super::{logic, relation, text};
 use crate::array::kernel::bits::pack;
 use crate::array::kernel::parallel::all_parts;
-use crate::array::kernel::run::{UNCACHED_BYTES, Uncached};
+use crate::array::kernel::run::{UNCACHED_BYTES, uncached};
 use crate::array::kernel::simd::simd;
 use crate::array::memory::buffer::{PACKED_FROM, Plain};
 use crate::array::memory::data::Element;
@@ -30,7 +30,7 @@ pub(super) enum Operator {
 
 /// Steps of which the last computes the result. No step writes to a slot that it reads.
 #[derive(Clone, Copy)]
-pub(super) struct Code<'a> {
+pub(super) struct Pass<'a> {
     pub(super) steps: &'a [Operator],
     /// How many slots there are, with the sources.
     pub(super) slots: usize,
@@ -71,16 +71,16 @@ impl Operator {
 }
 
 /// Writes one chunk of the result, after the steps have run on it.
-type Finish<'a, T, U> = &'a (dyn Fn(&Slots<T>, &mut [U]) -> bool + Sync);
+type Finish<'a, T, U> = &'a (dyn Fn(&Chunk<T>, &mut [U]) -> bool + Sync);
 
-impl Code<'_> {
+impl Pass<'_> {
     /// The result for sources that cover `shape`, or `None` if a requirement fails.
-    pub(super) fn run(self, sources: &[Source], shape: &[usize]) -> Result<Option<Array>> {
+    pub(super) fn run(self, sources: &[Feed], shape: &[usize]) -> Result<Option<Array>> {
         let len = element_count(shape)?;
         if len > SAMPLE
             && let Some((steps, sources, slots)) = self.hoisted(sources)
         {
-            return Code { steps: &steps, slots }.run(&sources, shape);
+            return Pass { steps: &steps, slots }.run(&sources, shape);
         }
         if len >= PACKED_FROM
             && let Some(result) = logic::run(self, sources, shape)
@@ -113,9 +113,9 @@ impl Code<'_> {
     }
 
     /// The lanes to try, narrowest first.
-    fn lanes(self, sources: &[Source]) -> impl Iterator<Item = Kind> + use<> {
+    fn lanes(self, sources: &[Feed]) -> impl Iterator<Item = Kind> + use<> {
         let narrowest = match self.steps.iter().all(Operator::keeps_integers) {
-            true => sources.iter().map(Source::lane).max().unwrap_or(Kind::I8),
+            true => sources.iter().map(Feed::lane).max().unwrap_or(Kind::I8),
             false => Kind::F64,
         };
         [Kind::I8, Kind::I16, Kind::I32, Kind::F64].into_iter().filter(move |&lane| lane >= narrowest)
@@ -131,11 +131,11 @@ impl Code<'_> {
     }
 
     /// Computes in one `lane`, and stores as that or a narrower `kind`; comparisons give bytes anyway.
-    fn run_as(self, lane: Kind, kind: Kind, sources: &[Source], len: usize) -> Result<Option<Data>> {
+    fn run_as(self, lane: Kind, kind: Kind, sources: &[Feed], len: usize) -> Result<Option<Data>> {
         with_lane!(lane, T => self.run_in::<T>(kind, sources, len))
     }
 
-    fn run_in<T: Lane>(self, kind: Kind, sources: &[Source], len: usize) -> Result<Option<Data>> {
+    fn run_in<T: Lane>(self, kind: Kind, sources: &[Feed], len: usize) -> Result<Option<Data>> {
         let Some((&last @ (Operator::Unary { to, .. } | Operator::Binary { to, .. }), steps)) =
             self.steps.split_last()
         else {
@@ -168,13 +168,13 @@ impl Code<'_> {
     }
 
     /// The result as bits, if it holds only zeros and ones.
-    fn run_packed<T: Lane>(self, sources: &[Source], len: usize) -> Result<Option<Data>> {
+    fn run_packed<T: Lane>(self, sources: &[Feed], len: usize) -> Result<Option<Data>> {
         let Some((&last, earlier)) = self.steps.split_last() else { return Ok(None) };
         let (chunk, mut succeeded) = (CHUNK_BYTES / size_of::<T>(), false);
         let result = Buffer::from_bits(len, |words| {
             succeeded = all_parts(words, chunk / 64, self.bytes_moved::<T>(len), &|start, part| {
                 let mut memory = vec![T::default(); self.slots * chunk + 64];
-                let mut slots = Slots::new(sources, &mut memory, chunk, 64 * start);
+                let mut slots = Chunk::new(sources, &mut memory, chunk, 64 * start);
                 part.chunks_mut(chunk / 64).all(|out| {
                     let count = chunk.min(len - slots.start - slots.len);
                     match last {
@@ -196,31 +196,14 @@ impl Code<'_> {
     }
 
     fn bytes_moved<T>(self, len: usize) -> usize {
-        len * size_of::<T>() * (1 + self.steps.iter().map(Operator::weight).sum::<usize>())
-    }
-
-    /// The result for the numbers in the first slots, or `None` if a requirement fails.
-    #[inline]
-    pub(super) fn compute(self, slots: &mut [f64]) -> Option<f64> {
-        let mut result = 0.0;
-        for step in self.steps {
-            let to;
-            (to, result) = match *step {
-                Operator::Unary { op, x, to } => (to, op.number(slots[x])),
-                Operator::Binary { op, w, x, to } => (to, op.number(slots[w], slots[x])),
-                Operator::Require { condition } if slots[condition] == 1.0 => continue,
-                Operator::Require { .. } => return None,
-            };
-            slots[to] = result;
-        }
-        Some(result)
+        len.saturating_mul(size_of::<T>() * (1 + self.steps.iter().map(Operator::weight).sum::<usize>()))
     }
 
     /// Runs `steps` on each chunk, and then `finish`.
     fn fill<T: Lane, U: Element + Plain>(
         self,
         steps: &[Operator],
-        sources: &[Source],
+        sources: &[Feed],
         len: usize,
         finish: Finish<T, U>,
     ) -> Result<Option<Data>> {
@@ -231,19 +214,21 @@ impl Code<'_> {
         let succeeded = all_parts(&mut result, chunk, self.bytes_moved::<T>(len), &|start, part| {
             let width = chunk.min(part.len()).max(1);
             let mut memory: SmallVec<[T; 128]> = SmallVec::from_elem(T::default(), self.slots * width + 64);
-            let mut slots = Slots::new(sources, &mut memory, width, start);
+            let mut slots = Chunk::new(sources, &mut memory, width, start);
             if !is_uncached {
                 return part
                     .chunks_mut(width)
                     .all(|out| slots.advance(out.len(), steps) && finish(&slots, out));
             }
-            let (mut staged, uncached) = (vec![U::default(); width + 64], Uncached);
+            let (mut staged, len) = (vec![U::default(); width + 64], part.len());
             let aligned = staged.as_ptr().align_offset(64).min(64);
-            part.chunks_mut(width).all(|out| {
-                let staged = &mut staged[aligned..aligned + out.len()];
-                let succeeded = slots.advance(out.len(), steps) && finish(&slots, staged);
-                uncached.copy(out, staged);
-                succeeded
+            uncached(part, |target| {
+                (0..len).step_by(width).all(|done| {
+                    let staged = &mut staged[aligned..aligned + width.min(len - done)];
+                    let succeeded = slots.advance(staged.len(), steps) && finish(&slots, staged);
+                    target.push(staged);
+                    succeeded
+                })
             })
         });
         Ok(succeeded.then(|| result.into()))
@@ -251,22 +236,22 @@ impl Code<'_> {
 }
 
 /// The values of every slot for one chunk.
-struct Slots<'a, T> {
-    sources: &'a [Source<'a>],
+struct Chunk<'a, T> {
+    sources: &'a [Feed<'a>],
     registers: SmallVec<[&'a mut [T]; 8]>,
     start: usize,
     len: usize,
 }
 
-impl<'a, T: Lane> Slots<'a, T> {
-    fn new(sources: &'a [Source<'a>], memory: &'a mut [T], width: usize, start: usize) -> Self {
+impl<'a, T: Lane> Chunk<'a, T> {
+    fn new(sources: &'a [Feed<'a>], memory: &'a mut [T], width: usize, start: usize) -> Self {
         // Aligned registers keep a vector from straddling two cache lines.
         let aligned = memory.as_ptr().align_offset(64).min(64);
         let count = (memory.len() - 64) / width;
         let registers = memory[aligned..].chunks_exact_mut(width).take(count).collect();
-        let mut slots = Slots { sources, registers, start, len: 0 };
+        let mut slots = Chunk { sources, registers, start, len: 0 };
         for (source, register) in sources.iter().zip(&mut slots.registers) {
-            if let Source::Constant(number) = source {
+            if let Feed::Constant(number) = source {
                 register.fill(T::convert(number));
             }
         }
@@ -310,13 +295,13 @@ impl<'a, T: Lane> Slots<'a, T> {
 }
 
 /// One function of one flat source.
-pub(crate) fn unary(op: Unary, x: Source, shape: &[usize]) -> Result<Array> {
-    let result = Code { steps: &[Operator::Unary { op, x: 0, to: 1 }], slots: 2 }.run(&[x], shape)?;
+pub(crate) fn unary(op: Unary, x: Feed, shape: &[usize]) -> Result<Array> {
+    let result = Pass { steps: &[Operator::Unary { op, x: 0, to: 1 }], slots: 2 }.run(&[x], shape)?;
     Ok(result.expect("floating-point lanes hold any result"))
 }
 
 /// One function of two flat sources.
-pub(crate) fn binary(op: Binary, w: Source, x: Source, shape: &[usize]) -> Result<Array> {
+pub(crate) fn binary(op: Binary, w: Feed, x: Feed, shape: &[usize]) -> Result<Array> {
     if let Some(truths) = relation::in_own_type(op, w, x, shape) {
         return Ok(truths);
     }
@@ -324,14 +309,14 @@ pub(crate) fn binary(op: Binary, w: Source, x: Source, shape: &[usize]) -> Resul
         return Ok(Array::new(shape, distances));
     }
     let result =
-        Code { steps: &[Operator::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }.run(&[w, x], shape)?;
+        Pass { steps: &[Operator::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }.run(&[w, x], shape)?;
     Ok(result.expect("floating-point lanes hold any result"))
 }
 
 /// The same as characters, unless some result is no code point.
-pub(crate) fn characters(op: Binary, w: Source, x: Source, shape: &[usize]) -> Result<Option<Array>> {
+pub(crate) fn characters(op: Binary, w: Feed, x: Feed, shape: &[usize]) -> Result<Option<Array>> {
     let (code, len) =
-        (Code { steps: &[Operator::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }, element_count(shape)?);
+        (Pass { steps: &[Operator::Binary { op, w: 0, x: 1, to: 2 }], slots: 3 }, element_count(shape)?);
     if let Some(moved) = text::to_characters(op, w, x) {
         return Ok(Some(Array::new(shape, moved)));
     }

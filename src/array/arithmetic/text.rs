@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use super::feed::Feed;
 use super::lanes::Flat;
 use super::scalar::Binary;
-use super::source::Source;
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
 use crate::array::memory::buffer::Plain;
@@ -17,18 +17,18 @@ use crate::syntax::glyph::Prim;
 const PIECE: usize = 1 << 13;
 
 /// The array and the integer that is added to it.
-fn terms<'a>(op: Binary, w: Source<'a>, x: Source<'a>) -> Option<(Flat<'a>, i32)> {
+fn terms<'a>(op: Binary, w: Feed<'a>, x: Feed<'a>) -> Option<(Flat<'a>, i32)> {
     let (flat, amount) = match (op, w, x) {
-        (Binary::Prim(Prim::Add), Source::Each(flat), Source::Constant(amount))
-        | (Binary::Prim(Prim::Add), Source::Constant(amount), Source::Each(flat)) => (flat, amount),
-        (Binary::Prim(Prim::Subtract), Source::Each(flat), Source::Constant(amount)) => (flat, -amount),
+        (Binary::Prim(Prim::Add), Feed::Each(flat), Feed::Constant(amount))
+        | (Binary::Prim(Prim::Add), Feed::Constant(amount), Feed::Each(flat)) => (flat, amount),
+        (Binary::Prim(Prim::Subtract), Feed::Each(flat), Feed::Constant(amount)) => (flat, -amount),
         _ => return None,
     };
     (f64::from(amount as i32) == amount).then_some((flat, amount as i32))
 }
 
 /// The result as characters, if all are.
-pub(super) fn to_characters(op: Binary, w: Source, x: Source) -> Option<Data> {
+pub(super) fn to_characters(op: Binary, w: Feed, x: Feed) -> Option<Data> {
     fn narrowest<T: Element + Plain + Ord>(elements: &[T], amount: i32) -> Option<Data> {
         add::<T, u8>(elements, amount, 0..=255)
             .or_else(|| add::<T, u32>(elements, amount, 0..=MAX_CHAR.into()))
@@ -45,7 +45,7 @@ pub(super) fn to_characters(op: Binary, w: Source, x: Source) -> Option<Data> {
 
 /// The distances of characters from one, if they take no more room than the characters do.
 #[inline]
-pub(super) fn to_distances(op: Binary, w: Source, x: Source) -> Option<Data> {
+pub(super) fn to_distances(op: Binary, w: Feed, x: Feed) -> Option<Data> {
     match terms(op, w, x)? {
         (Flat::C8(text), amount) => add::<u8, i8>(text, amount, -128..=127),
         (Flat::C32(text), amount) => add::<u32, i32>(text, amount, i32::MIN.into()..=i32::MAX.into()),

@@ -1,6 +1,6 @@
 //! Rectangles of characters.
 
-use super::Budget;
+use super::Effort;
 use crate::array::Result;
 
 pub(super) struct Grid {
@@ -10,7 +10,7 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn blank(height: usize, width: usize, budget: &mut Budget) -> Result<Grid> {
+    pub(super) fn blank(height: usize, width: usize, budget: &mut Effort) -> Result<Grid> {
         budget.spend(height.saturating_mul(width))?;
         let mut cells = Vec::new();
         cells.try_reserve_exact(height * width)?;
@@ -18,7 +18,7 @@ impl Grid {
         Ok(Grid { height, width, cells })
     }
 
-    pub(super) fn line(text: &str, budget: &mut Budget) -> Result<Grid> {
+    pub(super) fn line(text: &str, budget: &mut Effort) -> Result<Grid> {
         let mut grid = Grid::blank(1, text.chars().count(), budget)?;
         grid.write(0, 0, text.chars());
         Ok(grid)
@@ -38,7 +38,7 @@ impl Grid {
     }
 
     /// The grid inside the corner marks that tell the rank of an array.
-    pub(super) fn framed(&self, rank: usize, budget: &mut Budget) -> Result<Grid> {
+    pub(super) fn framed(&self, rank: usize, budget: &mut Effort) -> Result<Grid> {
         let top = match rank {
             0 => "┌·".into(),
             1..=5 => "┌─".into(),

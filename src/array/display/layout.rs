@@ -1,11 +1,11 @@
 //! The boxed display of arrays.
 
 use super::grid::Grid;
-use super::{Budget, character, shape, source};
+use super::{Effort, character, shape, source};
 use crate::array::memory::storage::product;
 use crate::array::{Array, Result, Value};
 
-pub(super) fn draw(x: &Value, budget: &mut Budget) -> Result<Grid> {
+pub(super) fn draw(x: &Value, budget: &mut Effort) -> Result<Grid> {
     budget.descend(|budget| match x {
         Value::Array(array) if array.is_empty() => draw_empty(array.shape(), budget),
         Value::Array(array) if array.iter().all(|item| matches!(item, Value::Char(_))) => {
@@ -16,7 +16,7 @@ pub(super) fn draw(x: &Value, budget: &mut Budget) -> Result<Grid> {
     })
 }
 
-fn draw_empty(axes: &[usize], budget: &mut Budget) -> Result<Grid> {
+fn draw_empty(axes: &[usize], budget: &mut Effort) -> Result<Grid> {
     match *axes {
         [_] => Grid::line("⟨⟩", budget),
         [0, 0] => {
@@ -44,7 +44,7 @@ fn gap_before(row: usize, leading: &[usize]) -> usize {
     leading.iter().rev().take_while(begins).count()
 }
 
-fn draw_text(text: &Array, budget: &mut Budget) -> Result<Grid> {
+fn draw_text(text: &Array, budget: &mut Effort) -> Result<Grid> {
     let code = |index| text.get(index).as_code().unwrap_or(0);
     if text.rank() == 1 {
         return Grid::line(&source::quote((0..text.len()).map(code), budget)?, budget);
@@ -72,7 +72,7 @@ fn draw_text(text: &Array, budget: &mut Budget) -> Result<Grid> {
     grid.framed(text.rank(), budget)
 }
 
-fn draw_table(array: &Array, budget: &mut Budget) -> Result<Grid> {
+fn draw_table(array: &Array, budget: &mut Effort) -> Result<Grid> {
     let (&columns, leading) = array.shape().split_last().unwrap_or((&1, &[]));
     budget.spend(array.len())?;
     let mut items = Vec::new();

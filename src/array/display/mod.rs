@@ -9,12 +9,12 @@ use crate::limits::{DISPLAY_CHARACTERS, DISPLAY_DEPTH, with_stack};
 
 /// `•Fmt`
 pub(crate) fn format(x: &Value) -> Result<String> {
-    Ok(layout::draw(x, &mut Budget::new())?.to_text())
+    Ok(layout::draw(x, &mut Effort::new())?.to_text())
 }
 
 /// `•Repr`
 pub(crate) fn repr(x: &Value) -> Result<String> {
-    source::repr(x, &mut Budget::new())
+    source::repr(x, &mut Effort::new())
 }
 
 /// The shortest text that reads back as the number.
@@ -46,14 +46,14 @@ fn character(code: u32) -> char {
 }
 
 /// How much more work showing one value may take.
-struct Budget {
+struct Effort {
     characters: usize,
     depth: usize,
 }
 
-impl Budget {
-    fn new() -> Budget {
-        Budget { characters: DISPLAY_CHARACTERS, depth: DISPLAY_DEPTH }
+impl Effort {
+    fn new() -> Effort {
+        Effort { characters: DISPLAY_CHARACTERS, depth: DISPLAY_DEPTH }
     }
 
     fn spend(&mut self, characters: usize) -> Result<()> {
@@ -63,7 +63,7 @@ impl Budget {
         Ok(())
     }
 
-    fn descend<T>(&mut self, work: impl FnOnce(&mut Budget) -> Result<T>) -> Result<T> {
+    fn descend<T>(&mut self, work: impl FnOnce(&mut Effort) -> Result<T>) -> Result<T> {
         self.depth = self.depth.checked_sub(1).ok_or_else(|| {
             Error::limit(format!(
                 "display depth limit exceeded: a value is more than {DISPLAY_DEPTH} levels deep"

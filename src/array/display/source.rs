@@ -1,12 +1,12 @@
 //! One-line text: `•Repr`, and the display of atoms and functions.
 
-use super::{Budget, character, layout, number, shape};
+use super::{Effort, character, layout, number, shape};
 use crate::array::{Array, DerivedKind, Result, Value, bail};
 
 /// Writes the data and objects inside a function.
-type Leaf = fn(&Value, &mut Budget) -> Result<String>;
+type LeafWriter = fn(&Value, &mut Effort) -> Result<String>;
 
-pub(super) fn repr(x: &Value, budget: &mut Budget) -> Result<String> {
+pub(super) fn repr(x: &Value, budget: &mut Effort) -> Result<String> {
     let text = budget.descend(|budget| match x {
         Value::Array(array) => match array.rank() {
             0 => Ok(format!("(<{})", repr(&array.get(0), budget)?)),
@@ -25,7 +25,7 @@ pub(super) fn repr(x: &Value, budget: &mut Budget) -> Result<String> {
     Ok(text)
 }
 
-fn repr_list(array: &Array, budget: &mut Budget) -> Result<String> {
+fn repr_list(array: &Array, budget: &mut Effort) -> Result<String> {
     let code = |item: Value| item.as_code();
     if !array.is_empty() && array.iter().all(|item| code(item).is_some()) {
         return quote((0..array.len()).map(|index| code(array.get(index)).unwrap_or(0)), budget);
@@ -41,22 +41,22 @@ fn repr_list(array: &Array, budget: &mut Budget) -> Result<String> {
 }
 
 /// A string literal.
-pub(super) fn quote(codes: impl ExactSizeIterator<Item = u32>, budget: &mut Budget) -> Result<String> {
+pub(super) fn quote(codes: impl ExactSizeIterator<Item = u32>, budget: &mut Effort) -> Result<String> {
     budget.spend(codes.len())?;
     Ok(format!("\"{}\"", codes.map(character).collect::<String>().replace('"', "\"\"")))
 }
 
 /// The display of anything but an array.
-pub(super) fn show_atom(atom: &Value, budget: &mut Budget) -> Result<String> {
+pub(super) fn show_atom(atom: &Value, budget: &mut Effort) -> Result<String> {
     write_atom(atom, show_operand, budget)
 }
 
-fn show_operand(operand: &Value, budget: &mut Budget) -> Result<String> {
+fn show_operand(operand: &Value, budget: &mut Effort) -> Result<String> {
     let grid = layout::draw(operand, budget)?;
     Ok(if grid.height == 1 { grid.to_text() } else { "*array*".into() })
 }
 
-fn write_atom(atom: &Value, leaf: Leaf, budget: &mut Budget) -> Result<String> {
+fn write_atom(atom: &Value, leaf: LeafWriter, budget: &mut Effort) -> Result<String> {
     Ok(match atom {
         Value::Number(value) => number(value.get()),
         Value::Char(code) if code.get() == 0 => "@".into(),
@@ -73,7 +73,7 @@ fn write_atom(atom: &Value, leaf: Leaf, budget: &mut Budget) -> Result<String> {
     })
 }
 
-fn write_part(part: &Value, leaf: Leaf, text: &mut String, budget: &mut Budget) -> Result<()> {
+fn write_part(part: &Value, leaf: LeafWriter, text: &mut String, budget: &mut Effort) -> Result<()> {
     let Value::Derived(derived) = part else {
         let word = leaf(part, budget)?;
         if text.ends_with(is_word_character) && word.starts_with(is_word_character) {

@@ -1,7 +1,7 @@
 //! Moving cells of a few plain elements as a word or two each, where a copy would be a call.
 
 use super::mask::compress_into;
-use crate::array::memory::buffer::Plain;
+use crate::array::memory::buffer::{Plain, is_plain};
 use crate::array::memory::data::Element;
 
 // SAFETY: an array of bytes has no padding, and every bit pattern is valid.
@@ -9,10 +9,10 @@ unsafe impl<const N: usize> Plain for [u8; N] {}
 
 /// Both as bytes, unless the elements are boxed.
 fn as_bytes<'a, T: Element>(target: &'a mut [T], source: &'a [T]) -> Option<(&'a mut [u8], &'a [u8])> {
-    if const { std::mem::needs_drop::<T>() } {
+    if !is_plain::<T>() {
         return None;
     }
-    // SAFETY: unboxed elements are plain, so any bytes may be read from them and written to them.
+    // SAFETY: the elements are plain, so any bytes may be read from them and written to them.
     unsafe {
         let target = std::slice::from_raw_parts_mut(target.as_mut_ptr().cast(), size_of_val(target));
         Some((target, std::slice::from_raw_parts(source.as_ptr().cast(), size_of_val(source))))

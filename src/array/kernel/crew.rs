@@ -1,8 +1,11 @@
 //! The helper threads. They outlive a loop, since starting one costs as much as moving a megabyte.
+//!
+//! This is not rayon, whose scope ends only once a worker has woken and taken each job. Here the caller
+//! withdraws the task when it has done the work itself, so a busy machine costs it no wait.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -21,6 +24,8 @@ static POSTED: Condvar = Condvar::new();
 static ROUND: AtomicUsize = AtomicUsize::new(0);
 /// How many helpers are inside the task. It grows only while `TASK` is locked.
 static WORKING: AtomicUsize = AtomicUsize::new(0);
+/// The most threads that the host lets share a loop.
+static LIMIT: AtomicUsize = AtomicUsize::new(MOST_THREADS);
 static ENGAGED: AtomicBool = AtomicBool::new(false);
 static PANICKED: AtomicBool = AtomicBool::new(false);
 
@@ -28,17 +33,29 @@ fn task() -> MutexGuard<'static, Option<Task<'static>>> {
     TASK.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// How many threads can share a loop, with the caller's. The first call starts the helpers.
-pub(super) fn size() -> usize {
-    static SIZE: OnceLock<usize> = OnceLock::new();
-    *SIZE.get_or_init(|| {
-        let wanted = thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
-        let start = |_: &usize| thread::Builder::new().stack_size(512 << 10).spawn(help).is_ok();
-        1 + (1..wanted).filter(start).count()
-    })
+pub(crate) fn limit_threads(count: usize) {
+    LIMIT.store(count.clamp(1, MOST_THREADS), SeqCst);
 }
 
-fn help() {
+/// How many threads can share a loop, with the caller's. This starts the helpers that are missing.
+pub(super) fn size() -> usize {
+    static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
+    static STARTED: Mutex<usize> = Mutex::new(1);
+    let wanted = LIMIT.load(SeqCst).min(*CORES);
+    let mut started = STARTED.lock().unwrap_or_else(PoisonError::into_inner);
+    for number in *started..wanted {
+        let helper = thread::Builder::new().name("obverse helper".to_owned()).stack_size(512 << 10);
+        if helper.spawn(move || help(number)).is_err() {
+            limit_threads(number);
+            break;
+        }
+        *started += 1;
+    }
+    wanted.min(*started)
+}
+
+/// The caller's thread has the number 0.
+fn help(number: usize) {
     let mut seen = 0;
     loop {
         let since = Instant::now();
@@ -48,7 +65,7 @@ fn help() {
         let posted =
             POSTED.wait_while(task(), |_| ROUND.load(SeqCst) == seen).unwrap_or_else(PoisonError::into_inner);
         seen = ROUND.load(SeqCst);
-        let Some(work) = *posted else { continue };
+        let Some(work) = posted.filter(|_| number < LIMIT.load(SeqCst)) else { continue };
         WORKING.fetch_add(1, SeqCst);
         drop(posted);
         if catch_unwind(AssertUnwindSafe(work)).is_err() {

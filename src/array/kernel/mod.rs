@@ -2,7 +2,7 @@
 
 pub(crate) mod bits;
 pub(crate) mod cell;
-mod crew;
+pub(super) mod crew;
 pub(crate) mod gather;
 pub(crate) mod histogram;
 pub(crate) mod lookup;

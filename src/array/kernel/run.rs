@@ -39,7 +39,7 @@ fn copy_flat<T: Element + Plain>(target: &mut [T], flat: Flat, same: Option<&[T]
     }
     all_parts(target, LONG_RUN, 2 * bytes, &|start, part| {
         match same.map(|same| &same[start..start + part.len()]) {
-            Some(same) if bytes >= UNCACHED_BYTES => Uncached.copy(part, same),
+            Some(same) if bytes >= UNCACHED_BYTES => uncached(part, |target| target.push(same)),
             Some(same) => part.copy_from_slice(same),
             None => flat.skip(start).load(part),
         }
@@ -70,13 +70,22 @@ pub(crate) fn reverse_in_place(data: &mut Data) {
     }
 }
 
-/// Writes past the caches, which spares reading each line of the target first. What it wrote must
-/// not be touched again until it is dropped.
-pub(crate) struct Uncached;
+/// Lets `work` fill the target past the caches, which spares reading each of its lines first. Nothing
+/// else may touch such memory before a fence, so the target is out of reach until this has set one.
+#[inline]
+pub(crate) fn uncached<T: Plain, R>(target: &mut [T], work: impl FnOnce(&mut Uncached<T>) -> R) -> R {
+    let _fence = Fence;
+    work(&mut Uncached { rest: target })
+}
 
-impl Uncached {
-    pub(crate) fn copy<T: Plain>(&self, target: &mut [T], source: &[T]) {
-        assert_eq!(target.len(), source.len());
+pub(crate) struct Uncached<'a, T> {
+    /// What has not been written yet.
+    rest: &'a mut [T],
+}
+
+impl<T: Plain> Uncached<'_, T> {
+    pub(crate) fn push(&mut self, source: &[T]) {
+        let target = self.rest.split_off_mut(..source.len()).expect("the target has room");
         #[cfg(not(target_arch = "x86_64"))]
         target.copy_from_slice(source);
         // SAFETY: every x86-64 processor has SSE2; plain elements may be seen as any bytes; and
@@ -95,7 +104,9 @@ impl Uncached {
     }
 }
 
-impl Drop for Uncached {
+struct Fence;
+
+impl Drop for Fence {
     fn drop(&mut self) {
         // SAFETY: every x86-64 processor has this fence, which orders the writes before later ones.
         #[cfg(target_arch = "x86_64")]

@@ -1,4 +1,7 @@
 //! Choosing the vector width at run time.
+//!
+//! This is not left to a crate such as multiversion, since the tests must take the widths in turn within one
+//! process, and the kernels in `wide` must follow the same choice.
 
 /// Runs `kernel` compiled for the widest vectors of this processor. Mark the closure
 /// `#[inline(always)]`, so that its loops are compiled once for each width. The compiler neither

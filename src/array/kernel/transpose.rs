@@ -1,5 +1,6 @@
 //! Transposing in vector registers, a square of 16 bytes a side at a time.
 
+use crate::array::memory::buffer::is_plain;
 use crate::array::memory::data::Element;
 
 /// How many rows of the target are written together.
@@ -14,7 +15,7 @@ pub(super) fn transpose<T: Element>(
     spacing: [usize; 2],
 ) -> bool {
     let side = 16 / size_of::<T>();
-    if const { std::mem::needs_drop::<T>() } || rows < side || length < 2 * side {
+    if !is_plain::<T>() || rows < side || length < 2 * side {
         return false;
     }
     assert!(
@@ -23,7 +24,7 @@ pub(super) fn transpose<T: Element>(
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") {
         let (target, source, lengths) = (target.as_mut_ptr().cast(), source.as_ptr().cast(), [rows, length]);
-        // SAFETY: the processor has the feature, unboxed elements are plain bytes, and the sizes
+        // SAFETY: the processor has the feature, the elements are plain, and the sizes
         // and extents were just checked.
         unsafe {
             match side {

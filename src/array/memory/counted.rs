@@ -15,7 +15,7 @@ const BLOCK: Layout = Layout::new::<[u64; 16]>();
 const MOST_SPARE: usize = 1 << 18;
 
 #[repr(C)]
-struct Block<T> {
+struct WithOwners<T> {
     owners: Owners,
     value: T,
 }
@@ -42,7 +42,7 @@ impl Owners {
     }
 }
 
-pub(crate) trait Header {
+pub(crate) trait Shareable {
     /// Whether dropping it would free nothing, and so can be left out.
     fn holds_nothing(&self) -> bool {
         false
@@ -50,7 +50,7 @@ pub(crate) trait Header {
 }
 
 /// Like `Rc`, without weak references.
-pub(crate) struct Counted<T: Header>(NonNull<Block<T>>, PhantomData<Block<T>>);
+pub(crate) struct Counted<T: Shareable>(NonNull<WithOwners<T>>, PhantomData<WithOwners<T>>);
 
 /// Freed blocks, each of which starts with a pointer to the next.
 struct Spare {
@@ -116,20 +116,24 @@ unsafe fn give_back(block: NonNull<u8>) {
     });
 }
 
-impl<T: Header> Counted<T> {
+impl<T: Shareable> Counted<T> {
     /// The value is made where it will stay: copying a structure that was just written field by
     /// field stalls the processor.
     #[inline(always)]
     pub(crate) fn new(make: impl FnOnce() -> T) -> Counted<T> {
-        const { assert!(size_of::<Block<T>>() <= BLOCK.size() && align_of::<Block<T>>() <= BLOCK.align()) };
-        let block = spare_block().unwrap_or_else(fresh_block).cast::<Block<T>>();
+        const {
+            assert!(
+                size_of::<WithOwners<T>>() <= BLOCK.size() && align_of::<WithOwners<T>>() <= BLOCK.align()
+            )
+        };
+        let block = spare_block().unwrap_or_else(fresh_block).cast::<WithOwners<T>>();
         // SAFETY: the block is ours, and has the size and alignment that the value needs.
-        unsafe { block.write(Block { owners: Owners(Cell::new(1)), value: make() }) };
+        unsafe { block.write(WithOwners { owners: Owners(Cell::new(1)), value: make() }) };
         Counted(block, PhantomData)
     }
 
     #[inline(always)]
-    fn block(&self) -> &Block<T> {
+    fn block(&self) -> &WithOwners<T> {
         // SAFETY: the block lives as long as it has an owner.
         unsafe { self.0.as_ref() }
     }
@@ -155,7 +159,7 @@ impl<T: Header> Counted<T> {
     /// # Safety
     /// The last owner must have let go.
     #[inline(never)]
-    unsafe fn free(block: NonNull<Block<T>>) {
+    unsafe fn free(block: NonNull<WithOwners<T>>) {
         // SAFETY: the value is still there, and nothing else refers to it.
         unsafe {
             if block.as_ref().value.holds_nothing() {
@@ -169,7 +173,7 @@ impl<T: Header> Counted<T> {
     /// # Safety
     /// The last owner must have let go.
     #[inline(never)]
-    unsafe fn drop_and_free(block: NonNull<Block<T>>) {
+    unsafe fn drop_and_free(block: NonNull<WithOwners<T>>) {
         // SAFETY: nothing refers to the value any more, and it is dropped before its block is reused.
         unsafe {
             block.drop_in_place();
@@ -178,7 +182,7 @@ impl<T: Header> Counted<T> {
     }
 }
 
-impl<T: Header> Deref for Counted<T> {
+impl<T: Shareable> Deref for Counted<T> {
     type Target = T;
 
     #[inline(always)]
@@ -187,7 +191,7 @@ impl<T: Header> Deref for Counted<T> {
     }
 }
 
-impl<T: Header> Clone for Counted<T> {
+impl<T: Shareable> Clone for Counted<T> {
     #[inline(always)]
     fn clone(&self) -> Self {
         self.owners().add();
@@ -195,7 +199,7 @@ impl<T: Header> Clone for Counted<T> {
     }
 }
 
-impl<T: Header> Drop for Counted<T> {
+impl<T: Shareable> Drop for Counted<T> {
     #[inline(always)]
     fn drop(&mut self) {
         // SAFETY: this owner ends here, and frees the block only if it was the last.
@@ -214,8 +218,8 @@ mod tests {
 
     use super::*;
 
-    impl Header for Rc<()> {}
-    impl Header for usize {}
+    impl Shareable for Rc<()> {}
+    impl Shareable for usize {}
 
     #[test]
     fn the_last_owner_drops_the_value_and_its_block_is_used_again() {

@@ -22,10 +22,10 @@ mod reduce;
 mod rows;
 mod scan;
 
+use super::arithmetic::feed::Feed;
 use super::arithmetic::lanes::Flat;
-use super::arithmetic::pervade::{Operand, flat_binary};
+use super::arithmetic::pervade::{FlatArgument, flat_binary};
 use super::arithmetic::scalar::{Binary, is_comparison, is_scalar_dyad, is_scalar_monad};
-use super::arithmetic::source::Source;
 use super::booleans;
 use super::kernel::strided::View;
 use super::memory::buffer::PACKED_FROM;
@@ -86,8 +86,9 @@ pub(crate) fn table(prim: Prim, w: &Value, x: &Value) -> Option<Value> {
         return merge_results(w.shape(), |index| dyad(prim, w.get(index), x.clone().into())).ok();
     }
     let left =
-        Operand { source: Source::Stretched(Flat::of(w.data())?, x.len()), is_char: w.kind().is_char() };
-    let right = Operand { source: Source::Cycled(Flat::of(x.data())?, x.len()), is_char: x.kind().is_char() };
+        FlatArgument { source: Feed::Stretched(Flat::of(w.data())?, x.len()), is_char: w.kind().is_char() };
+    let right =
+        FlatArgument { source: Feed::Cycled(Flat::of(x.data())?, x.len()), is_char: x.kind().is_char() };
     let shape: Shape = w.shape().iter().chain(x.shape()).copied().collect();
     flat_binary(Binary::Prim(prim), left, right, &shape).ok()?.map(Value::Array)
 }

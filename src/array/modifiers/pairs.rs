@@ -1,9 +1,9 @@
 //! Primitives between the cells of two flat arguments.
 
+use crate::array::arithmetic::feed::Feed;
 use crate::array::arithmetic::lanes::{Flat, with_flat};
-use crate::array::arithmetic::pervade::{Operand, flat_binary};
+use crate::array::arithmetic::pervade::{FlatArgument, flat_binary};
 use crate::array::arithmetic::scalar::{Binary, is_scalar_dyad};
-use crate::array::arithmetic::source::Source;
 use crate::array::booleans::arrange;
 use crate::array::kernel::parallel::all_parts;
 use crate::array::kernel::simd::simd;
@@ -15,15 +15,15 @@ use crate::array::{Array, Buffer, Data, Kind, Shape, Value, element_count, monad
 use crate::syntax::glyph::Prim;
 
 /// An argument with elements, which has the frame or else goes whole to every call.
-struct Side {
+struct PairedArgument {
     array: Array,
     frame: usize,
 }
 
-impl Side {
-    fn of((value, frame): (&Value, usize)) -> Option<Side> {
+impl PairedArgument {
+    fn of((value, frame): (&Value, usize)) -> Option<PairedArgument> {
         let array = value.clone().into_array();
-        (array.kind() != Kind::Boxed && !array.is_empty()).then_some(Side { array, frame })
+        (array.kind() != Kind::Boxed && !array.is_empty()).then_some(PairedArgument { array, frame })
     }
 
     fn cell(&self) -> &[usize] {
@@ -33,10 +33,10 @@ impl Side {
 
 /// `w F x` on each pair of cells. Each argument comes with the number of axes in its frame.
 pub(crate) fn pairs(prim: Prim, w: (&Value, usize), x: (&Value, usize)) -> Option<Value> {
-    let (w, x) = (Side::of(w)?, Side::of(x)?);
+    let (w, x) = (PairedArgument::of(w)?, PairedArgument::of(x)?);
     let framed = if w.frame > x.frame { &w } else { &x };
     let frame = &framed.array.shape()[..framed.frame];
-    let has_frame = |side: &Side| side.frame == 0 || side.array.shape()[..side.frame] == *frame;
+    let has_frame = |side: &PairedArgument| side.frame == 0 || side.array.shape()[..side.frame] == *frame;
     (!frame.is_empty() && has_frame(&w) && has_frame(&x)).then_some(())?;
     match prim {
         Prim::Join | Prim::Couple => join(prim, frame, &w, &x).map(Value::Array),
@@ -51,22 +51,22 @@ pub(crate) fn pairs(prim: Prim, w: (&Value, usize), x: (&Value, usize)) -> Optio
     }
 }
 
-fn arithmetic(prim: Prim, framed: &Side, w: &Side, x: &Side) -> Option<Array> {
-    fn operand(side: &Side) -> Option<Operand<'_>> {
+fn arithmetic(prim: Prim, framed: &PairedArgument, w: &PairedArgument, x: &PairedArgument) -> Option<Array> {
+    fn operand(side: &PairedArgument) -> Option<FlatArgument<'_>> {
         let (data, is_char) = (side.array.data(), side.array.kind().is_char());
         let source =
-            if side.frame > 0 { Source::each(data)? } else { Source::Cycled(Flat::of(data)?, data.len()) };
-        Some(Operand { source, is_char })
+            if side.frame > 0 { Feed::each(data)? } else { Feed::Cycled(Flat::of(data)?, data.len()) };
+        Some(FlatArgument { source, is_char })
     }
     (w.cell() == x.cell()).then_some(())?;
     flat_binary(Binary::Prim(prim), operand(w)?, operand(x)?, framed.array.shape()).ok()?
 }
 
-fn join(prim: Prim, frame: &[usize], w: &Side, x: &Side) -> Option<Array> {
+fn join(prim: Prim, frame: &[usize], w: &PairedArgument, x: &PairedArgument) -> Option<Array> {
     let kind = Some(w.array.kind().join(x.array.kind())).filter(|&kind| kind != Kind::Boxed)?;
     let rank = w.cell().len().max(x.cell().len());
     let rank = if prim == Prim::Couple { rank + 1 } else { rank.max(1) };
-    let view = |side: &Side| {
+    let view = |side: &PairedArgument| {
         let mut view = View::whole(side.array.shape());
         if side.frame == 0 {
             view = frame.iter().rev().fold(view, |view, &length| view.repeat(0, length));

@@ -14,7 +14,7 @@ fn scalar_monads() -> Vec<Prim> {
 
 #[test]
 fn arrays_give_what_their_atoms_give() {
-    let mut random = Random(1);
+    let mut random = Random::new(1);
     for _ in 0..3000 {
         let (shape, short) = (random.shape(2), random.below(3));
         let (w, x) = (random.numbers(&shape[..short]), random.numbers(&shape));
@@ -40,7 +40,7 @@ fn arrays_give_what_their_atoms_give() {
 
 #[test]
 fn fused_programs_give_what_their_primitives_give() {
-    let mut random = Random(2);
+    let mut random = Random::new(2);
     for _ in 0..1500 {
         let (rank, nested) = (random.below(3), random.below(4) == 0);
         let shape = random.shape(rank);
@@ -94,7 +94,7 @@ fn requirements_decline_and_keep_masks() {
 
 #[test]
 fn logarithm_and_exponential_are_almost_always_correctly_rounded() {
-    let mut random = Random(3);
+    let mut random = Random::new(3);
     let mut differing = 0;
     for _ in 0..100_000 {
         let positive = if random.below(2) == 0 {
@@ -123,7 +123,7 @@ fn logarithm_and_exponential_are_exact_at_landmarks() {
 
 #[test]
 fn shifted_characters_match_one_at_a_time() {
-    let mut random = Random(13);
+    let mut random = Random::new(13);
     for _ in 0..400 {
         let (shape, top) = (random.shape(1), random.choose(&['z', 'ÿ', '𝕩', char::MAX]));
         let text = random.array_of(&shape, |random| random.choose(&['a', 'b', top]).into());

@@ -18,7 +18,7 @@ impl Random {
 
 #[test]
 fn pairs_of_cells_match_one_call_for_each() {
-    let (mut random, mut applied) = (Random(41), 0);
+    let (mut random, mut applied) = (Random::new(41), 0);
     for _ in 0..4000 {
         let rank = 1 + random.below(2);
         let frame: Vec<usize> = random.shape(rank).iter().map(|&length| length.min(150)).collect();
@@ -44,7 +44,7 @@ fn pairs_of_cells_match_one_call_for_each() {
 #[test]
 fn rows_are_sorted_measured_and_moved_as_lists_are() {
     use Prim::*;
-    let mut random = Random(42);
+    let mut random = Random::new(42);
     for _ in 0..1500 {
         let length = random.choose(&[1, 2, 5, 8, 63, 64, 65, 2047, 2049]);
         let shape = [random.choose(&[1, 3, 3000 / length + 1]), length];
@@ -75,7 +75,7 @@ fn rows_are_sorted_measured_and_moved_as_lists_are() {
 
 #[test]
 fn many_small_arrays_merge_and_join_to_their_elements() {
-    let mut random = Random(43);
+    let mut random = Random::new(43);
     for _ in 0..1500 {
         let (count, length, odd_one) = (random.choose(&[1, 8, 9, 16, 40]), random.below(4), random.below(60));
         let (usual, family) = (random.array(&[length]), random.below(7));
@@ -107,7 +107,7 @@ fn many_small_arrays_merge_and_join_to_their_elements() {
 
 #[test]
 fn words_and_long_rows_are_graded_in_the_array_ordering() {
-    let mut random = Random(44);
+    let mut random = Random::new(44);
     for _ in 0..400 {
         let (family, longest) = (random.below(9), random.choose(&[2, 12, 70]));
         let atom = |random: &mut Random| match family {
@@ -137,7 +137,7 @@ fn words_and_long_rows_are_graded_in_the_array_ordering() {
 
 #[test]
 fn functions_looked_up_by_value_match_each_element() {
-    let mut random = Random(45);
+    let mut random = Random::new(45);
     for _ in 0..600 {
         let (len, low) = (random.edge() + 200, random.choose(&[-128, -9, 0, 100, 230, 70_000]));
         let is_text = low >= 0 && random.below(2) == 0;
@@ -167,7 +167,7 @@ fn functions_looked_up_by_value_match_each_element() {
 
 #[test]
 fn groups_hold_the_cells_with_their_keys() {
-    let mut random = Random(48);
+    let mut random = Random::new(48);
     for _ in 0..600 {
         let (len, count) = (random.choose(&[1, 9, 127, 128, 300]), random.choose(&[2, 2, 3, 40]));
         let lowest = random.choose(&[0, 0, -1]);
@@ -188,7 +188,7 @@ fn groups_hold_the_cells_with_their_keys() {
 
 #[test]
 fn short_cells_move_whole() {
-    let mut random = Random(46);
+    let mut random = Random::new(46);
     for _ in 0..1500 {
         let (count, size) =
             (random.choose(&[1, 7, 64, 200]), random.choose(&[1, 2, 3, 4, 5, 8, 9, 17, 33, 65, 300]));
@@ -216,7 +216,7 @@ fn short_cells_move_whole() {
 
 #[test]
 fn values_that_come_late_are_first_where_they_do() {
-    let mut random = Random(47);
+    let mut random = Random::new(47);
     for _ in 0..200 {
         let (low, is_text) = (random.choose(&[-20, 0, 110, 200, 1000]), random.below(2) == 0);
         let x = random.array_of(&[900], |random| {

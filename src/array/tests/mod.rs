@@ -10,18 +10,20 @@ mod under;
 
 use super::{Array, Value, same};
 
-/// A small deterministic generator.
-struct Random(u64);
+/// Draws values of every kind from a seed.
+struct Random(fastrand::Rng);
 
 impl Random {
+    fn new(seed: u64) -> Random {
+        Random(fastrand::Rng::with_seed(seed))
+    }
+
     fn bits(&mut self) -> u64 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        let mixed = (self.0 ^ self.0 >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        mixed ^ mixed >> 29
+        self.0.u64(..)
     }
 
     fn below(&mut self, bound: usize) -> usize {
-        (self.bits() % bound as u64) as usize
+        self.0.usize(..bound)
     }
 
     fn signed(&mut self, size: usize) -> f64 {
@@ -29,7 +31,7 @@ impl Random {
     }
 
     fn fraction(&mut self) -> f64 {
-        (self.bits() >> 11) as f64 / (1u64 << 53) as f64
+        self.0.f64()
     }
 
     fn choose<T: Clone>(&mut self, options: &[T]) -> T {

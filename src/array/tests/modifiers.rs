@@ -17,7 +17,7 @@ fn reduce(prim: Prim, initial: Option<&Value>, items: Vec<Value>) -> Value {
 
 #[test]
 fn reductions_and_scans_match_one_call_at_a_time() {
-    let mut random = Random(4);
+    let mut random = Random::new(4);
     for _ in 0..3000 {
         let rank = random.choose(&[1, 1, 2, 3]);
         let (shape, frame, prim) = (random.shape(rank), random.below(rank), random.choose(&scalar_dyads()));
@@ -60,7 +60,7 @@ fn reductions_and_scans_match_one_call_at_a_time() {
 
 #[test]
 fn tables_match_their_definition() {
-    let mut random = Random(5);
+    let mut random = Random::new(5);
     for _ in 0..1000 {
         let (prim, shape) = (random.choose(&scalar_dyads()), random.shape(2));
         let (w, x) = (random.numbers(&shape[..1]), random.numbers(&shape[1..]));
@@ -82,7 +82,7 @@ pub(super) fn small_left(random: &mut Random) -> Option<Value> {
 
 #[test]
 fn primitives_on_cells_match_one_call_for_each() {
-    let (mut random, mut applied) = (Random(6), 0);
+    let (mut random, mut applied) = (Random::new(6), 0);
     for _ in 0..8000 {
         let rank = 1 + random.below(3);
         let (shape, frame, prim) = (random.shape(rank), 1 + random.below(rank), random.choose(Prim::ALL));
@@ -103,7 +103,7 @@ fn primitives_on_cells_match_one_call_for_each() {
 
 #[test]
 fn transposing_and_repeating_put_every_element_in_its_place() {
-    let mut random = Random(11);
+    let mut random = Random::new(11);
     for _ in 0..200 {
         let [rows, columns] = [(); 2].map(|()| random.choose(&[2, 3, 4, 7, 16, 17, 45, 270]));
         let x = random.array(&[rows, columns]);
@@ -124,7 +124,7 @@ fn transposing_and_repeating_put_every_element_in_its_place() {
 
 #[test]
 fn masks_and_counts_match_one_element_at_a_time() {
-    let mut random = Random(12);
+    let mut random = Random::new(12);
     for _ in 0..200 {
         let (length, rarity) = (random.choose(&[5, 64, 700, 40_000]), 1 + random.below(12));
         let mask = random.array_of(&[length], |random| (random.below(rarity) == 0).into());
@@ -146,7 +146,7 @@ fn masks_and_counts_match_one_element_at_a_time() {
 
 #[test]
 fn reversing_in_place_matches_a_copy() {
-    let mut random = Random(14);
+    let mut random = Random::new(14);
     for length in [0, 1, 2, 63, 64, 65, 2048, 2049, 4097, 30_001] {
         let x = random.array(&[length]);
         let expected = Array::list(elements(&x).into_iter().rev()).into();

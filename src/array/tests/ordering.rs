@@ -8,7 +8,7 @@ fn naturals(numbers: impl Iterator<Item = usize>) -> Value {
 
 #[test]
 fn sorting_agrees_with_the_array_ordering() {
-    let mut random = Random(7);
+    let mut random = Random::new(7);
     for _ in 0..600 {
         let rank = random.choose(&[1, 1, 2]);
         let shape = random.shape(rank);
@@ -32,7 +32,7 @@ fn sorting_agrees_with_the_array_ordering() {
 
 #[test]
 fn searching_agrees_with_comparing_all_pairs() {
-    let mut random = Random(8);
+    let mut random = Random::new(8);
     for _ in 0..600 {
         let cell = random.choose(&[&[][..], &[], &[2], &[3]]);
         let [w, x] = [(); 2].map(|()| {
@@ -65,7 +65,7 @@ fn searching_agrees_with_comparing_all_pairs() {
 
 #[test]
 fn counting_undoes_indices_in_any_order() {
-    let mut random = Random(9);
+    let mut random = Random::new(9);
     for (length, bound) in [(0, 1), (10, 4), (3000, 5000), (70_001, 300)] {
         let x = random.array_of(&[length], |random| random.below(bound).into());
         let counts = count_indices(x.clone()).unwrap();
@@ -76,7 +76,7 @@ fn counting_undoes_indices_in_any_order() {
 
 #[test]
 fn a_permutation_and_its_near_misses_are_graded() {
-    let mut random = Random(10);
+    let mut random = Random::new(10);
     for round in 0..60 {
         let mut keys: Vec<usize> = (7..307).collect();
         // This keeps the range and the sum.

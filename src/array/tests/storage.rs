@@ -48,7 +48,7 @@ pub(super) fn assert_alike(found: Result<Value>, expected: Result<Value>, case: 
 
 #[test]
 fn primitives_on_packed_booleans_give_what_boxed_ones_give() {
-    let mut random = Random(31);
+    let mut random = Random::new(31);
     for _ in 0..500 {
         let len = random.edge();
         let shape =
@@ -101,7 +101,7 @@ fn primitives_on_packed_booleans_give_what_boxed_ones_give() {
 
 #[test]
 fn folds_and_scans_of_booleans_give_what_their_steps_give() {
-    let mut random = Random(32);
+    let mut random = Random::new(32);
     for _ in 0..3000 {
         let len = if random.below(4) == 0 { 1 + random.below(70) } else { random.edge() };
         let (x, prim) = (random.booleans(&[len]), random.choose(&scalar_dyads()));
@@ -121,7 +121,7 @@ fn folds_and_scans_of_booleans_give_what_their_steps_give() {
 
 #[test]
 fn masks_select_what_a_filter_does() {
-    let mut random = Random(33);
+    let mut random = Random::new(33);
     for _ in 0..600 {
         let len = random.edge();
         let mask = random.booleans(&[len]);
@@ -148,7 +148,7 @@ fn masks_select_what_a_filter_does() {
 
 #[test]
 fn long_arrays_are_tested_against_an_atom_as_their_elements_are() {
-    let mut random = Random(36);
+    let mut random = Random::new(36);
     for _ in 0..400 {
         let len = random.edge();
         let (x, any) = (random.numbers(&[len]), random.atom());
@@ -170,7 +170,7 @@ fn long_arrays_are_tested_against_an_atom_as_their_elements_are() {
 
 #[test]
 fn text_moves_as_its_characters_do() {
-    let mut random = Random(34);
+    let mut random = Random::new(34);
     for _ in 0..600 {
         let (len, low) = (random.edge(), random.choose(&[0, 1, 97, 229, 230]));
         let text = random.array_of(&[len], |random| Value::character(low + random.below(26) as u32));
@@ -190,7 +190,7 @@ fn text_moves_as_its_characters_do() {
 
 #[test]
 fn a_shared_run_and_its_owner_change_apart() {
-    let mut random = Random(35);
+    let mut random = Random::new(35);
     for _ in 0..400 {
         let len = random.edge() + 200;
         let whole = if random.below(3) == 0 { random.booleans(&[len]) } else { random.array(&[len]) };

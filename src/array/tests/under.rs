@@ -68,7 +68,7 @@ fn random_lens(random: &mut Random, length: usize, depth: usize) -> Lens {
 
 #[test]
 fn the_lens_agrees_with_the_tracker() {
-    let (mut random, mut direct) = (Random(10), 0);
+    let (mut random, mut direct) = (Random::new(10), 0);
     for _ in 0..12_000 {
         let rank = random.choose(&[1, 1, 2, 3]);
         let shape = random.shape(rank);

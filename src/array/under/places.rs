@@ -180,7 +180,7 @@ impl Tracker {
     /// The whole value with `new` at the places, whose structure `new` must have.
     pub(crate) fn put_back(&self, places: &Value, new: &Value) -> Result<Value, Mismatch> {
         let patches = self.opened.iter().map(|_| None).collect();
-        let mut writer = Writer { tracker: self, patches, mismatch: None };
+        let mut writer = PlaceWriter { tracker: self, patches, mismatch: None };
         if let Err(error) = writer.distribute(places, new, &mut Walk::new()) {
             return Err(writer.mismatch.unwrap_or(Mismatch::Failed(error)));
         }
@@ -189,14 +189,14 @@ impl Tracker {
     }
 }
 
-struct Writer<'a> {
+struct PlaceWriter<'a> {
     tracker: &'a Tracker,
     patches: Vec<Option<Patch>>,
     /// Why the walk stopped, which its own error type cannot say.
     mismatch: Option<Mismatch>,
 }
 
-impl Writer<'_> {
+impl PlaceWriter<'_> {
     fn distribute(&mut self, places: &Value, new: &Value, walk: &mut Walk<[Identity; 2], ()>) -> Result<()> {
         let Value::Array(array) = places else {
             return self.put_atom(places, &Value::ZERO, new).map_err(|mismatch| self.stop(mismatch));

@@ -15,6 +15,7 @@ use super::invert::{aside, prepare};
 use super::output::{failure, print, print_json};
 use crate::api::{Engine, Error, Result, Style, visible};
 use crate::syntax::decode::{files_at, read_file};
+use crate::syntax::sources;
 use crate::syntax::sources::line_and_column;
 
 const EXTENSION: &str = "golden";
@@ -115,10 +116,8 @@ fn outcomes(engine: &mut Engine, request: &Request) -> Result<Vec<Outcome>> {
 
 fn of_file(engine: &mut Engine, path: &Path, blesses: bool) -> Result<Vec<Outcome>> {
     let (name, text) = (path.display().to_string(), read_file(path).map_err(failure)?);
-    let (base, cases) = engine.enter(|interpreter, _| {
-        let base = interpreter.sources.add(&name, &text);
-        Ok((base, file::read(&text, base)?))
-    })?;
+    let source = sources::add(&name, &text);
+    let (base, cases) = (source.base, engine.enter(|_, _| Ok(file::read(&text, source.base)?))?);
     let (mut outcomes, mut line, mut counted) = (Vec::new(), 1, 0);
     for case in &cases {
         let function = &case.fields[0];

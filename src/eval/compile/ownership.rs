@@ -13,7 +13,7 @@ pub(super) fn settle(case: &mut Case, shared: &[bool]) {
         places.push(if is_shared { Place::Own(case.own_count) } else { Place::Slot(slot) });
         case.own_count += usize::from(is_shared);
     }
-    let mut walk = Walk { places, needed_later: vec![false; shared.len()], changes_input: false };
+    let mut walk = Reads { places, needed_later: vec![false; shared.len()], changes_input: false };
     let last_predicate = case.steps.iter().rposition(|step| matches!(step, Statement::Predicate(..)));
     let committed_from = last_predicate.map_or(0, |index| index + 1);
 
@@ -32,13 +32,13 @@ pub(super) fn settle(case: &mut Case, shared: &[bool]) {
     case.bindings.iter_mut().for_each(|(_, target)| walk.target(target, false));
 }
 
-struct Walk {
+struct Reads {
     places: Vec<Place>,
     needed_later: Vec<bool>,
     changes_input: bool,
 }
 
-impl Walk {
+impl Reads {
     fn steps(&mut self, steps: &mut [Statement]) {
         for step in steps.iter_mut().rev() {
             if let Statement::Run(node) | Statement::Predicate(node, _) = step {

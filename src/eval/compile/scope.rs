@@ -43,11 +43,11 @@ pub(super) struct Locals {
 
 struct Local {
     slot: usize,
-    state: State,
+    state: Standing,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
+enum Standing {
     /// The definition comes later, so only inner blocks see it yet.
     Ahead,
     Defined,
@@ -64,7 +64,7 @@ impl Locals {
     fn declare(&mut self, name: Name) {
         if !self.by_name.contains_key(&name.symbol) {
             let slot = self.new_slot();
-            self.by_name.insert(name.symbol, Local { slot, state: State::Ahead });
+            self.by_name.insert(name.symbol, Local { slot, state: Standing::Ahead });
         }
     }
 
@@ -154,7 +154,9 @@ impl<'a> Scopes<'a> {
         let is_kept = |scope: &Scope| scope.strict && scope.variables.contains_key(&name.symbol);
         let defined_earlier = self.levels.len() == 1 && self.lasting.as_deref().is_some_and(is_kept);
         match self.innermost().body.by_name.get_mut(&name.symbol) {
-            Some(local) if local.state == State::Ahead && !defined_earlier => local.state = State::Defined,
+            Some(local) if local.state == Standing::Ahead && !defined_earlier => {
+                local.state = Standing::Defined
+            }
             _ => {
                 return Err(SyntaxError::new(format!("{} is already defined", name.spelling), name.span)
                     .with_help("use ↩ to change a variable; case and underscores do not make a new name"));
@@ -165,7 +167,7 @@ impl<'a> Scopes<'a> {
 
     pub(super) fn define_subject_label(&mut self, name: Name) {
         if let Some(local) = self.innermost().body.by_name.get_mut(&name.symbol) {
-            local.state = State::Label;
+            local.state = Standing::Label;
         }
     }
 
@@ -198,8 +200,8 @@ impl<'a> Scopes<'a> {
         let innermost = self.levels.len() - 1;
         for (depth, level) in self.levels.iter_mut().enumerate().rev() {
             let local = level.body.by_name.get(&name.symbol);
-            let local = local.filter(|local| local.state != State::Ahead || depth < innermost);
-            if let Some(Local { state: State::Label, .. }) = local {
+            let local = local.filter(|local| local.state != Standing::Ahead || depth < innermost);
+            if let Some(Local { state: Standing::Label, .. }) = local {
                 let message = format!("{} labels a block that has no value until it ends", name.spelling);
                 return Err(SyntaxError::new(message, name.span));
             }

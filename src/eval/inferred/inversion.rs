@@ -6,7 +6,7 @@ use egg::Id;
 
 use super::Query;
 use super::refusal::only_other_valence;
-use super::spelling::{Values, too_long};
+use super::spelling::{Speller, too_long};
 use crate::array::{Result, Value};
 use crate::derive::{Cause, Options, Others, Stuck};
 use crate::eval::lower::cache::Entry;
@@ -128,7 +128,7 @@ impl Inversion {
     }
 
     fn printed(&self, terms: &Terms, interpreter: &mut Interpreter) -> Result<String> {
-        let mut values = Values::new(interpreter, &self.slots);
+        let mut values = Speller::new(interpreter, &self.slots);
         let text = Printer::new(terms, &mut values).with_names(&self.names).inverse(terms.root());
         values.failure.map_or_else(|| text.ok_or_else(too_long), Err)
     }
@@ -141,7 +141,7 @@ impl Inversion {
     pub(crate) fn domain(&self, interpreter: &mut Interpreter, most: usize) -> Vec<String> {
         let derivation = &self.entry.derivation;
         let terms = &derivation.guarded;
-        let mut values = Values::new(interpreter, &self.slots);
+        let mut values = Speller::new(interpreter, &self.slots);
         let mut printer = Printer::new(terms, &mut values).with_names(&self.names);
         let mut pending: Vec<Id> =
             leading_guards(terms, most).into_iter().rev().map(|id| terms[id].children[0]).collect();
@@ -165,7 +165,7 @@ impl Inversion {
     /// The first steps, at most `most` of them.
     pub(crate) fn steps(&self, interpreter: &mut Interpreter, most: usize) -> Vec<WordedStep> {
         let derivation = &self.entry.derivation;
-        let mut values = Values::new(interpreter, &self.slots);
+        let mut values = Speller::new(interpreter, &self.slots);
         let mut printer = Printer::new(&derivation.notes, &mut values).with_names(&self.names.of_argument());
         let described = derivation.steps.iter().take(most).map(|step| WordedStep {
             rule: Rc::clone(&step.rule),
@@ -179,7 +179,7 @@ impl Inversion {
     /// The guards that every call passes through, in order, and then the others; at most `most`.
     pub(crate) fn conditions(&self, interpreter: &mut Interpreter, most: usize) -> Vec<Condition> {
         let terms = &self.entry.derivation.guarded;
-        let mut values = Values::new(interpreter, &self.slots);
+        let mut values = Speller::new(interpreter, &self.slots);
         let mut printer = Printer::new(terms, &mut values).with_names(&self.names);
         let is_guard = |id: &Id| terms[*id].op == Op::Guard;
         let outer = leading_guards(terms, most);
@@ -200,5 +200,5 @@ pub(crate) fn source_of(
     interpreter: &mut Interpreter,
     value: &Value,
 ) -> Result<crate::print::phrase::Phrase> {
-    Values::new(interpreter, &[]).phrase(value)
+    Speller::new(interpreter, &[]).phrase(value)
 }

@@ -53,10 +53,9 @@ pub(crate) fn no_rules() -> RuleSet {
 
 impl State {
     pub(crate) fn rules(interpreter: &mut Interpreter) -> Rc<RuleSet> {
-        let Interpreter { inferred, sources, .. } = interpreter;
-        Rc::clone(inferred.rules.get_or_insert_with(|| {
+        Rc::clone(interpreter.inferred.rules.get_or_insert_with(|| {
             let mut rules = no_rules();
-            rules.add_built_in(sources);
+            rules.add_built_in();
             Rc::new(rules)
         }))
     }

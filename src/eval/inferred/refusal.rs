@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Query;
 use super::samples::{Sampled, Witness, shown};
-use super::spelling::Values;
+use super::spelling::Speller;
 use crate::array::under::places::Mismatch;
 use crate::array::{Error, ErrorKind, Result, Value, display};
 use crate::derive::{Budget, Cause, Options, Progress, Stuck};
@@ -17,6 +17,7 @@ use crate::rules::rule::{Ground, Rule, Tier};
 use crate::rules::term::{NO_PREIMAGE, NOT_FOUND, OUT_OF_RANGE};
 use crate::rules::translate::Problem;
 use crate::syntax::glyph::Mod1;
+use crate::syntax::sources;
 
 /// Why an inverse, an Under or an identity was refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -126,21 +127,20 @@ pub(in crate::eval) fn of_mismatch(mismatch: Mismatch) -> Error {
     reason.error(format!("no Under: {message}"))
 }
 
-fn rule_name(rule: &Rule, interpreter: &Interpreter) -> String {
-    let place = interpreter.sources.locate(rule.name_span).map(|at| format!(" ({}:{})", at.name, at.line));
+fn rule_name(rule: &Rule) -> String {
+    let place = sources::locate(rule.name_span).map(|at| format!(" ({}:{})", at.name, at.line));
     format!("{}{}", rule.name, place.unwrap_or_default())
 }
 
-fn budget_error(budget: Budget, rule: Option<&Rule>, interpreter: &Interpreter) -> (String, Option<String>) {
+fn budget_error(budget: Budget, rule: Option<&Rule>) -> (String, Option<String>) {
     let limit = match budget {
         Budget::Nodes => format!("{DERIVATION_NODES} e-graph nodes"),
         Budget::Steps | Budget::Interrupted => format!("{DERIVATION_STEPS} steps"),
         Budget::Depth => format!("{DERIVATION_DEPTH} nested goals"),
         Budget::Levels => format!("{BLOCK_LEVELS} nested blocks"),
     };
-    let culprit = rule
-        .map(|rule| format!(", most often in the rule {}", rule_name(rule, interpreter)))
-        .unwrap_or_default();
+    let culprit =
+        rule.map(|rule| format!(", most often in the rule {}", rule_name(rule))).unwrap_or_default();
     let help = rule
         .filter(|rule| rule.tier == Tier::User)
         .map(|_| "a rule's right side must ask for simpler goals than its left".to_owned());
@@ -183,7 +183,7 @@ impl Query<'_> {
             .map(|step| &step.rule)
             .find(|rule| rule.tier != Tier::Spec && rule.replaces.is_none())?;
         let message = format!("{}: the specification does not require one", self.subject());
-        let help = format!("without --strict, the rule {} derives it", rule_name(beyond, interpreter));
+        let help = format!("without --strict, the rule {} derives it", rule_name(beyond));
         Some(Reason::BeyondSpec.error(message).with_help(help))
     }
 
@@ -200,7 +200,7 @@ impl Query<'_> {
             return Error::new(self.subject());
         };
         let note = |interpreter: &mut Interpreter, id| {
-            Printer::new(&entry.derivation.notes, &mut Values::new(interpreter, slots)).note(id)
+            Printer::new(&entry.derivation.notes, &mut Speller::new(interpreter, slots)).note(id)
         };
         let no_rule = |interpreter: &mut Interpreter| {
             let mut left = note(interpreter, goal);
@@ -237,11 +237,11 @@ impl Query<'_> {
             }
             Cause::Loop(rule) => (
                 Reason::Budget,
-                format!("the rule {} leads back to its own left side", rule_name(&rule, interpreter)),
+                format!("the rule {} leads back to its own left side", rule_name(&rule)),
                 None,
             ),
             Cause::Budget(budget, rule) => {
-                let (message, help) = budget_error(budget, rule.as_deref(), interpreter);
+                let (message, help) = budget_error(budget, rule.as_deref());
                 (Reason::Budget, message, help)
             }
             Cause::NoRule | Cause::Cycle | Cause::Opaque(_) => no_rule(interpreter),

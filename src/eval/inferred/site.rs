@@ -28,20 +28,20 @@ pub(in crate::eval) struct Site {
     watched: Signature,
     /// Whether the first leaf is the left operand of an Under.
     seals_first: bool,
-    question: Question,
+    question: Pending,
     /// The whole function, if it is a constant.
     whole: Option<Value>,
-    known: RefCell<Known>,
+    known: RefCell<LastAnswer>,
 }
 
-enum Question {
+enum Pending {
     Undo(Template),
     Under(Template, Template, [Span; 3]),
 }
 
 #[derive(Default)]
-struct Known {
-    key: Key,
+struct LastAnswer {
+    key: Fingerprint,
     /// None if the leaves are not the slots, or the answer is stuck.
     entry: Option<Rc<Entry>>,
     /// Whether the entry rests on no question about a varying leaf.
@@ -50,7 +50,7 @@ struct Known {
 
 /// Calls with equal keys have equal skeletons, unless a leaf that varies has the class [`FUNCTION`].
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Key {
+struct Fingerprint {
     era: u64,
     signature: Signature,
     /// Which block stands at which leaf, or 0.
@@ -91,14 +91,14 @@ impl Site {
         }
         let (Derive { kind, parts: [f, _, g], spans }, mut leaves) = (into_parts(function), Vec::new());
         let question = match kind {
-            DerivedKind::Mod1 => Question::Undo(Template::of(f, &mut leaves)),
-            _ => Question::Under(Template::unopened(f, &mut leaves), Template::of(g, &mut leaves), spans),
+            DerivedKind::Mod1 => Pending::Undo(Template::of(f, &mut leaves)),
+            _ => Pending::Under(Template::unopened(f, &mut leaves), Template::of(g, &mut leaves), spans),
         };
         let varying = || (0..leaves.len()).filter(|&index| leaves[index].as_constant().is_none());
         Node::Site(Box::new(Site {
             varying: varying().map(|index| 1 << index).sum(),
             watched: varying().map(|index| FUNCTION << (2 * index + 1)).sum(),
-            seals_first: matches!(question, Question::Under(Template::Leaf(_), ..)),
+            seals_first: matches!(question, Pending::Under(Template::Leaf(_), ..)),
             leaves,
             question,
             whole,
@@ -129,7 +129,7 @@ impl Site {
         }
         let (w, mut x) = arguments(interpreter, frame)?;
         let signature = classes << 1 & self.watched | Signature::from(w.is_some());
-        let key = Key { era: interpreter.inferred.cache.era, signature, block };
+        let key = Fingerprint { era: interpreter.inferred.cache.era, signature, block };
         let known = self.known.borrow();
         let settled = known.entry.as_ref().filter(|_| known.is_settled && known.key == key);
         if settled.is_some_and(
@@ -172,12 +172,12 @@ impl Site {
     fn call_unsettled(
         &self,
         interpreter: &mut Interpreter,
-        key: Key,
+        key: Fingerprint,
         slots: &[Value],
         (w, mut x): (Option<Value>, Value),
         holder: Holder,
     ) -> Result<Value> {
-        if let (Question::Undo(Template::Leaf(_)), [f]) = (&self.question, slots)
+        if let (Pending::Undo(Template::Leaf(_)), [f]) = (&self.question, slots)
             && Query::undo(f, w.is_some()).run_remembered(interpreter, w.as_ref(), &mut x)
         {
             return Ok(x);
@@ -189,13 +189,13 @@ impl Site {
             #[inline(always)]
             |interpreter| match (entry, &self.question, &self.whole) {
                 (Some(entry), ..) => entry.plan.run(interpreter, slots, w, x, holder),
-                (_, Question::Undo(_), Some(Value::Derived(whole))) => {
+                (_, Pending::Undo(_), Some(Value::Derived(whole))) => {
                     undo(interpreter, &whole.parts[0], w, x)
                 }
-                (_, Question::Undo(Template::Leaf(leaf)), _) => undo(interpreter, &slots[*leaf], w, x),
-                (_, Question::Undo(f), _) => undo(interpreter, &f.filled(slots), w, x),
-                (_, Question::Under(..), Some(whole)) => under(interpreter, whole, w, x, holder),
-                (_, Question::Under(f, g, spans), None) => {
+                (_, Pending::Undo(Template::Leaf(leaf)), _) => undo(interpreter, &slots[*leaf], w, x),
+                (_, Pending::Undo(f), _) => undo(interpreter, &f.filled(slots), w, x),
+                (_, Pending::Under(..), Some(whole)) => under(interpreter, whole, w, x, holder),
+                (_, Pending::Under(f, g, spans), None) => {
                     under_of_operands(interpreter, (&f.filled(slots), &g.filled(slots), spans), w, x, holder)
                 }
             },
@@ -203,7 +203,12 @@ impl Site {
     }
 
     /// The entry whose slots the leaves are, if there is one.
-    fn entry(&self, interpreter: &mut Interpreter, key: Key, slots: &[Value]) -> Result<Option<Rc<Entry>>> {
+    fn entry(
+        &self,
+        interpreter: &mut Interpreter,
+        key: Fingerprint,
+        slots: &[Value],
+    ) -> Result<Option<Rc<Entry>>> {
         let known = self.known.borrow();
         match &known.entry {
             _ if known.key != key => {}
@@ -213,8 +218,8 @@ impl Site {
         drop(known);
         let (function, is_dyadic) = (self.operand_or_whole(slots), key.signature & 1 == 1);
         let query = match self.question {
-            Question::Undo(_) => Query::undo(&function, is_dyadic),
-            Question::Under(..) => Query::under(&function, is_dyadic),
+            Pending::Undo(_) => Query::undo(&function, is_dyadic),
+            Pending::Under(..) => Query::under(&function, is_dyadic),
         };
         let entry = query.entry_with_slots(slots, interpreter)?.filter(|entry| {
             let may_retry = is_dyadic && entry.derivation.doubts.is_some_and(|doubts| doubts.of_check);
@@ -224,7 +229,7 @@ impl Site {
         if let Ok(mut known) = self.known.try_borrow_mut() {
             let is_settled =
                 entry.iter().flat_map(|entry| &entry.asked).all(|asked| !asked.is_about(self.varying));
-            *known = Known { key, entry: entry.clone(), is_settled };
+            *known = LastAnswer { key, entry: entry.clone(), is_settled };
         }
         Ok(entry)
     }
@@ -232,8 +237,8 @@ impl Site {
     /// The function as a query takes it.
     fn operand_or_whole(&self, slots: &[Value]) -> Value {
         match &self.question {
-            Question::Undo(f) => f.filled(slots),
-            Question::Under(f, g, spans) => Value::derived(
+            Pending::Undo(f) => f.filled(slots),
+            Pending::Under(f, g, spans) => Value::derived(
                 DerivedKind::Mod2,
                 [f.filled(slots), Mod2::Under.into(), g.filled(slots)],
                 *spans,

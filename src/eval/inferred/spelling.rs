@@ -16,7 +16,7 @@ use crate::syntax::glyph::Prim;
 use crate::syntax::token::{TokenKind, tokenise};
 use crate::syntax::tree::Block;
 
-pub(super) struct Values<'a> {
+pub(super) struct Speller<'a> {
     interpreter: &'a mut Interpreter,
     slots: &'a [Value],
     /// The blocks whose captured values are being written, by address.
@@ -71,9 +71,9 @@ pub(super) fn on_one_line(block: &Block) -> String {
     text
 }
 
-impl<'a> Values<'a> {
+impl<'a> Speller<'a> {
     pub(super) fn new(interpreter: &'a mut Interpreter, slots: &'a [Value]) -> Self {
-        Values { interpreter, slots, inside: Vec::new(), room: PRINTED_BYTES, failure: None }
+        Speller { interpreter, slots, inside: Vec::new(), room: PRINTED_BYTES, failure: None }
     }
 
     pub(super) fn phrase(&mut self, value: &Value) -> Result<Phrase> {
@@ -218,7 +218,7 @@ impl<'a> Values<'a> {
     }
 }
 
-impl Spelling for Values<'_> {
+impl Spelling for Speller<'_> {
     fn leaf(&mut self, op: &Op) -> Phrase {
         let value = match op {
             Op::Slot(slot, _) => Ok(self.slots[*slot as usize].clone()),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use serde::Serialize;
 
 use super::Query;
-use super::spelling::Values;
+use super::spelling::Speller;
 use crate::array::{Result, Value};
 use crate::derive::{Cause, Derivation, Miss, Options, Watch};
 use crate::eval::Interpreter;
@@ -17,7 +17,7 @@ use crate::syntax::span::Span;
 /// How far the rule came.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Stage {
+pub(crate) enum Progress {
     Served,
     NotTried,
     NoMatch,
@@ -27,7 +27,7 @@ pub(crate) enum Stage {
 }
 
 pub(crate) struct Account {
-    pub(crate) stage: Stage,
+    pub(crate) stage: Progress,
     pub(crate) message: String,
     /// The part of the rule that it is about.
     pub(crate) span: Span,
@@ -60,19 +60,21 @@ impl Query<'_> {
         let is_specified =
             entry.derivation.stuck.is_none() && used.iter().all(|used| used.tier == Tier::Spec);
         let (stage, message, span) = match watch.nearest.take() {
-            _ if is_served => (Stage::Served, "the answer rests on it".to_owned(), Span::NONE),
+            _ if is_served => (Progress::Served, "the answer rests on it".to_owned(), Span::NONE),
             _ if options.strict && rule.tier != Tier::Spec => (
-                Stage::NotTried,
+                Progress::NotTried,
                 "--strict leaves out every rule beyond the specification".to_owned(),
                 Span::NONE,
             ),
             _ if is_specified && rule.tier != Tier::Spec => (
-                Stage::NotTried,
+                Progress::NotTried,
                 "the specification's rules are tried first, and they suffice".to_owned(),
                 Span::NONE,
             ),
             Some((miss, notes)) => worded(&miss, &notes, rule, &slots, interpreter),
-            None => (Stage::NotTried, format!("the derivation never asks for {}", subject(rule)), Span::NONE),
+            None => {
+                (Progress::NotTried, format!("the derivation never asks for {}", subject(rule)), Span::NONE)
+            }
         };
         Ok(Account { stage, message, span, outcome })
     }
@@ -106,8 +108,8 @@ fn worded(
     rule: &Rule,
     slots: &[Value],
     interpreter: &mut Interpreter,
-) -> (Stage, String, Span) {
-    let mut values = Values::new(interpreter, slots);
+) -> (Progress, String, Span) {
+    let mut values = Speller::new(interpreter, slots);
     let mut printer = Printer::new(notes, &mut values);
     let mut note = |id| printer.note(id);
     match miss {
@@ -126,12 +128,12 @@ fn worded(
             let difference =
                 if part == found { "differs here".to_owned() } else { format!("has {found} here") };
             let message = format!("its left side matches nothing: the nearest is {part}, which {difference}");
-            (Stage::NoMatch, message + &limit.unwrap_or_default(), wanted)
+            (Progress::NoMatch, message + &limit.unwrap_or_default(), wanted)
         }
         &Miss::Valence(goal) => {
             let message =
                 format!("it is for the other valence than {}; 𝕨? before a left side covers both", note(goal));
-            (Stage::NoMatch, message, rule.left_span)
+            (Progress::NoMatch, message, rule.left_span)
         }
         Miss::NotMet => {
             let message = match rule.forms[0].head {
@@ -140,7 +142,7 @@ fn worded(
                 }
                 _ => "the function has such a part, but the derivation never needs another form of it",
             };
-            (Stage::NoMatch, message.to_owned(), rule.left_span)
+            (Progress::NoMatch, message.to_owned(), rule.left_span)
         }
         Miss::Condition(span, variables) => {
             let values: Vec<String> =
@@ -148,7 +150,7 @@ fn worded(
             let given =
                 if values.is_empty() { String::new() } else { format!(" where {}", values.join(", ")) };
             (
-                Stage::ConditionFailed,
+                Progress::ConditionFailed,
                 format!("its left side matches, but this condition is not proved{given}"),
                 *span,
             )
@@ -161,15 +163,15 @@ fn worded(
                     format!("it matches, but its right side needs {}, which no rule gives", note(stuck.goal))
                 }
             };
-            (Stage::RightSideFailed, message, rule.span)
+            (Progress::RightSideFailed, message, rule.span)
         }
         Miss::Applies(Some((goal, rival))) => (
-            Stage::NotPreferred,
+            Progress::NotPreferred,
             format!("it applies to {}, but {} was preferred", note(*goal), rival.name),
             rival.name_span,
         ),
         Miss::Applies(None) => (
-            Stage::NotPreferred,
+            Progress::NotPreferred,
             "it applies to a part, but no answer was found to rest on that".to_owned(),
             Span::NONE,
         ),

@@ -13,13 +13,13 @@ use crate::syntax::tree::{Arrow, Expr, ExprKind, Name, Pattern, PatternKind};
 /// The same for every closure of one piece of code.
 pub(in crate::eval) struct Captures {
     /// A namespace comes before its fields.
-    pub(in crate::eval) paths: Vec<Path>,
+    pub(in crate::eval) paths: Vec<Capture>,
     /// An outer variable that the block assigns to.
     pub(super) changes: Option<Name>,
     wording: OnceCell<Vec<String>>,
 }
 
-pub(in crate::eval) struct Path {
+pub(in crate::eval) struct Capture {
     pub(in crate::eval) origin: Origin,
     /// Its name in the scope or the namespace that holds it.
     pub(in crate::eval) key: GlobalSymbol,
@@ -35,7 +35,7 @@ pub(in crate::eval) enum Origin {
 
 impl Captures {
     pub(super) fn of(closure: &Closure, interpreter: &mut Interpreter) -> Captures {
-        let outer = |(index, name): (usize, &Name)| Path {
+        let outer = |(index, name): (usize, &Name)| Capture {
             origin: Origin::Outer(index),
             key: name.symbol,
             span: name.span,
@@ -71,14 +71,14 @@ impl Captures {
 
     /// The index of the path that an expression spells, if it does.
     fn path(&mut self, expr: &Expr, closure: &Closure, interpreter: &mut Interpreter) -> Option<usize> {
-        let is_root = |path: &Path, key| path.key == key && !matches!(path.origin, Origin::Field(_));
+        let is_root = |path: &Capture, key| path.key == key && !matches!(path.origin, Origin::Field(_));
         match &expr.kind {
             ExprKind::Name(name) => self.paths.iter().position(|path| is_root(path, name.symbol)),
             ExprKind::System(name) => {
                 let key = system_key(name.symbol);
                 self.paths.iter().position(|path| is_root(path, key)).or_else(|| {
                     let origin = Origin::System(closure.system_value(interpreter, *name).ok());
-                    self.paths.push(Path { origin, key, span: expr.span });
+                    self.paths.push(Capture { origin, key, span: expr.span });
                     Some(self.paths.len() - 1)
                 })
             }
@@ -91,11 +91,11 @@ impl Captures {
     }
 
     fn field(&mut self, namespace: usize, name: &Name, span: Span) -> usize {
-        let is_same = |path: &Path| {
+        let is_same = |path: &Capture| {
             path.key == name.symbol && matches!(path.origin, Origin::Field(of) if of == namespace)
         };
         self.paths.iter().position(is_same).unwrap_or_else(|| {
-            self.paths.push(Path { origin: Origin::Field(namespace), key: name.symbol, span });
+            self.paths.push(Capture { origin: Origin::Field(namespace), key: name.symbol, span });
             self.paths.len() - 1
         })
     }

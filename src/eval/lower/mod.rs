@@ -40,7 +40,7 @@ pub(super) struct Lowered {
 }
 
 #[derive(Clone)]
-struct Part {
+struct LoweredPart {
     meaning: Option<Meaning>,
     effect: Option<(String, Span)>,
 }
@@ -48,7 +48,7 @@ struct Part {
 struct Lowering<'a> {
     translator: Translator<NamedBlocks>,
     skeleton: &'a Skeleton,
-    stack: Vec<Part>,
+    stack: Vec<LoweredPart>,
     next_slot: u32,
     opaque: FxHashMap<u32, Opacity>,
 }
@@ -66,7 +66,7 @@ pub(super) fn lower(skeleton: &Skeleton, naming: Naming, interpreter: &mut Inter
     let mut lowering =
         Lowering { translator, skeleton, stack: Vec::new(), next_slot: 0, opaque: FxHashMap::default() };
     let mut places = skeleton.places.iter().flatten();
-    let mut parts: Vec<Part> = Vec::with_capacity(skeleton.tokens.len());
+    let mut parts: Vec<LoweredPart> = Vec::with_capacity(skeleton.tokens.len());
     for &token in &skeleton.tokens {
         let mut compound =
             |op: Op, count: usize| lowering.compound(op, count, places.next().copied().unwrap_or_default());
@@ -84,7 +84,7 @@ pub(super) fn lower(skeleton: &Skeleton, naming: Naming, interpreter: &mut Inter
                 let part = lowering.pop(1).remove(0);
                 if naming == Naming::Used { lowering.leaf(Op::Defined(id)) } else { part }
             }
-            Token::Unset | Token::Itself => Part { meaning: None, effect: None },
+            Token::Unset | Token::Itself => LoweredPart { meaning: None, effect: None },
             _ => lowering.slotted(token, interpreter),
         };
         parts.push(part.clone());
@@ -95,29 +95,32 @@ pub(super) fn lower(skeleton: &Skeleton, naming: Naming, interpreter: &mut Inter
 }
 
 impl Lowering<'_> {
-    fn leaf(&mut self, op: Op) -> Part {
-        Part { meaning: Some(Meaning::Term(self.translator.terms.leaf(op))), effect: None }
+    fn leaf(&mut self, op: Op) -> LoweredPart {
+        LoweredPart { meaning: Some(Meaning::Term(self.translator.terms.leaf(op))), effect: None }
     }
 
-    fn term(&mut self, part: &Part) -> Id {
+    fn term(&mut self, part: &LoweredPart) -> Id {
         match part.meaning {
             Some(Meaning::Term(id)) => id,
             _ => self.translator.terms.leaf(Op::Error("a modifier cannot be called".into())),
         }
     }
 
-    fn pop(&mut self, count: usize) -> Vec<Part> {
+    fn pop(&mut self, count: usize) -> Vec<LoweredPart> {
         self.stack.split_off(self.stack.len() - count)
     }
 
-    fn compound(&mut self, op: Op, count: usize, places: [Span; 3]) -> Part {
+    fn compound(&mut self, op: Op, count: usize, places: [Span; 3]) -> LoweredPart {
         let parts = self.pop(count);
         let children: Vec<Id> = parts.iter().map(|part| self.term(part)).collect();
         let id = self.translator.terms.add_placed(Node::new(op, &children), &places);
-        Part { meaning: Some(Meaning::Term(id)), effect: parts.into_iter().find_map(|part| part.effect) }
+        LoweredPart {
+            meaning: Some(Meaning::Term(id)),
+            effect: parts.into_iter().find_map(|part| part.effect),
+        }
     }
 
-    fn slotted(&mut self, token: Token, interpreter: &mut Interpreter) -> Part {
+    fn slotted(&mut self, token: Token, interpreter: &mut Interpreter) -> LoweredPart {
         let (slot, value) = (self.next_slot, &self.skeleton.slots[self.next_slot as usize]);
         self.next_slot += 1;
         match (token, value.downcast::<Closure>()) {
@@ -145,7 +148,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn sealed(&mut self, slot: u32, opacity: Opacity) -> Part {
+    fn sealed(&mut self, slot: u32, opacity: Opacity) -> LoweredPart {
         let has_header = |swapped, dyadic| {
             Closure::behind(&self.skeleton.slots[slot as usize])
                 .is_some_and(|closure| closure.has_undo_header(swapped, dyadic))
@@ -159,10 +162,10 @@ impl Lowering<'_> {
             if let Opacity::Effect(what, span) = &opacity { Some((what.clone(), *span)) } else { None };
         self.opaque.insert(slot, if headers == Headers::default() { opacity } else { Opacity::Headers });
         let leaf = self.leaf(Op::Slot(slot, SlotKind::Function { pure: effect.is_none(), headers }));
-        Part { effect, ..leaf }
+        LoweredPart { effect, ..leaf }
     }
 
-    fn block(&mut self, slot: u32, closure: &Closure, interpreter: &mut Interpreter) -> Part {
+    fn block(&mut self, slot: u32, closure: &Closure, interpreter: &mut Interpreter) -> LoweredPart {
         let captures = captures_of(closure, interpreter);
         let parts = self.pop(captures.paths.len());
         let changes =
@@ -212,14 +215,14 @@ impl Lowering<'_> {
         self.translated(slot, meaning)
     }
 
-    fn translated(&mut self, slot: u32, meaning: Result<Meaning, Untranslatable>) -> Part {
+    fn translated(&mut self, slot: u32, meaning: Result<Meaning, Untranslatable>) -> LoweredPart {
         match meaning {
-            Ok(meaning) => Part { meaning: Some(meaning), effect: None },
+            Ok(meaning) => LoweredPart { meaning: Some(meaning), effect: None },
             Err(failure) => self.sealed(slot, Opacity::Untranslatable(failure)),
         }
     }
 
-    fn applied(&mut self, slot: u32, operands: usize) -> Part {
+    fn applied(&mut self, slot: u32, operands: usize) -> LoweredPart {
         let parts = self.pop(operands + 1);
         if let Some((what, span)) = parts.iter().find_map(|part| part.effect.clone()) {
             return self.sealed(slot, Opacity::Effect(what, span));

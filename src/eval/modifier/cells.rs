@@ -2,7 +2,7 @@
 
 use super::purity::is_harmless;
 use super::scalar::acts_on_whole;
-use super::{Operand, agreeing_frame, can_be_caught};
+use super::{Callee, agreeing_frame, can_be_caught};
 use crate::array::{self, Array, Data, DerivedKind, Kind, Result, Shape, Value, element_count, modifiers};
 use crate::eval::Interpreter;
 use crate::eval::call::is_data;
@@ -52,7 +52,7 @@ impl Framed {
 impl Interpreter {
     /// `ranks` are those of the cells of `w` and `x`.
     #[inline(never)]
-    pub(super) fn cells(&mut self, f: Operand, ranks: [i64; 2], w: Option<Value>, x: Value) -> Result<Value> {
+    pub(super) fn cells(&mut self, f: Callee, ranks: [i64; 2], w: Option<Value>, x: Value) -> Result<Value> {
         let (w, x) = (w.map(|w| Framed::new(w, ranks[0])), Framed::new(x, ranks[1]));
         let frame = Shape::from_slice(agreeing_frame(w.as_ref().map_or(&[], Framed::frame), x.frame())?);
         if frame.is_empty() {
@@ -84,7 +84,7 @@ impl Interpreter {
     }
 
     /// With no cells to call `f` on, its result on cells of fills gives the shape, if that is harmless to find.
-    fn no_cells(&mut self, f: Operand, frame: &[usize], w: Option<&Framed>, x: &Framed) -> Result<Value> {
+    fn no_cells(&mut self, f: Callee, frame: &[usize], w: Option<&Framed>, x: &Framed) -> Result<Value> {
         let mut sample = || f.call(self, w.map(Framed::fill_cell).transpose()?, x.fill_cell()?);
         match is_harmless(f.value).then(&mut sample) {
             Some(Ok(cell)) => {

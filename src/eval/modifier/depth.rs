@@ -1,6 +1,6 @@
 //! Depth (`⚇`).
 
-use super::Operand;
+use super::Callee;
 use super::each::{map_elements, zip_elements};
 use super::scalar::acts_on_whole;
 use crate::array::{self, Result, Value};
@@ -8,44 +8,38 @@ use crate::eval::Interpreter;
 
 /// How much further to go into an argument.
 #[derive(Clone, Copy)]
-enum Goal {
+enum Descent {
     /// Until its depth is at most this.
     AtMost(usize),
     /// This many more levels.
     Levels(u64),
 }
 
-impl Goal {
-    fn new(depth: i64) -> Goal {
-        usize::try_from(depth).map_or(Goal::Levels(depth.unsigned_abs()), Goal::AtMost)
+impl Descent {
+    fn new(depth: i64) -> Descent {
+        usize::try_from(depth).map_or(Descent::Levels(depth.unsigned_abs()), Descent::AtMost)
     }
 
     /// The goal for the elements of `value`, or `None` if `value` has reached this one.
-    fn inside(self, value: &Value) -> Option<Goal> {
+    fn inside(self, value: &Value) -> Option<Descent> {
         match self {
             _ if value.is_atom() => None,
-            Goal::AtMost(depth) => (depth == 0 || array::depth(value) > depth).then_some(self),
-            Goal::Levels(levels) => levels.checked_sub(1).map(Goal::Levels),
+            Descent::AtMost(depth) => (depth == 0 || array::depth(value) > depth).then_some(self),
+            Descent::Levels(levels) => levels.checked_sub(1).map(Descent::Levels),
         }
     }
 }
 
 impl Interpreter {
     /// `depths` are for `w` and `x`.
-    pub(super) fn depth(
-        &mut self,
-        f: Operand,
-        depths: [i64; 2],
-        w: Option<Value>,
-        x: Value,
-    ) -> Result<Value> {
+    pub(super) fn depth(&mut self, f: Callee, depths: [i64; 2], w: Option<Value>, x: Value) -> Result<Value> {
         if w.as_ref().is_none_or(Value::is_atom) && acts_on_whole(f.value, w.as_ref(), &x) && is_flat(&x) {
             return f.call(self, w, x);
         }
-        self.descend(f, depths.map(Goal::new), w, x)
+        self.descend(f, depths.map(Descent::new), w, x)
     }
 
-    fn descend(&mut self, f: Operand, goals: [Goal; 2], w: Option<Value>, x: Value) -> Result<Value> {
+    fn descend(&mut self, f: Callee, goals: [Descent; 2], w: Option<Value>, x: Value) -> Result<Value> {
         let [left, right] = goals;
         let inside = (w.as_ref().and_then(|w| left.inside(w)), right.inside(&x));
         self.nested(|this| match (w, inside) {

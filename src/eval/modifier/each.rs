@@ -2,14 +2,14 @@
 
 use super::results::Results;
 use super::scalar::{acts_on_whole, uses_right_argument};
-use super::{Operand, agreeing_frame};
+use super::{Callee, agreeing_frame};
 use crate::array::{self, Array, Data, Result, Shape, Value, element_count, modifiers};
 use crate::eval::{Interpreter, inferred};
 use crate::syntax::glyph::{Mod1, Prim};
 
 impl Interpreter {
     #[inline(never)]
-    pub(super) fn each(&mut self, f: Operand, w: Option<Value>, x: Value) -> Result<Value> {
+    pub(super) fn each(&mut self, f: Callee, w: Option<Value>, x: Value) -> Result<Value> {
         if let Some(w) = &w {
             agreeing_frame(w.shape(), x.shape())?;
         }
@@ -45,7 +45,7 @@ impl Interpreter {
     }
 
     #[inline(never)]
-    pub(super) fn table(&mut self, f: Operand, w: Option<Value>, x: Value) -> Result<Value> {
+    pub(super) fn table(&mut self, f: Callee, w: Option<Value>, x: Value) -> Result<Value> {
         let w = match w {
             Some(w) if w.rank() > 0 && x.rank() > 0 => w,
             w => return self.each(f, w, x),

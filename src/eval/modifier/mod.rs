@@ -24,7 +24,7 @@ const G: usize = 2;
 
 /// A function that a modifier calls many times, and where it was written.
 #[derive(Clone, Copy)]
-struct Operand<'a> {
+struct Callee<'a> {
     value: &'a Value,
     span: Span,
     /// The value, if it is a block function.
@@ -32,11 +32,11 @@ struct Operand<'a> {
     lone: Option<Lone<'a>>,
 }
 
-impl<'a> Operand<'a> {
-    fn of(derived: &'a Derived) -> Operand<'a> {
+impl<'a> Callee<'a> {
+    fn of(derived: &'a Derived) -> Callee<'a> {
         let value = &derived.parts[F];
         let block = Closure::of_function(value);
-        Operand { value, span: derived.spans[F], block, lone: block.and_then(Closure::lone) }
+        Callee { value, span: derived.spans[F], block, lone: block.and_then(Closure::lone) }
     }
 
     #[inline(always)]
@@ -69,7 +69,7 @@ impl Interpreter {
         w: Option<Value>,
         x: Value,
     ) -> Result<Value> {
-        let f = Operand::of(derived);
+        let f = Callee::of(derived);
         let result = match modifier {
             Mod1::Constant => return Ok(f.value.clone()),
             Mod1::Swap => {
@@ -141,7 +141,7 @@ impl Interpreter {
         w: Option<Value>,
         x: Value,
     ) -> Result<Value> {
-        let f = Operand::of(derived);
+        let f = Callee::of(derived);
         let numbers = self.call_part(derived, G, w.clone(), x.clone())?;
         let levels = || levels(modifier, &numbers, w.is_some()).map_err(|error| error.at(derived.spans[G]));
         let result = match modifier {

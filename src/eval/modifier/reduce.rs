@@ -1,13 +1,13 @@
 //! Fold (`´`), Insert (`˝`) and Scan (`` ` ``).
 
-use super::{Operand, shape_text};
+use super::{Callee, shape_text};
 use crate::array::{Array, Buffer, Result, Value, bail, modifiers};
 use crate::eval::{Interpreter, inferred};
 use crate::syntax::glyph::Mod1;
 
 impl Interpreter {
     #[inline(never)]
-    pub(super) fn fold(&mut self, f: Operand, w: Option<Value>, x: Value) -> Result<Value> {
+    pub(super) fn fold(&mut self, f: Callee, w: Option<Value>, x: Value) -> Result<Value> {
         let Some(list) = x.as_array().filter(|array| array.rank() == 1) else {
             bail!("´ needs a list, but 𝕩 is {}", describe(&x));
         };
@@ -24,7 +24,7 @@ impl Interpreter {
     }
 
     #[inline(never)]
-    pub(super) fn insert(&mut self, f: Operand, w: Option<Value>, x: Value) -> Result<Value> {
+    pub(super) fn insert(&mut self, f: Callee, w: Option<Value>, x: Value) -> Result<Value> {
         let Some(array) = x.as_array().filter(|array| array.rank() > 0) else {
             bail!("˝ needs an array with at least one axis, but 𝕩 is {}", describe(&x));
         };
@@ -41,7 +41,7 @@ impl Interpreter {
     }
 
     #[inline(never)]
-    pub(super) fn scan(&mut self, f: Operand, w: Option<Value>, x: Value) -> Result<Value> {
+    pub(super) fn scan(&mut self, f: Callee, w: Option<Value>, x: Value) -> Result<Value> {
         let Some(array) = x.as_array().filter(|array| array.rank() > 0) else {
             bail!("` needs an array with at least one axis, but 𝕩 is {}", describe(&x));
         };

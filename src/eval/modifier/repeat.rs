@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::Operand;
+use super::Callee;
 use super::each::map_elements;
 use crate::array::{Result, Value, bail};
 use crate::eval::{Interpreter, inferred};
 
 impl Interpreter {
-    pub(super) fn repeat(&mut self, f: Operand, counts: Value, w: Option<Value>, x: Value) -> Result<Value> {
+    pub(super) fn repeat(&mut self, f: Callee, counts: Value, w: Option<Value>, x: Value) -> Result<Value> {
         if counts.is_atom() {
             return self.repeat_count(f, count(&counts)?, w, x);
         }
@@ -29,7 +29,7 @@ impl Interpreter {
         self.map_counts(counts, &mut |count| results[&count].clone())
     }
 
-    fn repeat_count(&mut self, f: Operand, count: i64, w: Option<Value>, mut x: Value) -> Result<Value> {
+    fn repeat_count(&mut self, f: Callee, count: i64, w: Option<Value>, mut x: Value) -> Result<Value> {
         if count < 0 {
             return inferred::undo_repeated(self, f.value, count.unsigned_abs(), w, x);
         }

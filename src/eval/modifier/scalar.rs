@@ -26,32 +26,32 @@ pub(super) fn follows_argument(f: &Value) -> bool {
 }
 
 /// The arguments that a value is computed from.
-type Sources = u8;
-const CONSTANT: Sources = 0;
-const LEFT: Sources = 1;
-const RIGHT: Sources = 2;
+type Dependence = u8;
+const CONSTANT: Dependence = 0;
+const LEFT: Dependence = 1;
+const RIGHT: Dependence = 2;
 
 struct Analysis;
 
 impl Analysis {
-    fn of(f: &Value, dyadic: bool) -> Option<Sources> {
+    fn of(f: &Value, dyadic: bool) -> Option<Dependence> {
         follow(&mut Analysis, f, dyadic.then_some(LEFT), RIGHT)
     }
 }
 
 impl Follower for Analysis {
-    type Result = Sources;
+    type Result = Dependence;
     const ENTERS_BLOCKS: bool = false;
 
-    fn constant(&mut self, _: &Value) -> Option<Sources> {
+    fn constant(&mut self, _: &Value) -> Option<Dependence> {
         Some(CONSTANT)
     }
 
-    fn primitive(&mut self, _: Prim, w: Option<Sources>, x: Sources) -> Option<Sources> {
+    fn primitive(&mut self, _: Prim, w: Option<Dependence>, x: Dependence) -> Option<Dependence> {
         Some(w.unwrap_or(CONSTANT) | x)
     }
 
-    fn math(&mut self, _: fn(f64) -> f64, x: Sources) -> Sources {
+    fn math(&mut self, _: fn(f64) -> f64, x: Dependence) -> Dependence {
         x
     }
 }

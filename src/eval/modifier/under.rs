@@ -1,7 +1,7 @@
 //! `F⌾G˘` and `F⌾G¨` as one Under, for an arithmetic `F`: that does to the whole of `G˘𝕩` what it
 //! does to each part.
 
-use super::Operand;
+use super::Callee;
 use super::purity::is_harmless;
 use super::scalar::follows_argument;
 use crate::array::{DerivedKind, ErrorKind, Kind, Result, Value};
@@ -18,7 +18,7 @@ impl Interpreter {
     pub(super) fn under_all_at_once(
         &mut self,
         modifier: Mod1,
-        operand: Operand,
+        operand: Callee,
         x: &Value,
     ) -> Option<Result<Value>> {
         let Value::Derived(under) = operand.value else { return None };

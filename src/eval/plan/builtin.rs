@@ -11,7 +11,7 @@ use crate::syntax::glyph::{Mod1, Mod2, Prim};
 const RELATIVE_TOLERANCE: f64 = 1e-9;
 const TOLERANCE_FLOOR: f64 = 1e-12;
 
-type Function = fn(&mut Interpreter, Option<Value>, Value) -> Result<Value>;
+type Handler = fn(&mut Interpreter, Option<Value>, Value) -> Result<Value>;
 
 pub(super) fn function_value(
     function: impl Fn(&mut Interpreter, Option<Value>, Value) -> Result<Value> + 'static,
@@ -45,7 +45,7 @@ pub(in crate::eval) fn leaf(op: &Op) -> Option<Value> {
         Op::Bare2(modifier) => (*modifier).into(),
         Op::System(path) => lookup(path)?,
         Op::Builtin(builtin) => {
-            let function: Function = match builtin {
+            let function: Handler = match builtin {
                 Builtin::Open => super::through::open,
                 Builtin::Cell => super::through::open_cell,
                 Builtin::Value => super::through::value_at,

@@ -13,20 +13,20 @@ use crate::syntax::glyph::{Mod1, Prim};
 
 /// What a register holds for all the cells.
 #[derive(Clone, Default)]
-pub(super) struct Cells {
+pub(super) struct CellValues {
     value: Value,
     /// Whether the value is a flat array with a cell for each, rather than the same for all.
     is_framed: bool,
 }
 
-impl Cells {
-    pub(super) fn same(value: Value) -> Cells {
-        Cells { value, is_framed: false }
+impl CellValues {
+    pub(super) fn same(value: Value) -> CellValues {
+        CellValues { value, is_framed: false }
     }
 
-    pub(super) fn framed(value: Value) -> Option<Cells> {
+    pub(super) fn framed(value: Value) -> Option<CellValues> {
         value.as_array().filter(|array| !array.is_empty() && array.kind() != Kind::Boxed)?;
-        Some(Cells { value, is_framed: true })
+        Some(CellValues { value, is_framed: true })
     }
 
     pub(super) fn into_framed(self) -> Option<Value> {
@@ -38,16 +38,16 @@ impl Cells {
     }
 }
 
-fn read(operand: &Operand, outer: &[Cells], registers: &mut [Cells]) -> Cells {
+fn read(operand: &Operand, outer: &[CellValues], registers: &mut [CellValues]) -> CellValues {
     match *operand {
-        Operand::Constant(ref value) => Cells::same(value.clone()),
+        Operand::Constant(ref value) => CellValues::same(value.clone()),
         Operand::Outer(index) => outer[index].clone(),
         Operand::Register(register) => registers[register].clone(),
         Operand::Last(register) => std::mem::take(&mut registers[register]),
     }
 }
 
-fn values(inputs: &[Cells]) -> Values {
+fn values(inputs: &[CellValues]) -> Values {
     inputs.iter().map(|input| input.value.clone()).collect()
 }
 
@@ -57,13 +57,13 @@ impl Code {
         &self,
         interpreter: &mut Interpreter,
         frame: usize,
-        outer: &[Cells],
-        arguments: [Cells; ARGUMENTS],
-    ) -> Option<Cells> {
+        outer: &[CellValues],
+        arguments: [CellValues; ARGUMENTS],
+    ) -> Option<CellValues> {
         let mut registers = Vec::from(arguments);
         for step in &self.steps {
             interpreter.check_interrupt().ok()?;
-            let inputs: Vec<Cells> =
+            let inputs: Vec<CellValues> =
                 step.inputs.iter().map(|input| read(input, outer, &mut registers)).collect();
             registers.push(with_stack(|| step.on_cells(interpreter, frame, &inputs))?);
         }
@@ -72,11 +72,16 @@ impl Code {
 }
 
 impl Instruction {
-    fn on_cells(&self, interpreter: &mut Interpreter, frame: usize, inputs: &[Cells]) -> Option<Cells> {
+    fn on_cells(
+        &self,
+        interpreter: &mut Interpreter,
+        frame: usize,
+        inputs: &[CellValues],
+    ) -> Option<CellValues> {
         let is_same = inputs.iter().all(|input| !input.is_framed);
         match (&self.action, inputs) {
             (Action::Require(_), [condition, ..]) => {
-                condition.as_same()?.as_bool()?.then(|| Cells::same(Value::ZERO))
+                condition.as_same()?.as_bool()?.then(|| CellValues::same(Value::ZERO))
             }
             (
                 Action::Prim(_)
@@ -88,10 +93,10 @@ impl Instruction {
             ) if is_same => {
                 let operands: Vec<Operand> = (0..inputs.len()).map(Operand::Outer).collect();
                 let mut inputs = Inputs { operands: &operands, outer: &values(inputs), registers: &mut [] };
-                self.run(interpreter, &mut inputs, Holder::NONE).ok().map(Cells::same)
+                self.run(interpreter, &mut inputs, Holder::NONE).ok().map(CellValues::same)
             }
-            (Action::IsArray, [x]) => Some(Cells::same((!x.value.is_atom()).into())),
-            (Action::All, [booleans]) => all_ones(&booleans.value).then(|| Cells::same(true.into())),
+            (Action::IsArray, [x]) => Some(CellValues::same((!x.value.is_atom()).into())),
+            (Action::All, [booleans]) => all_ones(&booleans.value).then(|| CellValues::same(true.into())),
             (Action::If { then, otherwise }, [condition, outer @ ..]) => {
                 let branch = if condition.as_same()?.as_bool()? { then } else { otherwise };
                 branch.on_cells(interpreter, frame, outer, Default::default())
@@ -100,22 +105,22 @@ impl Instruction {
             (&Action::Prim(prim), [x]) => monad(prim, frame, &x.value),
             (&Action::Prim(prim), [x, w]) => dyad(prim, frame, w, x),
             (Action::Native(Prim::Transpose), [x, w @ ..]) if w.iter().all(|w| !w.is_framed) => {
-                Cells::framed(modifiers::untranspose(frame, w.first().map(|w| &w.value), &x.value)?)
+                CellValues::framed(modifiers::untranspose(frame, w.first().map(|w| &w.value), &x.value)?)
             }
             (Action::Call { .. }, [x, f]) => match f.as_same()? {
                 Value::Derived(derived) if let Some((Mod1::Scan, &Value::Prim(prim))) = derived.as_mod1() => {
-                    Cells::framed(modifiers::scan(prim, frame, None, &x.value)?)
+                    CellValues::framed(modifiers::scan(prim, frame, None, &x.value)?)
                 }
                 _ => None,
             },
             (Action::Fused { program, plain, .. }, _) => {
                 match program.run_cells(&values(inputs), frame, &|input| inputs[input].is_framed) {
-                    Some(result) => Cells::framed(result),
+                    Some(result) => CellValues::framed(result),
                     None => plain.on_cells(interpreter, frame, inputs, Default::default()),
                 }
             }
             (&Action::Neighbours { ref program, later, earlier, .. }, _) if inputs[later].is_framed => {
-                Cells::framed(program.run_neighbours(&values(inputs), frame, later, earlier)?)
+                CellValues::framed(program.run_neighbours(&values(inputs), frame, later, earlier)?)
             }
             (Action::Mapped(mapped), [x, rest @ ..]) if rest.iter().all(|input| !input.is_framed) => {
                 let [w, right, outer @ ..] = rest else { return None };
@@ -130,7 +135,7 @@ impl Instruction {
     }
 }
 
-fn monad(prim: Prim, frame: usize, x: &Value) -> Option<Cells> {
+fn monad(prim: Prim, frame: usize, x: &Value) -> Option<CellValues> {
     let cell = &x.shape()[frame..];
     let same = match prim {
         Prim::Equal => cell.len().into(),
@@ -139,23 +144,23 @@ fn monad(prim: Prim, frame: usize, x: &Value) -> Option<Cells> {
         Prim::Match => 1.into(),
         // This gives atoms, which cells cannot stand for.
         Prim::Pick => return None,
-        _ => return Cells::framed(modifiers::cells(prim, frame, None, x)?),
+        _ => return CellValues::framed(modifiers::cells(prim, frame, None, x)?),
     };
-    Some(Cells::same(same))
+    Some(CellValues::same(same))
 }
 
-fn dyad(prim: Prim, frame: usize, w: &Cells, x: &Cells) -> Option<Cells> {
+fn dyad(prim: Prim, frame: usize, w: &CellValues, x: &CellValues) -> Option<CellValues> {
     if !array::is_scalar_dyad(prim) {
         (prim != Prim::Pick).then_some(())?;
-        return Cells::framed(modifiers::cells(prim, frame, Some(w.as_same()?), &x.value)?);
+        return CellValues::framed(modifiers::cells(prim, frame, Some(w.as_same()?), &x.value)?);
     }
     let sides = [w, x];
     if sides.iter().all(|side| side.is_framed || side.value.is_atom()) {
-        return Cells::framed(array::dyad(prim, w.value.clone(), x.value.clone()).ok()?);
+        return CellValues::framed(array::dyad(prim, w.value.clone(), x.value.clone()).ok()?);
     }
     let mut builder = fused::Builder::new();
     let (left, right) = (builder.input(0), builder.input(1));
     let result = builder.dyad(prim, left, right)?;
     let inputs = sides.map(|side| side.value.clone());
-    Cells::framed(builder.finish(result).run_cells(&inputs, frame, &|input| sides[input].is_framed)?)
+    CellValues::framed(builder.finish(result).run_cells(&inputs, frame, &|input| sides[input].is_framed)?)
 }

@@ -26,20 +26,20 @@ pub(super) struct Unit {
     captured: Vec<Operand>,
 }
 
-pub(super) struct Compiler<'a> {
+pub(super) struct Planner<'a> {
     pub(super) terms: &'a Terms,
     pub(super) interpreter: &'a mut Interpreter,
     pub(super) levels: Vec<Levels>,
     /// How many terms hold each term.
     pub(super) uses: Vec<u32>,
-    contents: Vec<Contents>,
+    contents: Vec<Traits>,
     units: Vec<Unit>,
     /// Whether scalar steps are joined, and constants computed ahead: not for code that runs once.
     pub(super) optimises: bool,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Contents {
+struct Traits {
     has_slot: bool,
     has_sealed_function: bool,
     has_definition: bool,
@@ -54,9 +54,9 @@ pub(super) fn compile(
     interpreter: &mut Interpreter,
 ) -> Result<Code> {
     let mut uses = vec![0; terms.nodes().len()];
-    let mut contents: Vec<Contents> = Vec::with_capacity(uses.len());
+    let mut contents: Vec<Traits> = Vec::with_capacity(uses.len());
     for node in terms.nodes() {
-        let mut own = Contents {
+        let mut own = Traits {
             has_slot: matches!(node.op, Op::Slot(..)),
             has_sealed_function: matches!(node.op, Op::Slot(_, SlotKind::Function { .. }) | Op::Dynamic),
             has_definition: matches!(node.op, Op::Defined(_)),
@@ -73,7 +73,7 @@ pub(super) fn compile(
         contents.push(own);
     }
     let units = vec![Unit { level, ..Unit::default() }];
-    let mut compiler = Compiler {
+    let mut compiler = Planner {
         terms,
         interpreter,
         levels: terms.levels(),
@@ -86,7 +86,7 @@ pub(super) fn compile(
     Ok(compiler.close(result).0)
 }
 
-impl Compiler<'_> {
+impl Planner<'_> {
     fn unit(&mut self) -> &mut Unit {
         self.units.last_mut().expect("there is always the outermost unit")
     }

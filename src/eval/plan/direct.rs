@@ -3,13 +3,13 @@
 use super::through::CAPTURED;
 use super::{Action, Code, Instruction, Operand};
 use crate::array::Value;
-use crate::array::single::{Input, Single};
+use crate::array::single::{Input, OnNumbers};
 use crate::array::under::lens::Change;
 use crate::eval::Holder;
 
 pub(super) enum Direct {
     /// One scalar program, for single numbers.
-    Scalar(Single),
+    Scalar(OnNumbers),
     Update(Update),
     None,
 }
@@ -27,7 +27,7 @@ impl Direct {
         };
         let direct = match action {
             Action::Fused { program, .. } => {
-                Single::of(program, |index| input(&inputs[index])).map(Direct::Scalar)
+                program.on_numbers(|index| input(&inputs[index])).map(Direct::Scalar)
             }
             Action::Through(selection) => selection
                 .selector

@@ -3,7 +3,7 @@
 use egg::Id;
 use rustc_hash::FxHashMap;
 
-use super::compile::Compiler;
+use super::compile::Planner;
 use super::{Action, Code, Operand};
 use crate::array::{Result, fused};
 use crate::derive::scalar::{Scalar, ScalarCall, scalar_call};
@@ -25,7 +25,7 @@ fn math_function(path: &str) -> Option<fn(f64) -> f64> {
     SystemFunction::of(&lookup(path)?)?.scalar()
 }
 
-impl Compiler<'_> {
+impl Planner<'_> {
     fn fusable(&self, id: Id) -> Option<ScalarCall> {
         scalar_call(|id| &self.terms[id], id).filter(|call| match &call.function {
             Scalar::Math(path) => call.w.is_none() && math_function(path).is_some(),
@@ -167,7 +167,7 @@ impl Compiler<'_> {
 
     fn program(&self, group: &Group, root: Id) -> Option<fused::Program> {
         let mut builder = fused::Builder::new();
-        let mut nodes: FxHashMap<Id, fused::Node> = FxHashMap::default();
+        let mut nodes: FxHashMap<Id, fused::Wire> = FxHashMap::default();
         for (index, &input) in group.inputs.iter().enumerate() {
             let node = match self.terms[input].as_number() {
                 Some(number) => builder.constant(number),
@@ -202,9 +202,9 @@ impl Compiler<'_> {
 fn operation(
     builder: &mut fused::Builder,
     function: &Scalar,
-    w: Option<fused::Node>,
-    x: fused::Node,
-) -> Option<fused::Node> {
+    w: Option<fused::Wire>,
+    x: fused::Wire,
+) -> Option<fused::Wire> {
     match (function, w) {
         (Scalar::Prim(prim), None) => builder.monad(*prim, x),
         (Scalar::Prim(prim), Some(w)) => builder.dyad(*prim, w, x),

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use egg::Id;
 
-use super::compile::Compiler;
+use super::compile::Planner;
 use super::inputs::Inputs;
 use super::{Action, builtin};
 use crate::array::{Array, Error, Result, Value};
@@ -32,7 +32,7 @@ enum Evidence {
     Twin,
 }
 
-impl Compiler<'_> {
+impl Planner<'_> {
     /// The terms from which this one comes element by element, each from the next.
     pub(super) fn sources(&self, id: Id) -> Vec<Id> {
         let varies = |id: &Id| self.levels[usize::from(*id)] != 0;

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use super::builtin::bound;
-use super::cells::Cells;
+use super::cells::CellValues;
 use super::inputs::{Inputs, Values};
 use super::run::from_definition;
 use super::{Action, Code, Instruction, Operand};
@@ -88,12 +88,12 @@ impl Mapped {
         let left = match w {
             Some(w) if self.frame(right, w.rank())? > 0 => {
                 (w.shape()[..self.frame(right, w.rank())?] == x.shape()[..frame]).then_some(())?;
-                Cells::framed(w.clone())?
+                CellValues::framed(w.clone())?
             }
-            w => Cells::same(w.cloned().unwrap_or_default()),
+            w => CellValues::same(w.cloned().unwrap_or_default()),
         };
-        let outer: Vec<Cells> = outer.iter().cloned().map(Cells::same).collect();
-        self.code.on_cells(interpreter, frame, &outer, [Cells::framed(x.clone())?, left])?.into_framed()
+        let outer: Vec<CellValues> = outer.iter().cloned().map(CellValues::same).collect();
+        self.code.on_cells(interpreter, frame, &outer, [CellValues::framed(x.clone())?, left])?.into_framed()
     }
 
     fn each(
@@ -112,9 +112,10 @@ impl Mapped {
         }
         let lists =
             x.as_array().filter(|lists| lists.kind() == Kind::Boxed && w.is_none_or(Value::is_atom))?;
-        let outer: Vec<Cells> = outer.iter().cloned().map(Cells::same).collect();
+        let outer: Vec<CellValues> = outer.iter().cloned().map(CellValues::same).collect();
         modifiers::each_list(lists, &mut |rows| {
-            let arguments = [Cells::framed(rows.into())?, Cells::same(w.cloned().unwrap_or_default())];
+            let arguments =
+                [CellValues::framed(rows.into())?, CellValues::same(w.cloned().unwrap_or_default())];
             self.code.on_cells(interpreter, 1, &outer, arguments)?.into_framed().map(Value::into_array)
         })
     }

@@ -15,11 +15,11 @@ const USES_BEFORE_MAP: u32 = 4;
 
 #[derive(Default)]
 pub(super) struct Maps {
-    known: RefCell<Vec<Known>>,
+    known: RefCell<Vec<KeptMap>>,
     next_to_replace: Cell<usize>,
 }
 
-struct Known {
+struct KeptMap {
     shape: Shape,
     /// Holding an array keeps it from changing, so its address stands for its value.
     constants: Values,
@@ -38,7 +38,7 @@ impl Maps {
     ) -> Option<Rc<Map>> {
         Map::suits(x).then_some(())?;
         let mut all = self.known.borrow_mut();
-        let is_same = |known: &&mut Known| {
+        let is_same = |known: &&mut KeptMap| {
             same_shape(&known.shape, x.shape())
                 && known.constants.iter().enumerate().all(|(index, held)| is_identical(held, constant(index)))
         };
@@ -55,7 +55,7 @@ impl Maps {
     #[inline(never)]
     fn note<'a>(
         &self,
-        all: &mut Vec<Known>,
+        all: &mut Vec<KeptMap>,
         selector: &Selector,
         constant: &dyn Fn(usize) -> &'a Value,
         x: &Array,
@@ -69,8 +69,12 @@ impl Maps {
         if !constants().all(may_return) {
             return;
         }
-        let known =
-            Known { shape: x.shape().into(), constants: constants().cloned().collect(), uses: 1, map: None };
+        let known = KeptMap {
+            shape: x.shape().into(),
+            constants: constants().cloned().collect(),
+            uses: 1,
+            map: None,
+        };
         match all.get_mut(self.next_to_replace.replace((self.next_to_replace.get() + 1) % MOST_MAPS)) {
             Some(oldest) => *oldest = known,
             None => all.push(known),
@@ -78,7 +82,7 @@ impl Maps {
     }
 }
 
-impl Known {
+impl KeptMap {
     #[inline(never)]
     fn count_use(&mut self, selector: &Selector, x: &Array) {
         self.uses += 1;

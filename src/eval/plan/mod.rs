@@ -219,7 +219,8 @@ impl Plan {
     #[inline(always)]
     fn on_numbers(&self, slots: &[Value], w: Option<&Value>, x: &Value) -> Option<f64> {
         let Direct::Scalar(single) = &self.direct else { return None };
-        single.run(slots, w.map_or(Some(0.0), Value::as_number)?, x.as_number()?)
+        single
+            .run(w.map_or(Some(0.0), Value::as_number)?, x.as_number()?, |slot| slots.get(slot)?.as_number())
     }
 
     /// `w F¨ x` in one call, if this is a scalar `F`.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use egg::Id;
 use rustc_hash::FxHashSet;
 
-use super::compile::Compiler;
+use super::compile::Planner;
 use super::{Action, Operand};
 use crate::array::under::lens::Lens;
 use crate::array::{Result, Value};
@@ -123,7 +123,7 @@ struct Setting {
     left: Option<(Level, usize)>,
 }
 
-impl Compiler<'_> {
+impl Planner<'_> {
     /// `x` is the argument of the Under.
     pub(super) fn selector(
         &mut self,

@@ -96,7 +96,7 @@ impl Selection {
         }
         let new;
         if let Some((prim, w)) = self.selector.as_ref().and_then(Selector::as_step)
-            && let Some((old, selection)) = lens::Selection::get(prim, w.map(captured), 0, &x)
+            && let Some((old, selection)) = lens::Selected::get(prim, w.map(captured), 0, &x)
         {
             let mut changed = interpreter.call(f, None, old.into())?;
             holder.release(&x);

@@ -12,21 +12,21 @@ use crate::syntax::glyph::Prim;
 const LONG_ARRAY: usize = if cfg!(test) { 64 } else { 1 << 13 };
 
 impl Follower for fused::Builder {
-    type Result = fused::Node;
+    type Result = fused::Wire;
     const ENTERS_BLOCKS: bool = true;
 
-    fn constant(&mut self, atom: &Value) -> Option<fused::Node> {
+    fn constant(&mut self, atom: &Value) -> Option<fused::Wire> {
         Some(fused::Builder::constant(self, atom.as_number()?))
     }
 
-    fn primitive(&mut self, prim: Prim, w: Option<fused::Node>, x: fused::Node) -> Option<fused::Node> {
+    fn primitive(&mut self, prim: Prim, w: Option<fused::Wire>, x: fused::Wire) -> Option<fused::Wire> {
         match w {
             Some(w) => self.dyad(prim, w, x),
             None => self.monad(prim, x),
         }
     }
 
-    fn math(&mut self, function: fn(f64) -> f64, x: fused::Node) -> fused::Node {
+    fn math(&mut self, function: fn(f64) -> f64, x: fused::Wire) -> fused::Wire {
         self.map(function, x)
     }
 }

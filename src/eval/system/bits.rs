@@ -1,29 +1,29 @@
 //! `•bit`: arrays as little-endian streams of bits.
 
-use super::Entry;
+use super::SystemValue;
 use super::function::SystemModifier;
 use crate::array::{Array, Buffer, Error, Result, Shape, Value, bail, element_count};
 use crate::eval::Namespace;
 
 #[derive(Clone, Copy)]
-enum Operation {
+enum BitOperation {
     Monadic(fn(u64) -> u64),
     Dyadic(fn(u64, u64) -> u64),
 }
 
 /// The name, the least width, and the operation.
-const OPERATIONS: [(&str, usize, Operation); 8] = [
-    ("•bit._not", 1, Operation::Monadic(|x| !x)),
-    ("•bit._neg", 8, Operation::Monadic(u64::wrapping_neg)),
-    ("•bit._and", 1, Operation::Dyadic(|w, x| w & x)),
-    ("•bit._or", 1, Operation::Dyadic(|w, x| w | x)),
-    ("•bit._xor", 1, Operation::Dyadic(|w, x| w ^ x)),
-    ("•bit._add", 8, Operation::Dyadic(u64::wrapping_add)),
-    ("•bit._sub", 8, Operation::Dyadic(u64::wrapping_sub)),
-    ("•bit._mul", 8, Operation::Dyadic(u64::wrapping_mul)),
+const OPERATIONS: [(&str, usize, BitOperation); 8] = [
+    ("•bit._not", 1, BitOperation::Monadic(|x| !x)),
+    ("•bit._neg", 8, BitOperation::Monadic(u64::wrapping_neg)),
+    ("•bit._and", 1, BitOperation::Dyadic(|w, x| w & x)),
+    ("•bit._or", 1, BitOperation::Dyadic(|w, x| w | x)),
+    ("•bit._xor", 1, BitOperation::Dyadic(|w, x| w ^ x)),
+    ("•bit._add", 8, BitOperation::Dyadic(u64::wrapping_add)),
+    ("•bit._sub", 8, BitOperation::Dyadic(u64::wrapping_sub)),
+    ("•bit._mul", 8, BitOperation::Dyadic(u64::wrapping_mul)),
 ];
 
-pub(super) fn entries() -> Vec<Entry> {
+pub(super) fn entries() -> Vec<SystemValue> {
     let cast = SystemModifier::new("•bit._cast", |_, derived, w, x| match w {
         None => cast(&derived.parts[0], &x),
         Some(_) => bail!("•bit._cast takes no left argument"),
@@ -40,13 +40,13 @@ pub(super) fn entries() -> Vec<Entry> {
 
 /// How an element is laid out: its width, and one of `u i c f` if that was given.
 #[derive(Clone, Copy)]
-struct Format {
+struct Packing {
     width: usize,
     quality: Option<char>,
 }
 
-impl Format {
-    fn parse(value: &Value) -> Result<Format> {
+impl Packing {
+    fn parse(value: &Value) -> Result<Packing> {
         let (width, quality) = match value {
             Value::Array(pair) if pair.shape() == [2] => match pair.get(1) {
                 Value::Char(code) => (pair.get(0).as_usize(), char::from_u32(code.get()).or(Some('?'))),
@@ -57,7 +57,7 @@ impl Format {
         match (width, quality) {
             (Some(width @ 1), None | Some('u'))
             | (Some(width @ (8 | 16 | 32)), None | Some('u' | 'i' | 'c'))
-            | (Some(width @ 64), None | Some('f')) => Ok(Format { width, quality }),
+            | (Some(width @ 64), None | Some('f')) => Ok(Packing { width, quality }),
             _ => bail!("an element is 1 bit, 8, 16 or 32 bits of 'u', 'i' or 'c', or 64 bits of 'f'"),
         }
     }
@@ -100,7 +100,7 @@ impl Stream {
         Ok(Stream { leading_shape: leading_shape.into(), row_bits, words })
     }
 
-    fn of(value: &Value, format: Format) -> Result<Stream> {
+    fn of(value: &Value, format: Packing) -> Result<Stream> {
         let (Some(array), Some((row, leading_shape))) = (value.as_array(), value.shape().split_last()) else {
             bail!("a bit operation needs arrays with at least one axis");
         };
@@ -130,7 +130,7 @@ impl Stream {
         Ok(self.leading_shape.iter().copied().chain([self.row_bits / width]).collect())
     }
 
-    fn to_value(&self, format: Format) -> Result<Value> {
+    fn to_value(&self, format: Packing) -> Result<Value> {
         let shape = self.shape(format.width)?;
         let count = element_count(&shape)?;
         let mut elements = Buffer::with_capacity(count)?;
@@ -145,11 +145,11 @@ fn cast(formats: &Value, x: &Value) -> Result<Value> {
     let Some(formats) = formats.as_array().filter(|list| list.shape() == [2]) else {
         bail!("•bit._cast needs two formats, as in 8‿32•bit._cast");
     };
-    Stream::of(x, Format::parse(&formats.get(0))?)?.to_value(Format::parse(&formats.get(1))?)
+    Stream::of(x, Packing::parse(&formats.get(0))?)?.to_value(Packing::parse(&formats.get(1))?)
 }
 
 fn operate(
-    operation: Operation,
+    operation: BitOperation,
     least_width: usize,
     widths: &Value,
     w: Option<Value>,
@@ -160,7 +160,7 @@ fn operate(
     if widths.rank() > 1 || !(1..=most).contains(&widths.len()) {
         bail!("the operand is a list of one to {most} widths");
     }
-    let format = |index: usize| Format::parse(&widths.get(index.min(widths.len() - 1)));
+    let format = |index: usize| Packing::parse(&widths.get(index.min(widths.len() - 1)));
     let is_supported = |width: &usize| width.is_power_of_two() && (least_width..=64).contains(width);
     let Some(width) = widths.get(0).as_usize().filter(is_supported) else {
         bail!("the width of the operation is a power of two from {least_width} to 64");
@@ -177,10 +177,12 @@ fn operate(
     };
     let unit = |stream: &Stream, index| stream.get(if is_single(stream) { 0 } else { index }, width);
     let compute: &dyn Fn(usize) -> u64 = match (operation, &left) {
-        (Operation::Monadic(apply), None) => &move |index| apply(unit(right, index)),
-        (Operation::Dyadic(apply), Some(left)) => &move |index| apply(unit(left, index), unit(right, index)),
-        (Operation::Monadic(_), Some(_)) => bail!("it takes no left argument"),
-        (Operation::Dyadic(_), None) => bail!("it needs a left argument"),
+        (BitOperation::Monadic(apply), None) => &move |index| apply(unit(right, index)),
+        (BitOperation::Dyadic(apply), Some(left)) => {
+            &move |index| apply(unit(left, index), unit(right, index))
+        }
+        (BitOperation::Monadic(_), Some(_)) => bail!("it takes no left argument"),
+        (BitOperation::Dyadic(_), None) => bail!("it needs a left argument"),
     };
     let mut result = Stream::zeroed(&model.leading_shape, model.row_bits)?;
     for index in 0..element_count(&model.shape(width)?)? {

@@ -3,14 +3,14 @@
 use std::sync::LazyLock;
 use std::time::{Duration, Instant, SystemTime};
 
-use super::Entry;
+use super::SystemValue;
 use super::function::{SystemFunction, SystemModifier};
 use crate::array::{Derived, Error, ErrorKind, Result, Value, bail};
 use crate::eval::Interpreter;
 
 static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 
-pub(super) fn entries() -> Vec<Entry> {
+pub(super) fn entries() -> Vec<SystemValue> {
     let functions = [
         SystemFunction::monadic("•CurrentError", |interpreter, _| current_error(interpreter)),
         SystemFunction::monadic("•Exit", |_, x| Err(exit(&x))),

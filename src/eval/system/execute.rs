@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::rc::Rc;
 
-use super::Entry;
+use super::SystemValue;
 use super::files::resolve;
 use super::function::{SystemFunction, refusal, string};
 use crate::array::{Array, Error, Result, Value, bail};
@@ -13,7 +13,7 @@ use crate::eval::{Interpreter, Namespace, Scope, Script};
 use crate::syntax::decode::read_file;
 use crate::syntax::tree::normalise;
 
-pub(super) fn entries() -> Vec<Entry> {
+pub(super) fn entries() -> Vec<SystemValue> {
     let functions = [
         SystemFunction::new("•BQN", |interpreter, w, x| execute(interpreter, w, &x, None)),
         SystemFunction::monadic("•ReBQN", |_, x| rebqn(&x)),

@@ -17,16 +17,16 @@ use crate::syntax::decode::{decode, describe_io_error};
 
 const READ_ONLY: &str = "Obverse never writes or changes a file";
 
-type Query = fn(&Path) -> Result<Value>;
+type FileReader = fn(&Path) -> Result<Value>;
 
-const CONTENTS: [(&str, Query); 4] = [
+const CONTENTS: [(&str, FileReader); 4] = [
     ("•file.Bytes", |path| bytes_value(&read(path)?)),
     ("•file.MapBytes", |path| bytes_value(&read(path)?)),
     ("•file.Chars", |path| text_value(&read_text(path)?)),
     ("•file.Lines", lines),
 ];
 
-const QUERIES: [(&str, Query); 13] = [
+const QUERIES: [(&str, FileReader); 13] = [
     ("•file.List", list),
     ("•file.Exists", |path| Ok(path.exists().into())),
     ("•file.Type", file_type),

@@ -3,12 +3,12 @@
 use crate::array::{Derived, Error, Opaque, Result, Value, bail};
 use crate::eval::Interpreter;
 
-type Body = dyn Fn(&mut Interpreter, Option<Value>, Value) -> Result<Value>;
+type Implementation = dyn Fn(&mut Interpreter, Option<Value>, Value) -> Result<Value>;
 
 pub(crate) struct SystemFunction {
     /// In full, as `•math.Sin`.
     name: &'static str,
-    body: Box<Body>,
+    body: Box<Implementation>,
     is_pure: bool,
     scalar: Option<fn(f64) -> f64>,
 }

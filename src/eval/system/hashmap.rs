@@ -7,43 +7,43 @@ use std::rc::{Rc, Weak};
 use rustc_hash::FxHashMap;
 use symbol_table::GlobalSymbol;
 
-use super::Entry;
+use super::SystemValue;
 use super::function::SystemFunction;
 use crate::array::{self, Array, Error, Result, Value, bail};
 use crate::eval::{Namespace, Variable};
 
-pub(super) fn entries() -> Vec<Entry> {
+pub(super) fn entries() -> Vec<SystemValue> {
     vec![SystemFunction::dyadic("•HashMap", make).into_field()]
 }
 
 #[derive(PartialEq)]
-struct Key(Value);
+struct HashedValue(Value);
 
-impl Eq for Key {}
+impl Eq for HashedValue {}
 
-impl Hash for Key {
+impl Hash for HashedValue {
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(array::hash(&self.0));
     }
 }
 
 #[derive(Default)]
-struct Map {
+struct Table {
     /// Each value, after a number that gives the order in which keys were added.
-    entries: FxHashMap<Key, (u64, Value)>,
+    entries: FxHashMap<HashedValue, (u64, Value)>,
     added: u64,
     /// The namespace of methods, which holds the map and so cannot be held by it.
     methods: Option<WeakNamespace>,
 }
 
 type WeakNamespace = (Rc<[GlobalSymbol]>, Weak<[Variable]>);
-type Shared = Rc<RefCell<Map>>;
+type Shared = Rc<RefCell<Table>>;
 
-impl Map {
+impl Table {
     fn set(&mut self, key: Value, value: Value) -> Result<()> {
         self.entries.try_reserve(1)?;
         self.added += 1;
-        self.entries.entry(Key(key)).or_insert((self.added, Value::ZERO)).1 = value;
+        self.entries.entry(HashedValue(key)).or_insert((self.added, Value::ZERO)).1 = value;
         Ok(())
     }
 
@@ -58,7 +58,7 @@ fn make(keys: Value, values: Value) -> Result<Value> {
     if keys.rank() != 1 || keys.shape() != values.shape() {
         bail!("•HashMap needs a list of keys and a list of values, of one length");
     }
-    let (keys, mut map) = (keys.into_array(), Map::default());
+    let (keys, mut map) = (keys.into_array(), Table::default());
     keys.iter().zip(values.into_array().iter()).try_for_each(|(key, value)| map.set(key, value))?;
     if map.entries.len() < keys.len() {
         bail!("the keys given to •HashMap must all be different");
@@ -86,16 +86,16 @@ fn methods(map: &Shared) -> Namespace {
     let (for_get, for_set) = (map.clone(), map.clone());
     let functions = [
         SystemFunction::new("(hashmap).Get", move |_, default, key| {
-            let found = for_get.borrow().entries.get(&Key(key)).map(|(_, value)| value.clone());
+            let found = for_get.borrow().entries.get(&HashedValue(key)).map(|(_, value)| value.clone());
             found.or(default).ok_or_else(no_such_key)
         }),
-        monadic("(hashmap).Has", |map, key| Ok(map.borrow().entries.contains_key(&Key(key)).into())),
+        monadic("(hashmap).Has", |map, key| Ok(map.borrow().entries.contains_key(&HashedValue(key)).into())),
         SystemFunction::dyadic("(hashmap).Set", move |key, value| {
             for_set.borrow_mut().set(key, value)?;
             Ok(as_value(&for_set))
         }),
         monadic("(hashmap).Delete", |map, key| {
-            map.borrow_mut().entries.remove(&Key(key)).ok_or_else(no_such_key)?;
+            map.borrow_mut().entries.remove(&HashedValue(key)).ok_or_else(no_such_key)?;
             Ok(as_value(map))
         }),
         monadic("(hashmap).Count", |map, _| Ok(map.borrow().entries.len().into())),

@@ -1,6 +1,6 @@
 //! Looking into values, and at the platform.
 
-use super::Entry;
+use super::SystemValue;
 use super::function::{SystemFunction, string};
 use crate::array::{self, Array, DerivedKind, Error, Result, Value, bail};
 use crate::eval::{Closure, Namespace};
@@ -8,7 +8,7 @@ use crate::syntax::glyph::{Mod1, Mod2, Prim};
 use crate::syntax::span::Span;
 use crate::syntax::tree::{Name, normalise};
 
-pub(super) fn entries() -> Vec<Entry> {
+pub(super) fn entries() -> Vec<SystemValue> {
     let functions = [
         SystemFunction::monadic("•Type", |_, x| Ok(usize::from(x.type_number()).into())),
         SystemFunction::monadic("•Glyph", |_, x| glyph(&x)),

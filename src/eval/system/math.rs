@@ -1,6 +1,6 @@
 //! `•math`.
 
-use super::Entry;
+use super::SystemValue;
 use super::function::SystemFunction;
 use crate::array::{self, Error, Result, Value, bail};
 use crate::eval::Namespace;
@@ -38,7 +38,7 @@ const DYADIC: [(&str, Dyadic); 3] =
 /// These give NaN unless both arguments are natural numbers.
 const ON_NATURALS: [(&str, Dyadic); 2] = [("•math.GCD", gcd), ("•math.LCM", lcm)];
 
-pub(super) fn entries() -> Vec<Entry> {
+pub(super) fn entries() -> Vec<SystemValue> {
     let monadic = MONADIC.map(|(name, scalar)| {
         SystemFunction::monadic(name, move |_, x| {
             array::map_numbers(scalar, x).map_err(|cause| within(name, cause))

@@ -25,10 +25,10 @@ use crate::syntax::tree::{Name, normalise};
 pub(crate) use function::{SystemFunction, SystemModifier, pure_name};
 
 /// A system value under its name, in any spelling.
-type Entry = (&'static str, Value);
+type SystemValue = (&'static str, Value);
 
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct SystemValues {
     /// The values that are the same in every script, made when first named.
     shared: FxHashMap<GlobalSymbol, Value>,
     /// The functions that resolve relative paths, for each folder that they start from.
@@ -38,7 +38,7 @@ pub(super) struct State {
 }
 
 /// The system values that are the same in every script, in groups that are made together.
-const SHARED: &[fn() -> Vec<Entry>] = &[
+const SHARED: &[fn() -> Vec<SystemValue>] = &[
     text::entries,
     inspect::entries,
     control::entries,
@@ -49,7 +49,7 @@ const SHARED: &[fn() -> Vec<Entry>] = &[
     bits::entries,
 ];
 
-/// The names that [`State::of_script`] knows.
+/// The names that [`SystemValues::of_script`] knows.
 const OF_SCRIPT: &[&str] =
     &["args", "name", "path", "state", "wdpath", "import", "file", "fchars", "flines", "fbytes", "listsys"];
 
@@ -60,7 +60,7 @@ pub(crate) fn lookup(full_name: &str) -> Option<Value> {
     parts.try_fold(outermost, |value, field| value.downcast::<Namespace>()?.get(field))
 }
 
-fn shared_entries() -> impl Iterator<Item = Entry> {
+fn shared_entries() -> impl Iterator<Item = SystemValue> {
     SHARED.iter().flat_map(|group| group())
 }
 
@@ -68,7 +68,7 @@ fn shared(name: GlobalSymbol) -> Option<Value> {
     shared_entries().find(|(spelling, _)| normalise(spelling) == name).map(|(_, value)| value)
 }
 
-impl State {
+impl SystemValues {
     fn of_script(&mut self, script: &Script, name: GlobalSymbol) -> Option<Value> {
         let path = || Value::from(&*script.folder());
         Some(match name.as_str() {

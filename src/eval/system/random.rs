@@ -6,13 +6,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Entry;
+use super::SystemValue;
 use super::function::{SystemFunction, natural};
 use crate::array::{self, Array, Buffer, Result, Shape, Value, bail, element_count};
 use crate::eval::Namespace;
 use crate::syntax::glyph::Prim;
 
-pub(super) fn entries() -> Vec<Entry> {
+pub(super) fn entries() -> Vec<SystemValue> {
     let make = SystemFunction::monadic("•MakeRand", |_, x| match x.as_number() {
         Some(seed) => Ok(generator(seed.to_bits())),
         None => bail!("•MakeRand needs a number as its seed"),
@@ -20,10 +20,10 @@ pub(super) fn entries() -> Vec<Entry> {
     vec![make.into_field(), ("rand", generator(RandomState::new().hash_one(0)))]
 }
 
-type Method = fn(&Generator, Option<Value>, usize) -> Result<Value>;
+type Draw = fn(&Generator, Option<Value>, usize) -> Result<Value>;
 
 fn generator(seed: u64) -> Value {
-    let methods: [(&str, Method); 3] = [
+    let methods: [(&str, Draw); 3] = [
         ("•rand.Range", Generator::range),
         ("•rand.Deal", Generator::deal),
         ("•rand.Subset", Generator::subset),
@@ -46,7 +46,8 @@ pub(super) fn mix(a: u64, b: u64) -> u64 {
     (product >> 64) as u64 ^ product as u64
 }
 
-/// Wang Yi's wyrand. It is not for cryptography.
+/// Wang Yi's wyrand. It is not for cryptography. It is written out here, and not taken from a crate,
+/// because a seed must give a program the same numbers in every release.
 struct Generator(Cell<u64>);
 
 impl Generator {

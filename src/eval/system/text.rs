@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use super::Entry;
+use super::SystemValue;
 use super::function::{SystemFunction, string};
 use crate::array::{Array, Buffer, Error, ErrorKind, Result, Value, bail, display};
 use crate::eval::Interpreter;
 use crate::syntax::decode::decode;
 
-pub(super) fn entries() -> Vec<Entry> {
+pub(super) fn entries() -> Vec<SystemValue> {
     let functions = [
         SystemFunction::monadic("•Out", |interpreter, x| {
             interpreter.print(&string("•Out", &x)?).map(|()| x)

@@ -15,6 +15,7 @@ use std::rc::Rc;
 
 use super::error::{Result, SyntaxError};
 use super::lookalike::foreign_character;
+use super::sources;
 use super::span::Span;
 use super::token::{Token, TokenKind, tokenise};
 use super::tree::{Body, Expr, Special};
@@ -84,7 +85,11 @@ impl Parser {
             }
         }
         let after = pair_brackets(&tokens)?;
-        Ok(Parser { source: text.into(), base, tokens, after, usage: Usage::default(), open_terms: 0 })
+        // Blocks share the loaded text, which keeps it loaded for as long as they live.
+        let whole = Span { start: base, end: base + text.len() as u32 };
+        let loaded = sources::source_of(whole).filter(|loaded| loaded.text_at(whole) == Some(text));
+        let (source, base) = loaded.map_or_else(|| (text.into(), base), |loaded| (loaded.text, loaded.base));
+        Ok(Parser { source, base, tokens, after, usage: Usage::default(), open_terms: 0 })
     }
 
     fn span(&self, range: &Tokens) -> Span {

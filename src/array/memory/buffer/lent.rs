@@ -6,7 +6,7 @@ use std::mem::{ManuallyDrop, MaybeUninit};
 use std::ops::Range;
 use std::ptr::NonNull;
 
-use super::{Block, Buffer, Heap, Store};
+use super::{Allocation, Buffer, Heap, Store};
 use crate::array::Array;
 use crate::array::memory::data::Element;
 
@@ -16,7 +16,7 @@ const LENT: usize = usize::MAX;
 const MOST_PINNED: usize = 8;
 
 impl<T> Buffer<T> {
-    /// Such a buffer must not be written to or grown.
+    /// Writing to such a buffer, or growing it, panics.
     #[inline(always)]
     pub(crate) fn is_lent(&self) -> bool {
         self.capacity == LENT
@@ -41,7 +41,7 @@ impl<T: Element> Buffer<T> {
     /// elements, for a small share of the owner's, and for only some of the packed booleans.
     pub(in crate::array) fn lend(&self, array: &Array, range: Range<usize>) -> Option<Buffer<T>> {
         let (lender, len, words) = (self.lender().unwrap_or(array), range.len(), self.packed_words());
-        if std::mem::needs_drop::<T>() || len <= Self::INLINE || len < lender.len() / MOST_PINNED {
+        if !super::is_plain::<T>() || len <= Self::INLINE || len < lender.len() / MOST_PINNED {
             return None;
         }
         if words.is_some() && len < self.len {
@@ -50,7 +50,7 @@ impl<T: Element> Buffer<T> {
         assert!(range.end <= self.len && std::ptr::eq(T::buffer(array.data())?, self));
         // SAFETY: more elements than fit inline are on the heap, and the range lies within them.
         let start: NonNull<u8> = unsafe { self.store.heap.block.start.add(range.start * size_of::<T>()) };
-        let heap = Heap { block: Block::at(start), words, lender: MaybeUninit::new(lender.clone()) };
+        let heap = Heap { block: Allocation::at(start), words, lender: MaybeUninit::new(lender.clone()) };
         Some(Buffer {
             len,
             capacity: LENT,

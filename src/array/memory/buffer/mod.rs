@@ -1,6 +1,6 @@
 //! Element storage: inline when tiny, recycled when large, and fallible to allocate.
 
-mod block;
+mod allocation;
 mod lent;
 mod packed;
 
@@ -12,7 +12,7 @@ use std::ptr::{self, NonNull};
 
 use crate::array::{Array, Error, Result};
 use crate::limits::ARRAY_ELEMENTS;
-use block::{ALIGN, Block, POOL_FROM_BYTES};
+use allocation::{ALIGN, Allocation, POOL_FROM_BYTES};
 pub(crate) use packed::PACKED_FROM;
 
 /// Room for three boxed values, so that a short list is one allocation with its header.
@@ -27,12 +27,18 @@ const ROUNDED_BYTES: usize = 256;
 pub(crate) unsafe trait Plain: Copy + Send + Sync + 'static {}
 
 macro_rules! plain {
-    ($($type:ty)*) => {$(
+    ($($type:ty)*) => {
         // SAFETY: a primitive number has no padding, and every bit pattern is valid.
-        unsafe impl Plain for $type {}
-    )*};
+        $(unsafe impl Plain for $type {})*
+
+        /// Whether this is one of the [`Plain`] numbers, for code that is generic over boxed elements too.
+        #[inline(always)]
+        pub(crate) fn is_plain<T: 'static>() -> bool {
+            $(TypeId::of::<T>() == TypeId::of::<$type>())||*
+        }
+    };
 }
-plain!(i8 i16 i32 f64 u8 u32 u64);
+plain!(i8 i16 i32 f64 u8 u16 u32 u64 usize);
 
 union Store {
     inline: [MaybeUninit<u64>; INLINE_BYTES / 8],
@@ -41,7 +47,7 @@ union Store {
 
 struct Heap {
     /// Of a lent buffer, only the start counts.
-    block: Block,
+    block: Allocation,
     /// The elements as bits, if they are packed booleans.
     words: Option<NonNull<u64>>,
     /// The array that owns the elements, if they are lent.
@@ -73,8 +79,8 @@ impl<T> Buffer<T> {
         if capacity <= Self::INLINE {
             return Ok(Self::new());
         }
-        // Types that need no drop are all `Plain`, so their writes keep a block initialised.
-        let recyclable = !needs_drop::<T>() && capacity >= POOL_FROM_BYTES / size_of::<T>();
+        // Only what has no padding keeps every byte of a block initialised.
+        let recyclable = is_plain::<T>() && capacity >= POOL_FROM_BYTES / size_of::<T>();
         Self::on_heap(capacity, 0, recyclable)
     }
 
@@ -82,9 +88,11 @@ impl<T> Buffer<T> {
         if capacity > ARRAY_ELEMENTS {
             return Err(Error::array_too_large());
         }
-        let bytes = capacity * size_of::<T>() + extra_bytes;
-        let block =
-            Block::new(if bytes <= ROUNDED_BYTES { bytes.next_power_of_two() } else { bytes }, initialised)?;
+        let bytes = capacity.saturating_mul(size_of::<T>()).saturating_add(extra_bytes);
+        let block = Allocation::new(
+            if bytes <= ROUNDED_BYTES { bytes.next_power_of_two() } else { bytes },
+            initialised,
+        )?;
         let capacity = (block.bytes / size_of::<T>()).min(ARRAY_ELEMENTS);
         let heap = ManuallyDrop::new(Heap { block, words: None, lender: MaybeUninit::uninit() });
         Ok(Buffer { len: 0, capacity, store: Store { heap }, owns: PhantomData })
@@ -133,7 +141,7 @@ impl<T> Buffer<T> {
 
     #[inline(always)]
     fn start_mut(&mut self) -> *mut T {
-        debug_assert!(!self.is_lent());
+        assert!(!self.is_lent(), "a lent buffer is only read");
         if self.packed_words().is_some() {
             self.give_up_bits();
         }

@@ -6,7 +6,7 @@ mod make;
 use smallvec::SmallVec;
 
 use crate::array::memory::buffer::Buffer;
-use crate::array::memory::counted::{Counted, Header, Owners};
+use crate::array::memory::counted::{Counted, Owners, Shareable};
 use crate::array::memory::data::{Element, common_kind, with_buffer, with_type};
 use crate::array::memory::release::release;
 use crate::array::{Data, Error, Kind, Result, Value};
@@ -63,7 +63,7 @@ struct Parts {
     prototype: Option<Value>,
 }
 
-impl Header for Parts {
+impl Shareable for Parts {
     /// Flat storage has no prototype.
     #[inline(always)]
     fn holds_nothing(&self) -> bool {

@@ -15,7 +15,7 @@ use crate::syntax::glyph::Prim;
 pub(crate) use blend::blend;
 pub(crate) use map::Map;
 pub(crate) use path::{Path, position};
-pub(crate) use step::Selection;
+pub(crate) use step::Selected;
 pub(crate) use update::Change;
 
 /// A structural function.
@@ -36,12 +36,12 @@ pub(crate) enum Lens {
 const DEEPEST: usize = 64;
 
 /// What [`Lens::get`] learned about where the selected values came from.
-pub(crate) struct State(Trace);
+pub(crate) struct Provenance(Trace);
 
 enum Trace {
     Whole,
     Path(Path),
-    Step(Box<Selection>),
+    Step(Box<Selected>),
     /// The outer trace, the value between the two, and the inner trace.
     Compose(Box<(Trace, Value, Trace)>),
     Each(Vec<Trace>),
@@ -51,8 +51,8 @@ enum Trace {
 
 impl Lens {
     /// The function's result on `x`, and the means to put a replacement back.
-    pub(crate) fn get(&self, x: &Value) -> Option<(Value, State)> {
-        self.get_in(0, x, 0).map(|(selected, trace)| (selected, State(trace)))
+    pub(crate) fn get(&self, x: &Value) -> Option<(Value, Provenance)> {
+        self.get_in(0, x, 0).map(|(selected, trace)| (selected, Provenance(trace)))
     }
 
     fn get_in(&self, frame: usize, x: &Value, depth: usize) -> Option<(Value, Trace)> {
@@ -74,7 +74,7 @@ impl Lens {
                 Some((selected, Trace::Path(path)))
             }
             Lens::Step(prim, w) => {
-                let (selected, selection) = Selection::get(*prim, w.as_ref(), frame, x)?;
+                let (selected, selection) = Selected::get(*prim, w.as_ref(), frame, x)?;
                 Some((selected.into(), Trace::Step(Box::new(selection))))
             }
             Lens::Compose(outer, inner) => {
@@ -118,7 +118,7 @@ impl Lens {
     }
 }
 
-impl State {
+impl Provenance {
     /// `x`, the value that `get` saw, with `new` in place of the selected values; or else `x` back.
     pub(crate) fn put(self, mut x: Value, new: &Value) -> Result<Value, Value> {
         match self.0.put(&mut x, new.clone()) {

@@ -20,12 +20,12 @@ use crate::array::{Array, Buffer, Data, Kind, Result, Shape, Value, monad, same}
 use crate::syntax::glyph::Prim;
 
 /// Where the elements of a result came from, and the shape that a replacement must have.
-pub(crate) struct Selection {
+pub(crate) struct Selected {
     shape: Shape,
-    origin: Origin,
+    origin: Taken,
 }
 
-enum Origin {
+enum Taken {
     /// Every element, in order.
     Reshaped,
     Enclosed,
@@ -52,32 +52,32 @@ enum Origin {
     Concatenated,
 }
 
-impl Selection {
+impl Selected {
     /// `prim` or `w⊸prim` on each cell below the first `frame` axes, where that is no single pick.
     #[inline]
-    pub(crate) fn get(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Array, Selection)> {
+    pub(crate) fn get(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Array, Selected)> {
         let (selected, origin) = match (prim, w) {
-            (Prim::Less, None) if frame == 0 => (Array::unit(x.clone()), Origin::Enclosed),
+            (Prim::Less, None) if frame == 0 => (Array::unit(x.clone()), Taken::Enclosed),
             _ => select(prim, w, frame, x)?,
         };
-        let selection = Selection { shape: to_shape(selected.shape()), origin };
+        let selection = Selected { shape: to_shape(selected.shape()), origin };
         Some((selected, selection))
     }
 
     /// Leaves both values as they were on failure. On success `new` may have been used up.
     pub(crate) fn put(&self, x: &mut Value, new: &mut Value) -> Option<()> {
-        if let (Origin::Reshaped | Origin::Reversed(0), Value::Array(old), Value::Array(unique)) =
+        if let (Taken::Reshaped | Taken::Reversed(0), Value::Array(old), Value::Array(unique)) =
             (&self.origin, &mut *x, &*new)
             && same_shape(unique.shape(), &self.shape)
             && unique.kind() != Kind::Boxed
             && !unique.is_shared()
             && unique.data().bits().is_none()
-            && (unique.rank() == 1 || matches!(self.origin, Origin::Reshaped))
+            && (unique.rank() == 1 || matches!(self.origin, Taken::Reshaped))
         {
             // With one owner, neither of these allocates, and so neither can fail.
             let new = std::mem::take(new);
             *old = match self.origin {
-                Origin::Reshaped => new.into_array().reshaped(old.shape()).ok()?,
+                Taken::Reshaped => new.into_array().reshaped(old.shape()).ok()?,
                 _ => axes::into_reversed(new).ok()?,
             };
             return Some(());
@@ -88,34 +88,34 @@ impl Selection {
             return None;
         }
         let old = match (&self.origin, x) {
-            (Origin::Enclosed, x) => {
+            (Taken::Enclosed, x) => {
                 *x = new.get(0);
                 return Some(());
             }
             (_, Value::Array(old)) => old,
             _ => return None,
         };
-        if new.is_empty() && !matches!(self.origin, Origin::Concatenated) {
+        if new.is_empty() && !matches!(self.origin, Taken::Concatenated) {
             return Some(());
         }
         let was_boxed = old.kind() == Kind::Boxed;
         match &self.origin {
-            Origin::Enclosed => return None,
-            Origin::Reshaped => replace_all(old, new.clone().reshaped(old.shape())).ok()?,
-            Origin::Rotated { amounts, frame } => {
+            Taken::Enclosed => return None,
+            Taken::Reshaped => replace_all(old, new.clone().reshaped(old.shape())).ok()?,
+            Taken::Rotated { amounts, frame } => {
                 replace_all(old, axes::rotate(amounts, new.clone(), *frame, true)).ok()?
             }
-            &Origin::Run(start) => put_run(old, start, new).ok()?,
-            &Origin::Reversed(frame) => replace_all(old, axes::reverse(whole, frame)).ok()?,
-            Origin::Elements(places) => {
+            &Taken::Run(start) => put_run(old, start, new).ok()?,
+            &Taken::Reversed(frame) => replace_all(old, axes::reverse(whole, frame)).ok()?,
+            Taken::Elements(places) => {
                 let data = old.data_mut(new.kind()).ok()?;
                 places.iter().zip(new.iter()).for_each(|(&place, element)| data.set(place as usize, element));
             }
-            Origin::View(view) => put_view(old, view, new).ok()?,
-            Origin::Indices { axis, positions } => put_indices(old, *axis, positions.as_slice(), new)?,
-            Origin::Mask(mask) => put_mask(old, mask, new)?,
-            Origin::Groups(grouping) => put_groups(old, grouping, new)?,
-            Origin::Concatenated => *old = split_like(old, new).ok()?,
+            Taken::View(view) => put_view(old, view, new).ok()?,
+            Taken::Indices { axis, positions } => put_indices(old, *axis, positions.as_slice(), new)?,
+            Taken::Mask(mask) => put_mask(old, mask, new)?,
+            Taken::Groups(grouping) => put_groups(old, grouping, new)?,
+            Taken::Concatenated => *old = split_like(old, new).ok()?,
         }
         if !was_boxed
             && old.kind() == Kind::Boxed
@@ -127,14 +127,14 @@ impl Selection {
     }
 }
 
-fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Array, Origin)> {
+fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Array, Taken)> {
     let array = x.as_array().filter(|array| !array.is_empty())?;
     let shape = array.shape();
     let whole = || View::whole(shape);
     let by_indices = |positions: Positions| {
         Some((
             select::select_along(array, frame, &positions).ok()?,
-            Origin::Indices { axis: frame, positions },
+            Taken::Indices { axis: frame, positions },
         ))
     };
     if frame == 0
@@ -144,15 +144,15 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
     }
     let view = match (prim, w) {
         (Prim::Right, _) | (Prim::Left | Prim::Reshape | Prim::Couple, None) => {
-            return Some((cells(prim, frame, w, x)?.into_array(), Origin::Reshaped));
+            return Some((cells(prim, frame, w, x)?.into_array(), Taken::Reshaped));
         }
         (Prim::Reverse, Some(w)) => {
             let rotated = axes::rotate(w, array.clone(), frame, false).ok()?;
-            return Some((rotated, Origin::Rotated { amounts: w.clone(), frame }));
+            return Some((rotated, Taken::Rotated { amounts: w.clone(), frame }));
         }
         (Prim::Greater | Prim::Join, None) if frame == 0 && (prim == Prim::Greater || array.rank() == 1) => {
             array.as_slice::<Value>()?.iter().all(|item| !item.is_atom()).then_some(())?;
-            return Some((monad(prim, x.clone()).ok()?.into_array(), Origin::Concatenated));
+            return Some((monad(prim, x.clone()).ok()?.into_array(), Taken::Concatenated));
         }
         (Prim::Select, Some(Value::Array(indices))) => {
             return by_indices(Positions::read(indices, *shape.get(frame)?).ok()?);
@@ -162,7 +162,7 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
                 && array.kind() != Kind::Boxed
                 && let Some(mask) = Mask::of(counts)
             {
-                return Some((under_mask(&mask, array).ok()?, Origin::Mask(counts.clone())));
+                return Some((under_mask(&mask, array).ok()?, Taken::Mask(counts.clone())));
             }
             let indices = repeated_indices::<i32>(counts).ok()?;
             return by_indices(Positions::read(&Array::new(&[indices.len()], indices), shape[frame]).ok()?);
@@ -174,14 +174,14 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
             let prototype = Array::empty(&[0], array.prototype());
             return Some((
                 Array::from_boxed(&[groups.len()], groups, Some(prototype.into())),
-                Origin::Groups(grouping.into()),
+                Taken::Groups(grouping.into()),
             ));
         }
         (Prim::Reshape, Some(w)) => {
             let size = product(&shape[frame..]);
             let (cell, _) = reshape::target_shape(w, size).ok()?;
             if frame == 0 && product(&cell) == size {
-                return Some((reshape::reshape(w, array.clone()).ok()?, Origin::Reshaped));
+                return Some((reshape::reshape(w, array.clone()).ok()?, Taken::Reshaped));
             }
             (crate::array::element_count(&cell).ok()? <= size).then_some(())?;
             let (mut view, within) = (whole(), View::whole(&cell));
@@ -191,7 +191,7 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
         }
         (Prim::Select, _) => whole().at(frame, position(w.unwrap_or(&Value::ZERO), *shape.get(frame)?).ok()?),
         (Prim::Pick, _) => pick_view(w, array, frame)?,
-        (Prim::Reverse, None) => return Some((axes::reverse(x, frame).ok()?, Origin::Reversed(frame))),
+        (Prim::Reverse, None) => return Some((axes::reverse(x, frame).ok()?, Taken::Reversed(frame))),
         (Prim::Transpose, _) => axes::reorder_view(w, shape, frame).ok()?,
         (Prim::Drop, Some(w)) => slice::drop_view(w, shape, frame).ok()?,
         (Prim::Take, Some(w)) => {
@@ -199,12 +199,12 @@ fn select(prim: Prim, w: Option<&Value>, frame: usize, x: &Value) -> Option<(Arr
         }
         _ => return None,
     };
-    Some((view.read(array).ok()?, Origin::View(view.into())))
+    Some((view.read(array).ok()?, Taken::View(view.into())))
 }
 
 /// The selections that need neither a view nor an array of indices.
 #[inline]
-fn select_directly(prim: Prim, w: Option<&Value>, x: &Array) -> Option<(Array, Origin)> {
+fn select_directly(prim: Prim, w: Option<&Value>, x: &Array) -> Option<(Array, Taken)> {
     let (&length, cell) = x.shape().split_first()?;
     let size = product(cell);
     match (prim, w) {
@@ -216,18 +216,18 @@ fn select_directly(prim: Prim, w: Option<&Value>, x: &Array) -> Option<(Array, O
             let start = if (count < 0) == is_take { length - kept } else { 0 };
             let mut shape = to_shape(x.shape());
             shape[0] = kept;
-            Some((x.part(&shape, start * size, kept * size).ok()?, Origin::Run(start * size)))
+            Some((x.part(&shape, start * size, kept * size).ok()?, Taken::Run(start * size)))
         }
         (Prim::Select, Some(Value::Array(indices))) => {
             let places = select::few_positions(indices, x)?;
             (1..places.len())
                 .all(|index| places[..index].iter().all(|&place| place != places[index]))
                 .then_some(())?;
-            Some((select::elements_at(x, indices.shape(), &places).ok()?, Origin::Elements(places)))
+            Some((select::elements_at(x, indices.shape(), &places).ok()?, Taken::Elements(places)))
         }
         (Prim::Select, _) => {
             let start = position(w.unwrap_or(&Value::ZERO), length).ok()? * size;
-            Some((x.part(cell, start, size).ok()?, Origin::Run(start)))
+            Some((x.part(cell, start, size).ok()?, Taken::Run(start)))
         }
         (Prim::Pick, Some(Value::Array(indices))) if !indices.is_empty() => {
             let place = |index: &Value| {
@@ -236,7 +236,7 @@ fn select_directly(prim: Prim, w: Option<&Value>, x: &Array) -> Option<(Array, O
             };
             let places: Places = indices.as_slice::<Value>()?.iter().map(place).collect::<Option<_>>()?;
             are_distinct(&places, x.len())?.then_some(())?;
-            Some((select::elements_at(x, indices.shape(), &places).ok()?, Origin::Elements(places)))
+            Some((select::elements_at(x, indices.shape(), &places).ok()?, Taken::Elements(places)))
         }
         _ => None,
     }

@@ -76,13 +76,13 @@ pub(in crate::eval) struct Sampled<'a> {
 }
 
 #[derive(Default)]
-struct Constants {
+struct Ingredients {
     numbers: Vec<Value>,
     letters: Vec<Value>,
     has_function: bool,
 }
 
-impl Constants {
+impl Ingredients {
     fn add(&mut self, value: &Value) {
         let known = match value {
             Value::Number(number) if number.get().abs() < 1e9 => &mut self.numbers,
@@ -99,10 +99,10 @@ impl Constants {
     }
 
     /// `None` if calling the function might have an effect.
-    fn of(function: &Value, left: Option<&Value>, interpreter: &mut Interpreter) -> Option<Constants> {
+    fn of(function: &Value, left: Option<&Value>, interpreter: &mut Interpreter) -> Option<Ingredients> {
         let mut skeleton = Skeleton::default();
         std::iter::once(function).chain(left).for_each(|value| skeleton.add(value, interpreter));
-        let mut constants = Constants::default();
+        let mut constants = Ingredients::default();
         for node in lower(&skeleton, Naming::Ignored, interpreter).terms.nodes() {
             match node.op {
                 Op::Slot(_, SlotKind::Function { pure: false, .. }) => return None,
@@ -167,7 +167,7 @@ impl<'a> Sampled<'a> {
         (dyadic, left): (bool, Option<&Value>),
         interpreter: &mut Interpreter,
     ) -> Result<Option<Sampled<'a>>> {
-        let Some(Constants { numbers, letters, .. }) = Constants::of(function, left, interpreter) else {
+        let Some(Ingredients { numbers, letters, .. }) = Ingredients::of(function, left, interpreter) else {
             return Ok(None);
         };
         let (makers, mentions_text) = (makers(interpreter)?, !letters.is_empty());

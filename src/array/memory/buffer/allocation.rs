@@ -16,15 +16,15 @@ const POOL_BYTES: usize = 256 << 20;
 const POOL_BLOCKS: usize = 12;
 
 #[derive(Clone, Copy)]
-pub(super) struct Block {
+pub(super) struct Allocation {
     pub(super) start: NonNull<u8>,
     pub(super) bytes: usize,
     /// Whether every byte is initialised, as the pool requires.
     initialised: bool,
 }
 
-impl Block {
-    pub(super) fn new(bytes: usize, initialised: bool) -> Result<Block> {
+impl Allocation {
+    pub(super) fn new(bytes: usize, initialised: bool) -> Result<Allocation> {
         if bytes > ARRAY_BYTES {
             return Err(Error::array_too_large());
         }
@@ -44,12 +44,12 @@ impl Block {
             free_spare_blocks();
             allocate()
         });
-        Ok(Block { start: start.ok_or_else(Error::out_of_memory)?, bytes, initialised })
+        Ok(Allocation { start: start.ok_or_else(Error::out_of_memory)?, bytes, initialised })
     }
 
     /// A place within another block, never to be recycled.
-    pub(super) fn at(start: NonNull<u8>) -> Block {
-        Block { start, bytes: 0, initialised: false }
+    pub(super) fn at(start: NonNull<u8>) -> Allocation {
+        Allocation { start, bytes: 0, initialised: false }
     }
 
     pub(super) fn recycle(self) {
@@ -67,19 +67,19 @@ impl Block {
 
 /// Freed blocks, oldest first.
 #[derive(Default)]
-struct Pool(Vec<Block>);
+struct Pool(Vec<Allocation>);
 
 thread_local!(static POOL: RefCell<Pool> = const { RefCell::new(Pool(Vec::new())) });
 
 impl Pool {
-    fn take(&mut self, bytes: usize) -> Option<Block> {
-        let fits = |block: &Block| block.bytes >= bytes && block.bytes / 4 <= bytes;
+    fn take(&mut self, bytes: usize) -> Option<Allocation> {
+        let fits = |block: &Allocation| block.bytes >= bytes && block.bytes / 4 <= bytes;
         let candidates = self.0.iter().enumerate().rev().filter(|(_, block)| fits(block));
         let (index, _) = candidates.min_by_key(|(_, block)| block.bytes)?;
         Some(self.0.remove(index))
     }
 
-    fn give(&mut self, block: Block) {
+    fn give(&mut self, block: Allocation) {
         self.0.push(block);
         while self.0.len() > POOL_BLOCKS || self.0.iter().map(|b| b.bytes).sum::<usize>() > POOL_BYTES {
             self.0.remove(0).free();
@@ -89,6 +89,6 @@ impl Pool {
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        self.0.drain(..).for_each(Block::free);
+        self.0.drain(..).for_each(Allocation::free);
     }
 }

@@ -7,7 +7,7 @@ use crate::array::{Data, Kind, Value};
 
 /// Where a slot gets its elements.
 #[derive(Clone, Copy)]
-pub(crate) enum Source<'a> {
+pub(crate) enum Feed<'a> {
     Constant(f64),
     /// One element for each of the result's.
     Each(Flat<'a>),
@@ -21,22 +21,21 @@ pub(crate) enum Source<'a> {
     Late(Flat<'a>, usize),
 }
 
-impl<'a> Source<'a> {
+impl<'a> Feed<'a> {
     /// All the elements, unless they are boxed.
     #[inline]
-    pub(crate) fn each(data: &'a Data) -> Option<Source<'a>> {
-        data.bits().map(Source::Bits).or_else(|| Flat::of(data).map(Source::Each))
+    pub(crate) fn each(data: &'a Data) -> Option<Feed<'a>> {
+        data.bits().map(Feed::Bits).or_else(|| Flat::of(data).map(Feed::Each))
     }
 
     #[inline]
     pub(super) fn lane(&self) -> Kind {
         match *self {
-            Source::Bits(_) => Kind::I8,
-            Source::Constant(number) => Kind::of(&Value::number(number)),
-            Source::Each(flat)
-            | Source::Stretched(flat, _)
-            | Source::Cycled(flat, _)
-            | Source::Late(flat, _) => flat.lane(),
+            Feed::Bits(_) => Kind::I8,
+            Feed::Constant(number) => Kind::of(&Value::number(number)),
+            Feed::Each(flat) | Feed::Stretched(flat, _) | Feed::Cycled(flat, _) | Feed::Late(flat, _) => {
+                flat.lane()
+            }
         }
     }
 
@@ -44,8 +43,8 @@ impl<'a> Source<'a> {
     #[inline(always)]
     pub(super) fn in_place<T: Lane>(&self, start: usize) -> Option<&[T]> {
         match *self {
-            Source::Each(flat) => Some(&T::borrow(flat)?[start..]),
-            Source::Late(flat, delay) => Some(&T::borrow(flat)?[start.checked_sub(delay)?..]),
+            Feed::Each(flat) => Some(&T::borrow(flat)?[start..]),
+            Feed::Late(flat, delay) => Some(&T::borrow(flat)?[start.checked_sub(delay)?..]),
             _ => None,
         }
     }
@@ -54,23 +53,23 @@ impl<'a> Source<'a> {
     #[inline]
     pub(super) fn load<T: Lane>(&self, start: usize, register: &mut [T]) {
         match *self {
-            Source::Constant(_) => {}
+            Feed::Constant(_) => {}
             _ if self.in_place::<T>(start).is_some() => {}
-            Source::Each(flat) => flat.skip(start).load(register),
-            Source::Bits(words) => unpack(&words[start / 64..], register),
-            Source::Late(flat, delay) => {
+            Feed::Each(flat) => flat.skip(start).load(register),
+            Feed::Bits(words) => unpack(&words[start / 64..], register),
+            Feed::Late(flat, delay) => {
                 let (own, late) = register.split_at_mut(delay.saturating_sub(start).min(register.len()));
                 flat.skip(start).load(own);
                 flat.skip(start.saturating_sub(delay)).load(late);
             }
-            Source::Stretched(flat, times) => {
+            Feed::Stretched(flat, times) => {
                 let (first, rest) = register.split_at_mut((times - start % times).min(register.len()));
                 with_flat!(flat.skip(start / times), slice => {
                     first.fill(T::convert(&slice[0]));
                     stretch(rest, &slice[1..], times, T::convert);
                 });
             }
-            Source::Cycled(flat, period) => {
+            Feed::Cycled(flat, period) => {
                 let (phase, len) = (start % period, register.len());
                 let (tail, head) = register[..period.min(len)].split_at_mut((period - phase).min(len));
                 flat.skip(phase).load(tail);
