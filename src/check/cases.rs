@@ -14,6 +14,8 @@ use crate::syntax::token::{TokenKind, tokenise};
 /// Fillings of one form. Built-in rules are many and have been checked before; a user's are neither.
 const FILLINGS: usize = 26;
 const USER_FILLINGS: usize = 700;
+/// Most fillings of an extended rule miss its conditions, each at the cost of a whole refusal.
+const FILLINGS_BESIDE_EXAMPLES: usize = 6;
 
 /// The common arguments that a case gets if it is one of many for a built-in rule.
 const DRAWN_ARGUMENTS: usize = 14;
@@ -58,9 +60,13 @@ impl Tester<'_> {
         let arguments = fitting_arguments(form);
         let mut cases = Vec::new();
         let rules = State::rules(self.interpreter);
-        let most = if self.rule.tier == Tier::User { USER_FILLINGS } else { FILLINGS };
+        let most = match self.rule.tier {
+            Tier::User => USER_FILLINGS,
+            Tier::Extended if !self.rule.examples.is_empty() => FILLINGS_BESIDE_EXAMPLES,
+            _ => FILLINGS,
+        };
         let fillings = fillings(form, &rules, most, &mut self.random);
-        let is_one_of_many = fillings.len() > 12;
+        let is_one_of_many = fillings.len() >= most.min(13);
         for filling in fillings {
             let operand = || filling.source(form.terms[form.function].children[0]);
             let fixed = form.left_argument.filter(|&w| !matches!(form.terms[w].op, Op::Arg(..)));

@@ -3,9 +3,11 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustyline::{
-    Cmd, ConditionalEventHandler, DefaultEditor, Event, EventContext, EventHandler, KeyCode, KeyEvent,
-    Modifiers, RepeatCount,
+    Cmd, ConditionalEventHandler, Event, EventContext, EventHandler, KeyCode, KeyEvent, Modifiers,
+    RepeatCount,
 };
+
+use super::completion::Editor;
 
 /// Rows of keys, each above its glyphs. A space stands for no glyph.
 const ROWS: [(&str, &str); 8] = [
@@ -30,7 +32,7 @@ fn typed_by(key: char) -> String {
     }
 }
 
-pub(super) fn bind(editor: &mut DefaultEditor) {
+pub(super) fn bind(editor: &mut Editor) {
     editor.bind_sequence(Event::Any, EventHandler::Conditional(Box::<Prefix>::default()));
 }
 

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod completion;
 mod golden;
 mod input;
 mod invert;

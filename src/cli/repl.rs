@@ -3,14 +3,15 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
+use rustyline::{CompletionType, Config};
 
 use super::arguments::Form;
+use super::completion::{Completion, Editor};
 use super::input::{InputLines, is_blank};
 use super::invert::Inverted;
 use super::keymap;
-use super::output::{exit, failure, flush, print, print_error};
+use super::output::{exit, failure, flush, print, print_error, print_rule_warnings};
 use crate::api::{Engine, ErrorKind, Result, Style, Valence};
 use crate::array::display;
 use crate::syntax::parse::is_unfinished;
@@ -23,7 +24,7 @@ const INTERRUPTED_STATUS: i32 = 130;
 
 const HELP: &str = "\
 Enter BQN to evaluate it. An open bracket or string continues on the next line.
-A backslash and a key type a glyph: \\3 is ⁼. Ctrl-C stops a computation.
+A backslash and a key type a glyph: \\3 is ⁼. Tab completes a name. Ctrl-C stops a computation.
   )invert [OPTION…] F               Print the inverse: --plain, --pretty, --dyadic, --header
   )explain [--dyadic] F             Show how it is derived
   )rules [PATH]                     Read the rule files again, or add one
@@ -59,7 +60,8 @@ impl Session<'_> {
 
     fn read_terminal(&mut self) -> Result<()> {
         let terminal_error = |cause| failure(format!("cannot read from the terminal: {cause}"));
-        let mut editor = DefaultEditor::new().map_err(terminal_error)?;
+        let config = Config::builder().completion_type(CompletionType::List).build();
+        let mut editor = Editor::with_config(config).map_err(terminal_error)?;
         keymap::bind(&mut editor);
         // The REPL is as usable without a history, so failing to keep one is no error.
         let history = history_file();
@@ -70,6 +72,7 @@ impl Session<'_> {
         print(self.engine, concat!("Obverse ", env!("CARGO_PKG_VERSION"), ". Type )help for help."))?;
         flush(self.engine)?;
         loop {
+            editor.set_helper(Some(Completion { scope: self.engine.enter(|_, scope| Ok(scope.clone()))? }));
             match editor.readline(if self.entry.is_empty() { PROMPT } else { CONTINUATION_PROMPT }) {
                 Ok(line) => {
                     let Some(entry) = self.add_line(&line) else { continue };
@@ -128,7 +131,12 @@ impl Session<'_> {
         if is_blank(source) {
             return Ok(());
         }
-        let value = self.engine.evaluate(source)?;
+        let value =
+            self.engine.evaluate(source).map_err(|error| match source.trim().trim_end_matches("()") {
+                "help" | "?" => error.with_help("a command starts with a parenthesis: type )help"),
+                "exit" | "quit" => error.with_help("to leave, type )exit or press Ctrl-D"),
+                _ => error,
+            })?;
         self.engine.enter(|interpreter, _| interpreter.print(&display::format(&value.0)?))
     }
 
@@ -138,6 +146,7 @@ impl Session<'_> {
             ("explain", rest) => self.derive(rest, true)?,
             ("rules", path) => {
                 if path.is_empty() { self.engine.reload_rules() } else { self.engine.add_rules(path) }?;
+                print_rule_warnings(self.engine);
                 let count = self.engine.rules().len();
                 format!("{count} {} loaded", if count == 1 { "rule" } else { "rules" })
             }

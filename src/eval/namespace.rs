@@ -24,6 +24,10 @@ impl Namespace {
         Namespace { names: names.into(), variables: variables.into(), is_fixed: true }
     }
 
+    pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.names.iter().map(GlobalSymbol::as_str)
+    }
+
     /// The current value of the field with this normalised name.
     #[inline]
     pub(crate) fn get(&self, name: GlobalSymbol) -> Option<Value> {

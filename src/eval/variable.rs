@@ -110,6 +110,15 @@ pub(crate) struct Scope {
 }
 
 impl Scope {
+    /// Normalised, and in no order.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.variables.iter().filter(|(_, variable)| variable.is_set()).map(|(name, _)| name.as_str())
+    }
+
+    pub(crate) fn value(&self, name: GlobalSymbol) -> Option<Value> {
+        self.variables.get(&name)?.get()
+    }
+
     pub(crate) fn define(&mut self, name: GlobalSymbol, value: Value) {
         self.variables.entry(name).or_default().set(value);
     }

@@ -1,4 +1,5 @@
-//! Compares inverses, explanations and refusals with the text files beside this one.
+//! Compares inverses, explanations and refusals with the files beside this one. The `.golden` files go
+//! through `obverse test`; the others are transcripts, which show how a report is laid out.
 //!
 //! After a change that is meant to alter them, `OBVERSE_BLESS=1 cargo test --test golden` rewrites
 //! the files. An inverse must keep the law and a refusal must refuse, or neither is written.
@@ -6,12 +7,12 @@
 #[path = "../support/mod.rs"]
 mod support;
 
-use obverse::{Engine, Valence};
 use pretty_assertions::assert_eq;
 use support::{Outcome, obverse, project_path};
 
-/// Match, but for rounding.
-const NEAR: &str = "Near←{𝕨≡𝕩 ? 1 ; 1‿1≡•Type¨𝕨‿𝕩 ? (|𝕨-𝕩)≤1e¯9×1⌈|𝕨 ; 0‿0≡•Type¨𝕨‿𝕩 ? 𝕨≡○≢𝕩 ? ∧´⥊𝕨𝕊¨𝕩 ; 0}";
+fn is_blessing() -> bool {
+    std::env::var_os("OBVERSE_BLESS").is_some_and(|value| value == "1")
+}
 
 /// Remakes each paragraph of a file but its comments, and compares or blesses the whole.
 fn compare(name: &str, mut remake: impl FnMut(&str) -> String) -> usize {
@@ -26,7 +27,7 @@ fn compare(name: &str, mut remake: impl FnMut(&str) -> String) -> usize {
         remake(paragraph)
     });
     let actual = paragraphs.collect::<Vec<_>>().join("\n");
-    if std::env::var_os("OBVERSE_BLESS").is_some_and(|value| value == "1") {
+    if is_blessing() {
         std::fs::write(&path, actual).unwrap();
     } else {
         assert_eq!(expected, actual, "to accept this: OBVERSE_BLESS=1 cargo test --test golden");
@@ -34,40 +35,17 @@ fn compare(name: &str, mut remake: impl FnMut(&str) -> String) -> usize {
     count
 }
 
-/// Whether the printed inverse gives a preimage, and the very one that `⁼` gives.
-fn keeps_the_law(engine: &mut Engine, function: &str, w: &str, x: &str, inverse: &str) -> bool {
-    let law =
-        format!("{NEAR} ⋄ F←{function} ⋄ y←{w} F {x} ⋄ r←{w} {inverse} y ⋄ (y Near {w} F r)∧r≡{w} F⁼ y");
-    engine.evaluate(&law).is_ok_and(|holds| holds.as_number() == Some(1.0))
-}
-
 #[test]
 fn inverses() {
-    let mut engine = Engine::new();
-    for name in ["specified.txt", "extended.txt"] {
-        engine.set_strict(name == "specified.txt");
-        let count = compare(name, |case| {
-            let field = |key: &str| case.lines().find_map(|line| line.strip_prefix(key)).map(str::trim);
-            let (function, w, x) = (field("function").unwrap(), field("left"), field("right").unwrap());
-            let valence = if w.is_some() { Valence::Dyadic } else { Valence::Monadic };
-            let inverse =
-                engine.invert(function, valence).unwrap_or_else(|error| panic!("{}", error.report()));
-            let w = w.map(|w| format!("({w})")).unwrap_or_default();
-            assert!(
-                keeps_the_law(&mut engine, function, &w, x, inverse.source()),
-                "{case}\nis now {inverse}"
-            );
-            let given = case.lines().filter(|line| !line.starts_with("inverse"));
-            given.map(|line| format!("{line}\n")).collect::<String>() + &format!("inverse   {inverse}\n")
-        });
-        assert!(count > 0);
+    for call in [&["tests/golden/specified.golden", "--strict"][..], &["tests/golden/extended.golden"]] {
+        let bless: &[&str] = if is_blessing() { &["--bless"] } else { &[] };
+        let outcome = obverse(&[&["test"], call, bless].concat());
+        let advice = "to accept this: OBVERSE_BLESS=1 cargo test --test golden";
+        assert_eq!(outcome.status, Some(0), "\n{}{}{advice}", outcome.stdout, outcome.stderr);
+        let text = std::fs::read_to_string(project_path(call[0])).unwrap();
+        let counts = ["\nfunction ", "\ninverse ", "\nplain "].map(|key| text.matches(key).count());
+        assert_eq!(counts, [counts[0]; 3], "every case shows both forms; {advice}");
     }
-}
-
-#[test]
-fn a_wrong_inverse_could_not_be_blessed() {
-    assert!(keeps_the_law(&mut Engine::new(), "3⊸+", "", "5", "{𝕩-3}"));
-    assert!(!keeps_the_law(&mut Engine::new(), "3⊸+", "", "5", "{𝕩+3}"));
 }
 
 /// Runs the line `$ obverse WORDS 'SOURCE'` that a case starts with.

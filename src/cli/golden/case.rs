@@ -25,13 +25,13 @@ pub(super) fn differences(engine: &mut Engine, case: &Case, base: u32) -> Result
             engine.enter(|interpreter, scope| {
                 round_trip(case, base, &function, &inverse, interpreter, scope)
             })?,
-            Key::Inverse,
+            &[Key::Inverse, Key::Plain][..],
         ),
         Ok(inverse) => {
             let error = failure(format!("it has the inverse {inverse}, but no argument to try that on"));
             return Err(error.with_help("add a line such as   right 5"));
         }
-        Err(refusal) if refusal.kind() == ErrorKind::Refusal => (of_refusal(&refusal), Key::Refusal),
+        Err(refusal) if refusal.kind() == ErrorKind::Refusal => (of_refusal(&refusal), &[Key::Refusal][..]),
         Err(error) => return Err(error),
     };
     engine.enter(|interpreter, scope| {
@@ -53,7 +53,7 @@ pub(super) fn differences(engine: &mut Engine, case: &Case, base: u32) -> Result
             };
             differences.push(Difference { key: field.key, expected: Some(field.value.to_owned()), actual });
         }
-        if let Some((key, actual)) = actuals.iter().find(|(key, _)| *key == usual && !has_answer) {
+        for (key, actual) in actuals.iter().filter(|(key, _)| usual.contains(key) && !has_answer) {
             differences.push(Difference {
                 key: *key,
                 expected: None,
@@ -104,7 +104,9 @@ fn round_trip(
         Default::default(),
     );
     let mut forms = vec![("⁼", undo), ("the printed inverse", interpreter.evaluate(inverse.source())?)];
-    if case.field(Key::Plain).is_some() {
+    // The plain formula may be for a smaller domain, so it is tried only where it is to be written.
+    let is_new = [Key::Result, Key::Undone, Key::Inverse].iter().all(|&key| case.field(key).is_none());
+    if is_new || case.field(Key::Plain).is_some() {
         forms.push(("the plain inverse", interpreter.evaluate(inverse.plain())?));
     }
     let mut first: Option<Value> = None;

@@ -21,10 +21,11 @@ use crate::syntax::sources::line_and_column;
 const EXTENSION: &str = "golden";
 
 pub(super) const EXAMPLES: &str = "\
-A golden file holds cases such as this one. --bless writes the last line:
+A golden file holds cases such as this one. --bless writes the last two lines:
   function  32+1.8×⊢
   right     100
   inverse   {(𝕩-32)÷1.8}
+  plain     {(𝕩-32)÷1.8}
 
 Examples:
   obverse test --bless inverses.golden
@@ -125,7 +126,9 @@ fn of_file(engine: &mut Engine, path: &Path, blesses: bool) -> Result<Vec<Outcom
             line_and_column(&text[std::mem::replace(&mut counted, function.offset)..function.offset]).0 - 1;
         // A case that expects nothing yet passes if it has an inverse that keeps the law.
         let is_new = |differences: &[Difference]| {
-            matches!(differences, [Difference { key: Key::Inverse, expected: None, .. }])
+            differences
+                .iter()
+                .all(|each| matches!(each.key, Key::Inverse | Key::Plain) && each.expected.is_none())
         };
         let (status, differences, fault) = match aside(engine, |engine| case::differences(engine, case, base))
         {

@@ -13,7 +13,7 @@ use crate::derive::oracle::Property;
 use crate::limits::with_stack;
 use crate::rules::rule::{Condition, Form, Head, Outcome, Rule, VariableKind};
 use crate::rules::term::{Op, Terms};
-use crate::syntax::glyph::Mod1;
+use crate::syntax::glyph::{Mod1, Mod2};
 use crate::syntax::span::Span;
 
 pub(crate) struct Watch {
@@ -160,6 +160,12 @@ impl Search<'_, '_> {
         let mut parts: Vec<(Id, Option<&Goal>)> = Vec::new();
         for goal in goals {
             let operand = self.graph.child(goal.function, 0);
+            // A block is first asked for as both of its valences, which nobody wrote.
+            if *self.graph.op(operand) == Op::Mod2(Mod2::Valences)
+                && *self.graph.op(self.graph.child(operand, 0)) == Op::Body
+            {
+                continue;
+            }
             if !is_equation {
                 parts.extend((goal.head == form.head).then_some((goal.function, Some(goal))));
             } else if *self.graph.op(operand) == Op::Body {
@@ -235,7 +241,8 @@ impl Search<'_, '_> {
             _ => (false, None),
         };
         // Any part fits a variable, so only what the pattern spells out tells how like it a part is.
-        so_far.agreeing += usize::from(agrees && variable.is_none());
+        let is_other_primitive = !agrees && matches!((&wanted.op, &node.op), (Op::Prim(_), Op::Prim(_)));
+        so_far.agreeing += 2 * usize::from(agrees && variable.is_none()) + usize::from(is_other_primitive);
         so_far.difference = so_far.difference.or((!agrees).then_some((id, place, variable)));
     }
 }

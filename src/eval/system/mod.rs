@@ -94,7 +94,7 @@ fn folder_values(folder: &Rc<str>) -> Namespace {
     Namespace::of(values.into_iter().chain(short_names.into_iter().flatten()))
 }
 
-fn all_names() -> Vec<&'static str> {
+pub(crate) fn all_names() -> Vec<&'static str> {
     shared_entries().map(|(name, _)| normalise(name).as_str()).chain(OF_SCRIPT.iter().copied()).collect()
 }
 
