@@ -188,10 +188,11 @@ impl Solution {
             let flattener = Flattener::new(&mut problem.graph, &rules, slots, keeps_names);
             flattener.run(terms, &problem.parameters, &problem.results).ok()
         };
-        let (plain, program) = (flatten(&derivation.function, true), flatten(&derivation.function, false));
+        let (plain, guarded) = (flatten(&derivation.plain, true), flatten(&derivation.guarded, true));
+        let program = flatten(&derivation.function, false);
         let graph = &problem.graph;
         let is_short = |part: &Part| graph.size(*part) <= FORMULA_SIZE / 8 && !graph.has_loop(*part);
-        let tests = plain.iter().flat_map(|flat| &flat.checks).flat_map(|&check| graph.conjuncts(check));
+        let tests = guarded.iter().flat_map(|flat| &flat.checks).flat_map(|&check| graph.conjuncts(check));
         let conditions =
             tests.filter(|test| is_short(test) && graph.operation(*test) != Some(Operation::Near)).collect();
         let formulas = plain.map(|flat| flat.values).filter(|values| values.iter().all(is_short));

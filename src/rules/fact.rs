@@ -73,7 +73,7 @@ facts! {
     // Systems
     Reduced(Function, Found) Eliminated(Function, Value, Found, Found, Found) Denominator(Function, Value, Found, Found)
     Substituted(Function, Value, Found, Found, Found, Found) Polar(Function, Value, Found, Found, Found, Found)
-    Scaled(Function, Found, Found, Found, Found) Boxed(Function, Found, Found)
+    Scaled(Function, Found, Found, Found, Found) Boxed(Function, Found, Found) Ended(Function, Found, Found)
 }
 
 impl Fact {

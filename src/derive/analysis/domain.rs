@@ -137,7 +137,10 @@ impl Graph<'_> {
         let (conditions, u) = self.assertions(u);
         let curve = Curve::of(self, u)?;
         let asserted = self.asserted_domain(&conditions);
-        self.ends(&conditions, curve.unknown, asserted).iter().find_map(|&end| end)?;
+        let given = self.ends(&conditions, curve.unknown, asserted);
+        // Only a bound that moves with it can keep a lone argument away from its corner.
+        let is_lone = self.summary(u).unknowns == 1;
+        given.iter().flatten().find(|&&end| !is_lone || !self.summary(end).is_closed())?;
         let [low, high] = self.ends(&conditions, curve.unknown, curve.natural_domain(asserted));
         let ends = [(low, SEARCHED.low), (high, SEARCHED.high)]
             .map(|(end, otherwise)| end.unwrap_or_else(|| self.number(otherwise)));

@@ -206,6 +206,7 @@ impl Graph<'_> {
         let (w, x) = (call.w.map_or(Some(None), |w| inner(w).map(Some))?, inner(call.x)?);
         let (power, is_smooth) = match (&call.function, w.map(|w| w.power)) {
             (Scalar::Prim(prim @ (Subtract | Modulus)), None) => (x.power, *prim == Subtract),
+            (Scalar::Prim(Root), None) => (x.power / 2.0, false),
             (Scalar::Prim(Add | Subtract), Some(left)) if left == x.power => (left, true),
             (Scalar::Math(path), Some(left)) if left == x.power && &**path == "math.hypot" => (left, false),
             (Scalar::Prim(Multiply), Some(left)) => (left + x.power, true),
@@ -260,6 +261,17 @@ impl Graph<'_> {
         let mut parts = self.dominators(scale, unknown).into_iter().rev();
         let (size, degree) =
             parts.find_map(|id| Some((id, self.degree(id).filter(|_| is_one_number(self, id))?)))?;
+        // A norm makes a plainer equation than its square does.
+        let norm = self.monad(Root, size);
+        let is_in_norm = self.dominators(scale, unknown).contains(&norm);
+        let by_norm = self.degree(norm).filter(|_| is_in_norm);
+        by_norm
+            .and_then(|degree| self.scaled_by(u, (constant, &factors), norm, degree))
+            .or_else(|| self.scaled_by(u, (constant, &factors), size, degree))
+    }
+
+    fn scaled_by(&mut self, u: Id, product: (Id, &Factors), size: Id, degree: Degree) -> Option<Findings> {
+        let ((constant, factors), unknown) = (product, self.unknown());
         let bounds = match self.node(size).as_call().filter(|_| self.folded_by(size).is_some()) {
             Some(fold) if Ranges::given(self, &[]).of(self, fold.x).low >= 0.0 => Interval::NATURAL,
             Some(_) => Interval::ALL,

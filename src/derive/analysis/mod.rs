@@ -261,6 +261,7 @@ impl Search<'_, '_> {
             Fact::Substituted => return graph.substituted(u, given[1]),
             Fact::Polar => return graph.polar(u, given[1]),
             Fact::Scaled => return graph.scaled(u),
+            Fact::Ended => return graph.ended(u),
             Fact::Boxed => return graph.boxed(u),
             Fact::Unrolled => return graph.unrolled(u),
             Fact::Reused => return graph.reused(u, given[1]),

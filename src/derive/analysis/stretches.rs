@@ -151,6 +151,22 @@ fn shortest(number: f64, limit: f64) -> f64 {
 }
 
 impl Stretch {
+    /// Moves an end out to that of the domain, if only rounding at the last values has stopped it short.
+    fn extend(&mut self, side: usize, samples: &[Sample]) {
+        let ([Some(low), Some(high)], end) = (self.ends.map(|end| end.value), self.ends[side]) else { return };
+        let (all, own) = (low.hull(high), [low, high][side]);
+        let is_level = |sample: &Sample| {
+            let drift = sample.value.map(|value| value.hull(own)).map(|both| both.high - both.low);
+            sample.direction != Some(-self.sign)
+                && drift.is_some_and(|drift| drift <= 1e-6 * (all.high - all.low).min(1.0))
+        };
+        let mut beyond = samples.iter().filter(|next| [next.at < end.at, next.at > end.at][side]);
+        let last = samples[side * (samples.len() - 1)];
+        if last.at.abs() < FAR && beyond.all(is_level) {
+            self.ends[side] = last;
+        }
+    }
+
     /// `⟨low, high, sign, least, most⟩`, of which the last two bound its values.
     fn numbers(self, lower: &[Stretch]) -> [f64; 5] {
         let [low, high] = self.ends;
@@ -189,7 +205,11 @@ impl Graph<'_> {
         points.sort_by(f64::total_cmp);
         points.dedup();
         let samples: Vec<Sample> = points.into_iter().map(|at| curve.sample(at)).collect();
-        let stretches = curve.stretches(&samples)?;
+        let mut stretches = curve.stretches(&samples)?;
+        // Where the argument occurs once, a turn is a step that discards it, and that step's refusal stands.
+        (stretches.len() == 1 || self.summary(u).unknowns > 1).then_some(())?;
+        stretches.first_mut()?.extend(0, &samples);
+        stretches.last_mut()?.extend(1, &samples);
         let overlaps = |part: &Interval| {
             stretches.iter().any(|Stretch { ends, .. }| ends[0].at < part.high && part.low < ends[1].at)
         };

@@ -66,6 +66,10 @@ impl Graph<'_> {
             let node = self.node(id).clone();
             if node.op == Op::List {
                 lists.insert(id, node.children.to_vec());
+            } else if let Some((Prim::Join, Some(w), x)) = self.prim_call(id) {
+                let is_number = |side: Id| self.is_atom(side) || self.has_unknown(side) && self.is_scalar_in_items(side);
+                let side = |side: Id| lists.get(&side).cloned().or_else(|| is_number(side).then(|| vec![side]));
+                lists.insert(id, [side(w)?, side(x)?].concat());
             } else if let Some(length) = node.children.iter().find_map(|child| lists.get(child).map(Vec::len))
                 && self.scalar_call(id).is_some()
             {
@@ -158,6 +162,27 @@ impl Graph<'_> {
         }
         let sides = sides.map(|side| self.add(Op::List, &side));
         Some(smallvec![self.body(list), self.add(Op::List, &sides)])
+    }
+
+    /// For arithmetic on single numbers and on lists that end in one: ¯1 and the result's last element, or
+    /// else 0 and its first.
+    pub(crate) fn ended(&mut self, u: Id) -> Option<Findings> {
+        [-1.0, 0.0].into_iter().find_map(|index| {
+            let mut ends: FxHashMap<Id, Id> = FxHashMap::default();
+            for id in self.unknown_parts(u) {
+                let end_of = |graph: &Graph, id: Id| graph.is_single(id).then_some(id).or(ends.get(&id).copied());
+                let end = match (self.prim_call(id), self.scalar_call(id)) {
+                    (Some((Prim::Join, Some(w), x)), _) => end_of(self, if index < 0.0 { x } else { w }),
+                    (_, Some(call)) if call.arguments().all(|id| end_of(self, id).is_some()) => {
+                        Some(self.rebuild(id, |graph, child| end_of(graph, child).unwrap_or(child)))
+                    }
+                    _ => None,
+                };
+                ends.extend(end.map(|end| (id, end)));
+            }
+            let end = ends.remove(&u).filter(|&end| end != u && self.has_unknown(end))?;
+            Some(smallvec![self.number(index), self.body(end)])
+        })
     }
 
     fn item_of_unknown(&self, id: Id) -> Option<(u32, u32)> {

@@ -56,7 +56,7 @@ impl Graph<'_> {
     pub(super) fn arithmetic_of(&mut self, forward: Id, reads_slots: bool) -> Arithmetic {
         let is_integer = |id: Id| match self.prim_call(id) {
             Some((prim, w, _)) => {
-                is_comparison(prim)
+                (is_comparison(prim) && (w.is_some() || !matches!(prim, Less | Greater)))
                     || matches!(
                         (prim, w),
                         (Floor | Ceiling | Multiply, None)

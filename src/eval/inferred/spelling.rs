@@ -127,7 +127,7 @@ impl<'a> Speller<'a> {
                 }
             }
             Value::Object(object) => match object.downcast::<Closure>() {
-                Some(closure) => self.closure(closure, object.address(), value.type_number() == 3)?,
+                Some(closure) => self.closure(closure, object.address(), value.type_number())?,
                 None if value.type_number() == 6 => {
                     bail!("the inverse holds a namespace, which cannot be printed")
                 }
@@ -167,7 +167,8 @@ impl<'a> Speller<'a> {
     }
 
     /// The block, inside another that defines what it captures if it captures anything.
-    fn closure(&mut self, closure: &Closure, address: usize, is_function: bool) -> Result<Phrase> {
+    fn closure(&mut self, closure: &Closure, address: usize, type_number: u8) -> Result<Phrase> {
+        let is_function = type_number == 3;
         if let Some(depth) = self.inside.iter().position(|&(outer, _)| outer == address) {
             self.inside[depth].1 = true;
             let name = format!("Itself{depth}");
@@ -182,9 +183,14 @@ impl<'a> Speller<'a> {
         if definitions.is_empty() {
             return Ok(Phrase::new(text, if is_function { Class::Function } else { Class::Modifier }));
         }
+        if !is_function {
+            // The outer block must be a modifier too, to be given a modifier's name.
+            let right = if type_number == 5 { "𝔾" } else { "" };
+            let wrapped = format!("{{{} ⋄ 𝔽{text}{right}}}", definitions.join(" ⋄ "));
+            return Ok(Phrase::new(wrapped, Class::Modifier));
+        }
         definitions.push(if is_recursive { format!("Itself{}←{text}", self.inside.len()) } else { text });
-        let wrapped = Phrase::atom(format!("{{{}}}", definitions.join(" ⋄ ")));
-        Ok(if is_function { wrapped.into_function() } else { wrapped })
+        Ok(Phrase::atom(format!("{{{}}}", definitions.join(" ⋄ "))).into_function())
     }
 
     /// Assignments of the outer variables, or of the fields that the block reads from one of them.

@@ -17,8 +17,10 @@ use crate::syntax::tree::{Name, Role};
 /// Stands for `•_while_`, since terms apply only modifiers that are primitives or definitions.
 pub(super) const WHILE: DefinitionId = DefinitionId { file: u32::MAX, index: 0, is_function: true };
 
-/// The built-in methods that have a name in ordinary notation.
-const SPECIAL: [(&str, Operation); 4] = [
+/// The built-in methods that have a name in ordinary notation. `k ExpSum y` is written `y - W(k*exp(y))`.
+const SPECIAL: [(&str, Operation); 6] = [
+    ("ExpSum", Operation::LambertW),
+    ("ExpSumUpper", Operation::LambertWLower),
     ("LambertW", Operation::LambertW),
     ("LambertWLower", Operation::LambertWLower),
     ("ErfInverse", Operation::ErfInverse),
@@ -115,7 +117,15 @@ impl Flattener<'_> {
         let definition = self.definition(id)?;
         let is_built_in = self.rules.files()[definition.origin.file as usize].is_built_in;
         match SPECIAL.iter().find(|(name, _)| *name == definition.name.spelling.as_str()) {
-            Some(&(_, operation)) if self.keeps_names && is_built_in => self.scalar(operation, &[x]),
+            Some(&(name, operation)) if self.keeps_names && is_built_in => match w {
+                Some(factor) if name.starts_with("ExpSum") => self.pervade(&[factor, x], &|graph, parts| {
+                    let exponential = graph.apply(Operation::Exp, &parts[1..]);
+                    let product = graph.apply(Operation::Multiply, &[parts[0], exponential]);
+                    let root = graph.apply(operation, &[product]);
+                    Ok(graph.apply(Operation::Subtract, &[parts[1], root]))
+                }),
+                _ => self.scalar(operation, &[x]),
+            },
             _ => {
                 let function = self.defined(id, Vec::new())?;
                 self.call(&function, w, x)
