@@ -94,6 +94,11 @@ fn outer_tokens(text: &str) -> Vec<Token> {
 
 /// Each body of the printed inverse, under an undo header.
 fn undo_bodies(inverse: &str, dyadic: bool) -> Result<String> {
+    if let Some(body) = inverse.strip_prefix("{𝕊").and_then(|body| body.strip_suffix('}'))
+        && body.split_once(':').is_some_and(|(pattern, _)| pattern.contains('‿') && !pattern.contains(' '))
+    {
+        return Ok(format!("𝕊⁼{body}"));
+    }
     let parsed = parse_expression(inverse, 1)?;
     let statements = |block: &Block, body: &Body| {
         let span = body.statements.iter().map(|statement| statement.expr.span).reduce(|a, b| a.join(b))?;

@@ -89,6 +89,19 @@ impl<'a> Printer<'a> {
         (self.room > 0).then_some(text)
     }
 
+    /// The same, with a header if it starts by taking its only argument apart. It then takes no `𝕨`.
+    pub(crate) fn formula(&mut self, lambda: Id) -> Option<String> {
+        let text = self.inverse(lambda)?;
+        let is_pattern = |start: &str| start.chars().all(|c| c.is_ascii_alphanumeric() || "‿·_".contains(c));
+        let is_simple = !self.terms.any(lambda, |op| *op == Op::If);
+        Some(match text[1..].split_once("←𝕩 ⋄ ") {
+            Some((start, rest)) if is_simple && start.contains('‿') && is_pattern(start) => {
+                format!("{{𝕊{start}: {rest}")
+            }
+            _ => text,
+        })
+    }
+
     /// Any term, for an explanation, cut short if it is long.
     pub(crate) fn note(&mut self, id: Id) -> String {
         const LONGEST_NOTE: usize = 200;

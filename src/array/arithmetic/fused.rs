@@ -84,6 +84,11 @@ impl Builder {
         self.binary(Binary::Keep, condition, value)
     }
 
+    /// Of two results of [`Builder::keep`] with opposite conditions, the one that was kept.
+    pub(crate) fn kept(&mut self, first: Node, second: Node) -> Node {
+        self.binary(Binary::Kept, first, second)
+    }
+
     /// Makes the program give `None` unless `condition` is 1 everywhere.
     pub(crate) fn require(&mut self, condition: Wire) {
         self.push(Operation::Require(condition));

@@ -359,6 +359,7 @@ impl Lane for f64 {
                         (x.first() == Some(&2.0) && simd!(zip(w, x, out, |w, x| (w * w, x != 2.0)))) || one_by_one(out)
                     }
                     Binary::Keep => simd!(zip(w, x, out, |w, x| (Binary::Keep.number(w, x), false))),
+                    Binary::Kept => simd!(zip(w, x, out, |w, x| (Binary::Kept.number(w, x), false))),
                     Binary::Prim(prim) => compare(prim, w, x, out) || one_by_one(out),
                     Binary::Map(_) => one_by_one(out),
                 }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::feed::Feed;
-use super::lanes::Flat;
+use super::lanes::{Flat, narrowed};
 use super::short::{self, SHORT};
 use super::single::{Input, OnNumbers};
 use super::stream::{Operator, Pass};
@@ -257,6 +257,23 @@ impl Program {
         let kept = firsts.read(x).ok()?;
         copy(result.data_mut(x.kind()).ok()?, &firsts, kept.data(), &View::whole(kept.shape())).ok()?;
         Some(result.into())
+    }
+
+    /// A scan of a list of numbers, whose elements are input 0, with the result so far as input 1.
+    /// The other inputs are numbers.
+    pub(crate) fn scan(&self, inputs: &[Value], start: Option<f64>, list: &Array) -> Option<Array> {
+        let step = Single::of(self, |input| match input {
+            0 => Some(Input::Right),
+            1 => Some(Input::Left),
+            _ => inputs[input].as_number().map(Input::Constant),
+        })?;
+        let (list, mut total) = (list.to_kind(Kind::F64).ok()?, start);
+        let mut results = Buffer::<f64>::scratch(list.len()).ok()?;
+        for (result, &element) in results.iter_mut().zip(list.as_slice::<f64>()?) {
+            *result = total.map_or(Some(element), |total| step.run(&[], total, element))?;
+            total = Some(*result);
+        }
+        narrowed(Array::new(list.shape(), results)).ok()
     }
 
     /// A program that feeds the result back to this input, and how often it does: at least once, and

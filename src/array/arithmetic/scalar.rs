@@ -24,6 +24,8 @@ pub(crate) enum Binary {
     Prim(Prim),
     /// The right argument where the left is 1, and `¯∞` elsewhere.
     Keep,
+    /// Of two results of `Keep`, the one that was kept.
+    Kept,
     Map(fn(f64, f64) -> f64),
 }
 
@@ -155,6 +157,13 @@ impl Binary {
                     x
                 } else {
                     f64::NEG_INFINITY
+                }
+            }
+            Binary::Kept => {
+                if w == f64::NEG_INFINITY {
+                    x
+                } else {
+                    w
                 }
             }
             Binary::Map(function) => function(w + 0.0, x + 0.0),

@@ -21,7 +21,8 @@ pub(super) enum Aim {
 }
 
 /// Compared in order. For `Easy`: roots, exponentials and their like of the unknown; how often the
-/// unknown occurs; the size of those functions' arguments; and the whole size.
+/// unknown occurs; the size of those functions' arguments; and the whole size. For `Short`: the
+/// printed length, and then how much of it stands in brackets.
 type Cost = [u64; 4];
 
 pub(super) struct Extraction {
@@ -71,8 +72,14 @@ impl Extraction {
             let part = if is_leaf { [0, 0, 0, 1] } else { part };
             cost = std::array::from_fn(|index| cost[index].saturating_add(part[index]));
         }
-        cost[3] =
-            cost[3].saturating_add(if self.aim == Aim::Short { self.printed(classes, node) } else { 1 });
+        if self.aim == Aim::Short {
+            let left = node.as_call().and_then(|call| self.best[usize::from(call.w?)]);
+            let bracketed = left.filter(|&(_, id)| classes.node(id).op == Op::Call);
+            cost[2] = cost[2].saturating_add(self.printed(classes, node));
+            cost[3] = cost[3].saturating_add(bracketed.map_or(0, |(cost, _)| cost[2]));
+            return Some(cost);
+        }
+        cost[3] = cost[3].saturating_add(1);
         // A size that the bounds have decided gives way to the negation, which sums can gather.
         if self.aim == Aim::Easy && matches!(classes.prim_call(id), Some((Prim::Modulus, None, _))) {
             cost[3] = cost[3].saturating_add(1);
@@ -93,7 +100,7 @@ impl Extraction {
             _ => {}
         }
         // A constant is preferred to the same value taken from the result.
-        if self.aim != Aim::Short && matches!(node.op, Op::Recovered { .. } | Op::Arg(..)) {
+        if matches!(node.op, Op::Recovered { .. } | Op::Arg(..)) {
             cost[3] += 1;
         }
         Some(cost)

@@ -22,6 +22,7 @@ pub(crate) struct Inversion {
     entry: Entry,
     slots: Vec<Value>,
     names: Names,
+    is_dyadic: bool,
 }
 
 /// One application of a rule, in words.
@@ -65,7 +66,7 @@ impl Inversion {
         let Some(stuck) = &entry.derivation.stuck else {
             query.refuse_useless(interpreter, &entry, &slots)?;
             let names = Closure::behind(f).map(|closure| Names::of(closure.syntax())).unwrap_or_default();
-            return Ok(Inversion { entry, slots, names });
+            return Ok(Inversion { entry, slots, names, is_dyadic: dyadic });
         };
         let error = query.refusal(interpreter, &entry, &slots);
         let is_budget = matches!(stuck, Stuck { cause: Cause::Budget(..), .. });
@@ -90,12 +91,12 @@ impl Inversion {
         options: &Options,
     ) -> Result<Result<Inversion, Cause>> {
         let (mut entry, slots) = query.derive(interpreter, options)?;
-        let names = Names::default();
+        let (names, is_dyadic) = (Names::default(), query.dyadic);
         Ok(entry
             .derivation
             .stuck
             .take()
-            .map_or(Ok(Inversion { entry, slots, names }), |stuck| Err(stuck.cause)))
+            .map_or(Ok(Inversion { entry, slots, names, is_dyadic }), |stuck| Err(stuck.cause)))
     }
 
     pub(crate) fn run(&self, interpreter: &mut Interpreter, w: Option<Value>, x: Value) -> Result<Value> {
@@ -119,17 +120,23 @@ impl Inversion {
 
     /// As one block that runs on any BQN.
     pub(crate) fn text(&self, interpreter: &mut Interpreter) -> Result<String> {
-        self.printed(&self.entry.derivation.function, interpreter)
+        self.printed(false, interpreter)
     }
 
     /// The same without its guards and its check.
     pub(crate) fn plain_text(&self, interpreter: &mut Interpreter) -> Result<String> {
-        self.printed(&self.entry.derivation.plain, interpreter)
+        self.printed(true, interpreter)
     }
 
-    fn printed(&self, terms: &Terms, interpreter: &mut Interpreter) -> Result<String> {
+    fn printed(&self, is_plain: bool, interpreter: &mut Interpreter) -> Result<String> {
+        let derivation = &self.entry.derivation;
+        let terms = if is_plain { &derivation.plain } else { &derivation.function };
         let mut values = Speller::new(interpreter, &self.slots);
-        let text = Printer::new(terms, &mut values).with_names(&self.names).inverse(terms.root());
+        let mut printer = Printer::new(terms, &mut values).with_names(&self.names);
+        let text = match is_plain && !self.is_dyadic {
+            true => printer.formula(terms.root()),
+            false => printer.inverse(terms.root()),
+        };
         values.failure.map_or_else(|| text.ok_or_else(too_long), Err)
     }
 

@@ -1,6 +1,6 @@
 //! The functions that the backend supplies to plans.
 
-use crate::array::{self, Array, DerivedKind, Result, Value, bail};
+use crate::array::{self, Array, DerivedKind, Result, Value, bail, modifiers};
 use crate::eval::Interpreter;
 use crate::eval::system::{SystemFunction, lookup};
 use crate::limits::with_stack;
@@ -8,8 +8,8 @@ use crate::rules::term::{Builtin, Op};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 
 /// A verified result may miss by this much of its size, plus the floor.
-const RELATIVE_TOLERANCE: f64 = 1e-9;
-const TOLERANCE_FLOOR: f64 = 1e-12;
+pub(super) const RELATIVE_TOLERANCE: f64 = 1e-9;
+pub(super) const TOLERANCE_FLOOR: f64 = 1e-12;
 
 type Handler = fn(&mut Interpreter, Option<Value>, Value) -> Result<Value>;
 
@@ -103,7 +103,11 @@ fn is_close(w: &Value, x: &Value) -> bool {
 
 fn largest(value: &Value) -> f64 {
     match value.as_array().map(|array| (array, array.as_slice::<f64>())) {
-        Some((_, Some(numbers))) => numbers.iter().fold(0.0, |largest, number| number.abs().max(largest)),
+        // Sizes are in the order of their bits, and integers compare many at a time.
+        Some((_, Some(numbers))) => {
+            let bits = |number: &f64| if number.is_nan() { 0 } else { number.abs().to_bits() };
+            f64::from_bits(numbers.iter().map(bits).max().unwrap_or(0))
+        }
         Some((array, None)) => {
             with_stack(|| array.iter().map(|element| largest(&element)).fold(0.0, f64::max))
         }
@@ -126,9 +130,13 @@ fn is_within(w: &Value, x: &Value, tolerance: f64) -> bool {
 
 /// Whether every atom is 1.
 pub(super) fn all_ones(booleans: &Value) -> bool {
-    let all_in = |array: &Array| match array.as_slice::<i8>() {
-        Some(bytes) => bytes.iter().fold(true, |all, &byte| all & (byte == 1)),
-        None => with_stack(|| array.iter().all(|element| all_ones(&element))),
+    let all_in = |array: &Array| {
+        let list =
+            (array.kind().is_number() && !array.is_empty()).then(|| array.clone().reshaped(&[array.len()]));
+        let list = list.and_then(Result::ok).map(Value::from);
+        let is_one = |prim| Some(modifiers::fold(prim, None, list.as_ref()?)? == Value::from(1));
+        let are_ones = || Some(is_one(Prim::Floor)? && is_one(Prim::Ceiling)?);
+        are_ones().unwrap_or_else(|| with_stack(|| array.iter().all(|element| all_ones(&element))))
     };
     booleans.as_array().map_or_else(|| booleans.as_bool() == Some(true), all_in)
 }

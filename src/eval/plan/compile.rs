@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::liveness::mark_last_uses;
-use super::{ARGUMENTS, Action, Code, Instruction, Mapped, Operand, Selection, builtin};
+use super::{ARGUMENTS, Action, Code, Elementwise, Instruction, Operand, Selection, builtin};
 use crate::array::{DerivedKind, ErrorKind, Result, Value};
 use crate::eval::inferred::definitions;
 use crate::eval::{Holder, Interpreter};
@@ -43,6 +43,7 @@ struct Traits {
     has_slot: bool,
     has_sealed_function: bool,
     has_definition: bool,
+    has_predicate: bool,
     /// A guard, a part without an inverse, or a step on places: something that must run where it stands.
     is_pinned: bool,
 }
@@ -52,7 +53,7 @@ pub(super) fn compile(
     root: Id,
     level: Option<Level>,
     interpreter: &mut Interpreter,
-) -> Result<Code> {
+) -> Result<(Code, Option<Elementwise>)> {
     let mut uses = vec![0; terms.nodes().len()];
     let mut contents: Vec<Traits> = Vec::with_capacity(uses.len());
     for node in terms.nodes() {
@@ -60,6 +61,7 @@ pub(super) fn compile(
             has_slot: matches!(node.op, Op::Slot(..)),
             has_sealed_function: matches!(node.op, Op::Slot(_, SlotKind::Function { .. }) | Op::Dynamic),
             has_definition: matches!(node.op, Op::Defined(_)),
+            has_predicate: node.op == Op::If,
             is_pinned: matches!(node.op, Op::Guard | Op::Stuck | Op::Error(_)),
         };
         for &child in &node.children {
@@ -67,6 +69,7 @@ pub(super) fn compile(
             own.has_slot |= part.has_slot;
             own.has_sealed_function |= part.has_sealed_function;
             own.has_definition |= part.has_definition;
+            own.has_predicate |= part.has_predicate;
             own.is_pinned |= part.is_pinned && !node.op.is_function();
             uses[usize::from(child)] += 1;
         }
@@ -83,7 +86,11 @@ pub(super) fn compile(
         optimises: level.is_some(),
     };
     let result = compiler.value(root)?;
-    Ok(compiler.close(result).0)
+    let elementwise = match level {
+        Some(level) if compiler.has_predicate(root) => compiler.elementwise(root, level)?,
+        _ => None,
+    };
+    Ok((compiler.close(result).0, elementwise))
 }
 
 impl Planner<'_> {
@@ -120,6 +127,27 @@ impl Planner<'_> {
 
     pub(super) fn mentions(&self, id: Id, level: Level) -> bool {
         self.levels[usize::from(id)] & (1 << level) != 0
+    }
+
+    pub(super) fn is_pinned(&self, id: Id) -> bool {
+        self.contents[usize::from(id)].is_pinned
+    }
+
+    pub(super) fn has_predicate(&self, id: Id) -> bool {
+        self.contents[usize::from(id)].has_predicate
+    }
+
+    /// Whether a function has no effect, and whether it calls a definition.
+    pub(super) fn nature(&self, f: Id) -> (bool, bool) {
+        let contents = self.contents[usize::from(f)];
+        (!contents.has_sealed_function, contents.has_definition)
+    }
+
+    /// Whether the term is a value that a lambda of this level takes from outside as it stands.
+    pub(super) fn is_outer(&self, id: Id, level: Level) -> bool {
+        let op = &self.terms[id].op;
+        let is_input = matches!(op, Op::Arg(..) | Op::Slot(..)) && !op.is_function();
+        !self.mentions(id, level) && (is_input || (*op == Op::Call && self.is_computed(id)))
     }
 
     /// Whether the term has been computed, here or in a unit around.
@@ -200,6 +228,12 @@ impl Planner<'_> {
         if let Some(neighbours) = self.neighbours(id)? {
             return Ok(neighbours);
         }
+        if let Some(agreement) = self.agreement(id)? {
+            return Ok(agreement);
+        }
+        if let Some(merged) = self.merged(id)? {
+            return Ok(merged);
+        }
         if let Some(call) = node.as_call() {
             return self.call(call);
         }
@@ -268,12 +302,7 @@ impl Planner<'_> {
             }
             (Op::Native, Some((_, node))) if let Op::Prim(prim) = node.op => (Action::Native(prim), None),
             (Op::Native, Some((block, _))) => (Action::Header { swapped: false }, Some(block)),
-            (
-                Op::Mod1(Mod1::Each | Mod1::Cells) | Op::Mod2(Mod2::Rank | Mod2::Repeat),
-                Some((_, operand)),
-            ) if self.optimises && self.is_worth_mapping(&function.op, &operand.op) => {
-                return self.mapped(Call { f, w, x });
-            }
+            _ if self.is_worth_mapping(f) => return self.mapped(Call { f, w, x }, None),
             _ => (Action::Call { is_defined: self.contents[usize::from(f)].has_definition }, Some(f)),
         };
         let inputs: SmallVec<[Id; 3]> = [x].into_iter().chain(callee).chain(w).collect();
@@ -346,7 +375,7 @@ impl Planner<'_> {
     }
 
     /// Code that calls `f` on its arguments.
-    fn code_of_call(&mut self, f: Id, dyadic: bool, captured: &mut Vec<Operand>) -> Result<Code> {
+    pub(super) fn code_of_call(&mut self, f: Id, dyadic: bool, captured: &mut Vec<Operand>) -> Result<Code> {
         self.inner(None, captured, |this| {
             // No term has the number of a term that does not exist yet.
             let [x, w] = [0, 1]
@@ -355,45 +384,6 @@ impl Planner<'_> {
             this.unit().known.extend([x, w]);
             this.call(call)
         })
-    }
-
-    /// The evaluator has kernels of its own for most modifiers of a primitive.
-    fn is_worth_mapping(&self, modifier: &Op, operand: &Op) -> bool {
-        match operand {
-            Op::Lambda(_) | Op::Native | Op::Mod1(Mod1::Cells) => true,
-            Op::Prim(_) => *modifier == Op::Mod2(Mod2::Repeat),
-            _ => false,
-        }
-    }
-
-    /// A call of `¨`, `˘`, `⎉` or `⍟` that keeps the code of its operand.
-    fn mapped(&mut self, Call { f, w, x }: Call) -> Result<Operand> {
-        let node = &self.terms[f];
-        let (operand, contents) = (node.children[0], self.contents[usize::from(f)]);
-        let mut inputs = vec![self.value(x)?];
-        let right = node.children.get(1).map(|&right| self.value(right)).transpose()?;
-        let left = w.map(|w| self.value(w)).transpose()?;
-        inputs.extend([left, right].map(|input| input.unwrap_or(Operand::Constant(Value::ZERO))));
-        let mut captured = Vec::new();
-        let code = with_stack(|| match self.terms[operand].op {
-            Op::Lambda(level) => {
-                self.inner(Some(level), &mut captured, |this| this.value(this.terms[operand].children[0]))
-            }
-            _ => self.code_of_call(operand, w.is_some(), &mut captured),
-        })?;
-        let modifier = match node.op {
-            Op::Mod1(modifier) => modifier.into(),
-            Op::Mod2(modifier) => modifier.into(),
-            _ => Value::ZERO,
-        };
-        let mapped = Mapped {
-            modifier,
-            code: Rc::new(code),
-            is_dyadic: w.is_some(),
-            is_pure: !contents.has_sealed_function,
-            is_defined: contents.has_definition,
-        };
-        Ok(self.emit(Action::Mapped(mapped), inputs.into_iter().chain(captured)))
     }
 
     fn lambda(&mut self, id: Id, level: Level, body: Id) -> Result<Operand> {

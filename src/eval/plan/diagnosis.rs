@@ -57,7 +57,7 @@ impl Diagnosis {
         };
         if self.code.get().is_none() {
             let body = self.guarded[self.guarded.root()].children[0];
-            let _ = self.code.set(compile::compile(&self.guarded, body, Some(0), interpreter)?);
+            let _ = self.code.set(compile::compile(&self.guarded, body, Some(0), interpreter)?.0);
         }
         let guarded = self.code.get().map(|code| code.run(interpreter, slots, w, x, Holder::NONE));
         let (error, is_doubted) = match guarded {

@@ -15,18 +15,18 @@ use crate::syntax::glyph::Prim;
 const LARGEST_GROUP: usize = 512;
 
 /// Terms that run as one program.
-struct Group {
+pub(super) struct Group {
     /// Children first.
     members: Vec<Id>,
-    inputs: Vec<Id>,
+    pub(super) inputs: Vec<Id>,
 }
 
 fn math_function(path: &str) -> Option<fn(f64) -> f64> {
     SystemFunction::of(&lookup(path)?)?.scalar()
 }
 
-impl Planner<'_> {
-    fn fusable(&self, id: Id) -> Option<ScalarCall> {
+impl Compiler<'_> {
+    pub(super) fn fusable(&self, id: Id) -> Option<ScalarCall> {
         scalar_call(|id| &self.terms[id], id).filter(|call| match &call.function {
             Scalar::Math(path) => call.w.is_none() && math_function(path).is_some(),
             _ => true,
@@ -47,7 +47,7 @@ impl Planner<'_> {
     }
 
     /// The largest group below `root` whose members nothing outside it needs.
-    fn group(&self, root: Id) -> Group {
+    pub(super) fn group(&self, root: Id) -> Group {
         let mut readers: FxHashMap<Id, u32> = FxHashMap::default();
         let mut pending = std::collections::BTreeSet::from([root]);
         let mut group = Group { members: Vec::new(), inputs: Vec::new() };
@@ -108,7 +108,7 @@ impl Planner<'_> {
 
     /// Code that computes `root` call by call, with these terms as its outer values.
     /// `None` if it would need others too, such as a part that an earlier step has computed.
-    fn plain(&mut self, root: Id, inputs: &[Id]) -> Result<Option<Box<Code>>> {
+    pub(super) fn plain(&mut self, root: Id, inputs: &[Id]) -> Result<Option<Box<Code>>> {
         self.optimises = false;
         let mut others = Vec::new();
         let plain = self.inner(None, &mut others, |this| {
@@ -166,6 +166,16 @@ impl Planner<'_> {
     }
 
     fn program(&self, group: &Group, root: Id) -> Option<fused::Program> {
+        self.program_then(group, root, |_, result| Some(result))
+    }
+
+    /// The group's program, with more steps on its result.
+    pub(super) fn program_then(
+        &self,
+        group: &Group,
+        root: Id,
+        more: impl FnOnce(&mut fused::Builder, fused::Node) -> Option<fused::Node>,
+    ) -> Option<fused::Program> {
         let mut builder = fused::Builder::new();
         let mut nodes: FxHashMap<Id, fused::Wire> = FxHashMap::default();
         for (index, &input) in group.inputs.iter().enumerate() {
@@ -195,11 +205,12 @@ impl Planner<'_> {
             };
             nodes.insert(id, made);
         }
-        Some(builder.finish(nodes[&root]))
+        let result = more(&mut builder, nodes[&root])?;
+        Some(builder.finish(result))
     }
 }
 
-fn operation(
+pub(super) fn operation(
     builder: &mut fused::Builder,
     function: &Scalar,
     w: Option<fused::Wire>,

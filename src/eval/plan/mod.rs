@@ -1,10 +1,12 @@
 //! A derived term compiled to steps over registers.
 
+mod agreement;
 mod builtin;
 mod cells;
 mod compile;
 mod diagnosis;
 mod direct;
+mod elements;
 mod fuse;
 mod guard;
 mod inputs;
@@ -25,6 +27,7 @@ use egg::Id;
 pub(crate) use self::builtin::is_near;
 pub(super) use self::builtin::leaf;
 use self::direct::Direct;
+use self::elements::Elementwise;
 use self::mapped::Mapped;
 use self::maps::Maps;
 use self::selector::Selector;
@@ -36,6 +39,8 @@ use crate::syntax::glyph::Prim;
 pub(super) struct Plan {
     code: Code,
     direct: Direct,
+    /// For a function in pieces.
+    elementwise: Option<Elementwise>,
     /// For an inverse that ends in the final check.
     diagnosis: Option<Box<diagnosis::Diagnosis>>,
 }
@@ -124,8 +129,14 @@ enum Action {
         earlier: usize,
         plain: Box<Code>,
     },
+    /// Whether the input `given` agrees with scalar calls on the others, by one pass if that shows it.
+    Agreement {
+        program: fused::Program,
+        given: usize,
+        plain: Box<Code>,
+    },
     /// `[x, w, right operand, …]`
-    Mapped(Mapped),
+    Mapped(Box<Mapped>),
     /// `[x, f, …]`
     Through(Box<Selection>),
     Fail(Rc<str>),
@@ -159,8 +170,8 @@ impl Code {
 }
 
 impl Plan {
-    fn new(code: Code) -> Plan {
-        Plan { direct: Direct::of(&code), code, diagnosis: None }
+    fn new((code, elementwise): (Code, Option<Elementwise>)) -> Plan {
+        Plan { direct: Direct::of(&code), code, elementwise, diagnosis: None }
     }
 
     /// For terms that end in a lambda.
@@ -225,7 +236,7 @@ impl Plan {
 
     /// `w F¨ x` in one call, if this is a scalar `F`.
     pub(super) fn each(&self, slots: &[Value], w: Option<&Value>, x: &Value) -> Option<Value> {
-        self.code.scalar_each(slots, w, x)
+        self.code.scalar_each(slots, w, x).or_else(|| self.elementwise.as_ref()?.each(slots, w, x))
     }
 
     /// `w F⍟count x` in few passes, if this is a scalar `F`. It may leave some of the count.

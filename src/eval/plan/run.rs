@@ -193,6 +193,11 @@ impl Instruction {
                     .run_neighbours(&inputs, 0, *later, *earlier)
                     .map_or_else(|| plain.evaluate(interpreter, &inputs), Ok)
             }
+            Action::Agreement { program, given, plain } => {
+                let inputs = inputs.take_from(0);
+                let is_shown = super::agreement::is_shown(program, &inputs, *given);
+                if is_shown { Ok(true.into()) } else { plain.evaluate(interpreter, &inputs) }
+            }
             Action::Mapped(mapped) => mapped.run(interpreter, inputs),
             Action::Prim(_) | Action::IsArray | Action::Through(_) => unreachable!("these run inline"),
             Action::Stuck => Err(Error::new("no inverse").with_details(Rc::new(ReachedStuck))),

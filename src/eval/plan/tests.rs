@@ -100,6 +100,61 @@ fn lists_in_batches_match_one_at_a_time() {
     trial.finish(200);
 }
 
+/// With an effect, a block is called for one element at a time.
+const ONE_BY_ONE: &str = "calls←0⋄_alone←{calls+↩1⋄𝕨𝔽𝕩}";
+
+#[test]
+fn elements_as_cells_match_one_at_a_time() {
+    let mut trial = Trial::new(9);
+    let pieces = [
+        "{⟨⌊𝕩÷16, 16|𝕩⟩}",
+        r#"{"0123456789abcdef"⊏˜16|⌊𝕩÷16‿1}"#,
+        "{24‿60‿60|⌊𝕩÷3600‿60‿1}",
+        r#"{'%'∾'0'+10|⌊𝕩÷100‿10‿1}"#,
+        "{⌽⟨1, 𝕩, 2×𝕩⟩}",
+        "{⋈𝕩+1}",
+        "{(𝕩+1)⋈𝕩}",
+    ];
+    for (f, x) in pieces.iter().flat_map(|f| ["7|↕9", "3×↕60", "↕2", "0.5+↕9", "3‿3⥊↕9"].map(|x| (f, x)))
+    {
+        let setup = format!("{ONE_BY_ONE}⋄F←{f}⋄y←F¨{x}");
+        trial.compare(&setup, "F¨⁼y", "F⁼_alone¨y");
+        trial.compare(&setup, "F¨⁼⌽¨y", "F⁼_alone¨⌽¨y");
+        trial.compare(&setup, "{∾F¨𝕩}⁼∾⥊y", "⥊F⁼_alone¨y");
+    }
+    for f in ["{+´𝕩×3600‿60‿1}", "{𝕊a‿b‿c: c+60×b+60×a}", "{+´1‿60‿3600×⌽𝕩}"] {
+        trial.compare(&format!("{ONE_BY_ONE}⋄F←{f}⋄y←977×↕50"), "F˘⁼y", ">F⁼_alone¨y");
+    }
+    trial.finish(60);
+}
+
+#[test]
+fn pieces_of_all_elements_match_one_at_a_time() {
+    let mut trial = Trial::new(10);
+    for f in
+        ["{𝕩<0 ? 2×𝕩 ; 𝕩<9 ? 3×𝕩 ; 20+𝕩}", "{𝕩≤1 ? 𝕩 ; 1+√𝕩}", "{𝕩<2 ? 𝕩-1 ; !𝕩<50 ⋄ ×˜𝕩}", "{𝕩≥k ? 𝕩+k ; 𝕩}"]
+    {
+        for y in ["F¨20-˜↕40", "F¨3÷˜↕30", "1.5×↕30", "3000∾F¨↕9", "(0÷0)∾F¨↕9"] {
+            let setup = format!("{ONE_BY_ONE}⋄k←4⋄F←{f}⋄y←{y}");
+            trial.compare(&setup, "F¨⁼y", "F⁼_alone¨y");
+            trial.compare(&setup, "F⁼¨y", "F⁼_alone¨y");
+        }
+    }
+    trial.finish(16);
+}
+
+#[test]
+fn a_recurrence_and_its_check_match_the_scan_by_hand() {
+    let mut trial = Trial::new(11);
+    for y in ["0.25+↕40", "↕3", "⟨⟩", "20‿2⥊↕7"] {
+        trial.compare(&format!("y←{y}"), "{𝕩-0.9×»𝕩}⁼y", "{𝕩+0.9×𝕨}`y");
+        trial.compare(&format!("y←{y}"), "0.5{𝕩-𝕨×»𝕩}⁼y", "{𝕩+0.5×𝕨}`y");
+    }
+    trial.compare("y←1+↕40", "{0∾2×𝕩}⁼y", "!0");
+    trial.compare("y←(1+↕40)∾3+↕40", "{𝕩∾𝕩}⁼y", "!0");
+    trial.finish(6);
+}
+
 #[test]
 fn a_repeated_inverse_matches_its_passes() {
     let mut trial = Trial::new(3);
