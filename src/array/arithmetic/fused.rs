@@ -85,7 +85,7 @@ impl Builder {
     }
 
     /// Of two results of [`Builder::keep`] with opposite conditions, the one that was kept.
-    pub(crate) fn kept(&mut self, first: Node, second: Node) -> Node {
+    pub(crate) fn kept(&mut self, first: Wire, second: Wire) -> Wire {
         self.binary(Binary::Kept, first, second)
     }
 

@@ -262,7 +262,7 @@ impl Program {
     /// A scan of a list of numbers, whose elements are input 0, with the result so far as input 1.
     /// The other inputs are numbers.
     pub(crate) fn scan(&self, inputs: &[Value], start: Option<f64>, list: &Array) -> Option<Array> {
-        let step = Single::of(self, |input| match input {
+        let step = self.on_numbers(|input| match input {
             0 => Some(Input::Right),
             1 => Some(Input::Left),
             _ => inputs[input].as_number().map(Input::Constant),
@@ -270,7 +270,7 @@ impl Program {
         let (list, mut total) = (list.to_kind(Kind::F64).ok()?, start);
         let mut results = Buffer::<f64>::scratch(list.len()).ok()?;
         for (result, &element) in results.iter_mut().zip(list.as_slice::<f64>()?) {
-            *result = total.map_or(Some(element), |total| step.run(&[], total, element))?;
+            *result = total.map_or(Some(element), |total| step.run(total, element, |_| None))?;
             total = Some(*result);
         }
         narrowed(Array::new(list.shape(), results)).ok()

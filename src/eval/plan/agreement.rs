@@ -3,7 +3,7 @@
 use egg::Id;
 
 use super::builtin::{RELATIVE_TOLERANCE, TOLERANCE_FLOOR, all_ones};
-use super::compile::Compiler;
+use super::compile::Planner;
 use super::{Action, Operand};
 use crate::array::{Result, Value, fused};
 use crate::rules::term::{Builtin, Op};
@@ -13,7 +13,7 @@ use crate::syntax::glyph::Prim::{self, *};
 const LONG_ARRAY: usize = if cfg!(test) { 8 } else { 1 << 10 };
 
 /// A test of each number that is no looser than `Near` or `Close`.
-pub(super) fn are_close(builder: &mut fused::Builder, w: fused::Node, x: fused::Node) -> Option<fused::Node> {
+pub(super) fn are_close(builder: &mut fused::Builder, w: fused::Wire, x: fused::Wire) -> Option<fused::Wire> {
     let (share, floor) =
         (builder.constant(RELATIVE_TOLERANCE / 2.0), builder.constant(TOLERANCE_FLOOR / 2.0));
     let (difference, size) = (builder.dyad(Subtract, w, x)?, builder.monad(Modulus, w)?);
@@ -22,7 +22,7 @@ pub(super) fn are_close(builder: &mut fused::Builder, w: fused::Node, x: fused::
     builder.dyad(Less, miss, tolerance)
 }
 
-impl Compiler<'_> {
+impl Planner<'_> {
     /// Whether a term compares two whole values exactly or nearly, and those values.
     pub(super) fn comparison(&self, id: Id) -> Option<(bool, Id, Id)> {
         let call = self.terms[id].as_call()?;

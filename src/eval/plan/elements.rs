@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Operand;
 use super::agreement::are_close;
-use super::compile::Compiler;
+use super::compile::Planner;
 use super::fuse::operation;
 use super::inputs::Values;
 use crate::array::{Result, Value, fused};
@@ -26,15 +26,15 @@ pub(super) struct Elementwise {
 }
 
 struct Translation<'c, 'a> {
-    compiler: &'c Compiler<'a>,
+    compiler: &'c Planner<'a>,
     level: Level,
     builder: fused::Builder,
     /// Each term under the test, if any, that holds where it is computed.
-    nodes: FxHashMap<(Id, Option<fused::Node>), fused::Node>,
+    nodes: FxHashMap<(Id, Option<fused::Wire>), fused::Wire>,
     outer: Vec<Id>,
 }
 
-impl Compiler<'_> {
+impl Planner<'_> {
     /// For the body of the lambda whose code is being written.
     pub(super) fn elementwise(&mut self, body: Id, level: Level) -> Result<Option<Elementwise>> {
         let (builder, nodes, outer) = Default::default();
@@ -48,7 +48,7 @@ impl Compiler<'_> {
 }
 
 impl Translation<'_, '_> {
-    fn node(&mut self, id: Id, taken: Option<fused::Node>) -> Option<fused::Node> {
+    fn node(&mut self, id: Id, taken: Option<fused::Wire>) -> Option<fused::Wire> {
         let key = (id, taken.filter(|_| self.compiler.is_pinned(id)));
         if let Some(&node) = self.nodes.get(&key) {
             return Some(node);
@@ -59,7 +59,7 @@ impl Translation<'_, '_> {
         Some(node)
     }
 
-    fn translated(&mut self, id: Id, taken: Option<fused::Node>) -> Option<fused::Node> {
+    fn translated(&mut self, id: Id, taken: Option<fused::Wire>) -> Option<fused::Wire> {
         let term = &self.compiler.terms[id];
         match (&term.op, &term.children[..]) {
             (&Op::Number(bits), _) => Some(self.builder.constant(f64::from_bits(bits))),
@@ -94,7 +94,7 @@ impl Translation<'_, '_> {
     }
 
     /// A guard's condition, or a stricter one: where that fails, the general way judges.
-    fn test(&mut self, condition: Id, taken: Option<fused::Node>) -> Option<fused::Node> {
+    fn test(&mut self, condition: Id, taken: Option<fused::Wire>) -> Option<fused::Wire> {
         let Some((is_exact, w, x)) = self.compiler.comparison(condition) else {
             return self.node(condition, taken);
         };
@@ -102,7 +102,7 @@ impl Translation<'_, '_> {
         if is_exact { self.builder.dyad(Prim::Equal, w, x) } else { are_close(&mut self.builder, w, x) }
     }
 
-    fn either(&mut self, test: Id, branches: [Id; 2], taken: Option<fused::Node>) -> Option<fused::Node> {
+    fn either(&mut self, test: Id, branches: [Id; 2], taken: Option<fused::Wire>) -> Option<fused::Wire> {
         let holds = self.node(test, taken)?;
         let fails = self.is(holds, 0.0)?;
         let function = self.compiler.terms[test].as_call().map(|call| &self.compiler.terms[call.f].op);
@@ -111,7 +111,7 @@ impl Translation<'_, '_> {
             let is_boolean = self.builder.dyad(Prim::Add, is_true, fails)?;
             self.require(is_boolean, taken)?;
         }
-        let mut branch = |id: Id, own: fused::Node| {
+        let mut branch = |id: Id, own: fused::Wire| {
             let both = taken.map_or(Some(own), |taken| self.builder.dyad(Prim::Multiply, taken, own))?;
             let value = self.node(id, Some(both))?;
             Some(self.builder.keep(own, value))
@@ -120,12 +120,12 @@ impl Translation<'_, '_> {
         Some(self.builder.kept(first, second))
     }
 
-    fn is(&mut self, node: fused::Node, number: f64) -> Option<fused::Node> {
+    fn is(&mut self, node: fused::Wire, number: f64) -> Option<fused::Wire> {
         let number = self.builder.constant(number);
         self.builder.dyad(Prim::Equal, node, number)
     }
 
-    fn require(&mut self, mut condition: fused::Node, taken: Option<fused::Node>) -> Option<()> {
+    fn require(&mut self, mut condition: fused::Wire, taken: Option<fused::Wire>) -> Option<()> {
         if let Some(taken) = taken {
             let (holds, counts) = (self.is(condition, 1.0)?, self.is(taken, 1.0)?);
             condition = self.builder.dyad(Prim::GreaterEqual, holds, counts)?;

@@ -25,7 +25,7 @@ fn math_function(path: &str) -> Option<fn(f64) -> f64> {
     SystemFunction::of(&lookup(path)?)?.scalar()
 }
 
-impl Compiler<'_> {
+impl Planner<'_> {
     pub(super) fn fusable(&self, id: Id) -> Option<ScalarCall> {
         scalar_call(|id| &self.terms[id], id).filter(|call| match &call.function {
             Scalar::Math(path) => call.w.is_none() && math_function(path).is_some(),
@@ -174,7 +174,7 @@ impl Compiler<'_> {
         &self,
         group: &Group,
         root: Id,
-        more: impl FnOnce(&mut fused::Builder, fused::Node) -> Option<fused::Node>,
+        more: impl FnOnce(&mut fused::Builder, fused::Wire) -> Option<fused::Wire>,
     ) -> Option<fused::Program> {
         let mut builder = fused::Builder::new();
         let mut nodes: FxHashMap<Id, fused::Wire> = FxHashMap::default();

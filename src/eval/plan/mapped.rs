@@ -7,7 +7,7 @@ use egg::Id;
 
 use super::builtin::bound;
 use super::cells::CellValues;
-use super::compile::Compiler;
+use super::compile::Planner;
 use super::inputs::{Inputs, Values};
 use super::run::from_definition;
 use super::{Action, Code, Elementwise, Instruction, Operand};
@@ -36,7 +36,7 @@ pub(super) struct Mapped {
     then: Option<Prim>,
 }
 
-impl Compiler<'_> {
+impl Planner<'_> {
     /// The evaluator has kernels of its own for most modifiers of a primitive.
     pub(super) fn is_worth_mapping(&self, f: Id) -> bool {
         let node = &self.terms[f];
