@@ -97,17 +97,15 @@ impl Graph<'_> {
 
     /// Whether the result for a flat list is one number or character.
     pub(crate) fn is_single(&self, u: Id) -> bool {
-        let is_single = |id: Id| match self.node(id).as_call().map(|call| (self.op(call.f), call.w)) {
+        let (_, value) = self.leading_guards(u);
+        let parts = self.subterms(value, |id| self.scalar_call(id).is_some());
+        let is_single = |id: Id| match self.node(id).as_call().map(|call| self.op(call.f)) {
             _ if self.scalar_call(id).is_some() || self.is_atom(id) => true,
-            Some((Op::Mod1(Mod1::Fold | Mod1::Insert) | Op::Prim(Pick), _)) => true,
+            Some(Op::Mod1(Mod1::Fold | Mod1::Insert) | Op::Prim(Pick) | Op::Item { .. }) => true,
             _ => false,
         };
-        let calls = self.subterms(u, |id| self.scalar_call(id).is_some());
-        is_single(u)
-            && calls
-                .into_iter()
-                .filter_map(|id| self.scalar_call(id))
-                .all(|call| call.arguments().all(is_single))
+        let mut calls = parts.into_iter().filter_map(|id| self.scalar_call(id));
+        is_single(value) && calls.all(|call| call.arguments().all(is_single))
     }
 
     pub(crate) fn is_boolean(&self, u: Id) -> bool {

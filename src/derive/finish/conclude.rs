@@ -317,7 +317,7 @@ impl Graph<'_> {
     }
 
     /// The guards that a term starts with, and what follows them.
-    pub(super) fn leading_guards(&self, mut term: Id) -> (Vec<Guard>, Id) {
+    pub(crate) fn leading_guards(&self, mut term: Id) -> (Vec<Guard>, Id) {
         let mut guards = Vec::new();
         while *self.op(term) == Op::Guard {
             guards.push(Guard { condition: self.child(term, 0), message: self.child(term, 1) });
