@@ -13,8 +13,10 @@ use crate::eval::{Interpreter, Script};
 use crate::formula::flatten::{Flat, Flattener};
 use crate::formula::graph::{Operation, Part};
 use crate::formula::problem::{Problem, Statement, number};
+use crate::formula::readable::Reader;
 use crate::limits::FORMULA_SIZE;
 use crate::print::language::{self, Function, Notation, digits};
+use crate::rules::rule::Method;
 use crate::rules::term::Terms;
 use crate::syntax::parse::parse_program;
 use crate::syntax::sources;
@@ -74,9 +76,13 @@ pub struct Solution {
     /// What is missing here has no form as arithmetic on numbers.
     formulas: Option<Vec<Part>>,
     program: Option<Flat>,
+    /// The tests that the rules make of the inputs, and those of them that are worth reading.
+    tests: Vec<Part>,
     conditions: Vec<Part>,
     remarks: Vec<String>,
 }
+
+const EULER: &str = "e is Euler's number here; to make it a variable, give it another name or --set it";
 
 /// A rule's words, without the few signs of BQN that they may hold.
 fn in_plain_words(text: &str) -> String {
@@ -151,6 +157,7 @@ fn refusal(problem: &Problem, error: &array::Error, base: u32) -> array::Error {
         _ if problem.parameters.is_empty() => no_method(narrower),
         _ => no_method(format!("{narrower}, or fix the other names with --set")),
     };
+    let help = if problem.has_bare_e { format!("{help}\n{EULER}") } else { help };
     let [start, end] = [error.span.start, error.span.end].map(|at| at.saturating_sub(base) as usize);
     let refusal = reason.error(format!("cannot solve for {unknowns}: {cause}")).with_help(help);
     refusal.at(problem.place_in_function(start, end))
@@ -190,13 +197,17 @@ impl Solution {
         };
         let (plain, guarded) = (flatten(&derivation.plain, true), flatten(&derivation.guarded, true));
         let program = flatten(&derivation.function, false);
+        let checks = guarded.as_ref().map_or(&[][..], |flat| &flat.checks);
+        let mut reader = Reader::new(&mut problem.graph, &problem.parameters, &problem.conditions);
+        let formulas: Option<Vec<Part>> =
+            plain.map(|flat| flat.values.iter().map(|&value| reader.formula(value)).collect());
+        let conditions = guarded.as_ref().map(|flat| reader.conditions(flat)).unwrap_or_default();
         let graph = &problem.graph;
         let is_short = |part: &Part| graph.size(*part) <= FORMULA_SIZE / 8 && !graph.has_loop(*part);
-        let tests = guarded.iter().flat_map(|flat| &flat.checks).flat_map(|&check| graph.conjuncts(check));
-        let conditions =
-            tests.filter(|test| is_short(test) && graph.operation(*test) != Some(Operation::Near)).collect();
-        let formulas = plain.map(|flat| flat.values).filter(|values| values.iter().all(is_short));
-        let mut remarks = Vec::new();
+        let tests = checks.iter().flat_map(|&check| graph.conjuncts(check));
+        let tests = tests.filter(|test| is_short(test) && graph.operation(*test) != Some(Operation::Near));
+        let (tests, formulas) = (tests.collect(), formulas.filter(|values| values.iter().all(is_short)));
+        let mut remarks: Vec<String> = problem.has_bare_e.then(|| EULER.to_owned()).into_iter().collect();
         for rule in inversion.rules() {
             let said = [("assuming", &rule.assuming), ("taking", &rule.taking)];
             for (verb, text) in said {
@@ -206,7 +217,7 @@ impl Solution {
         }
         let arguments = interpreter.evaluate(&problem.arguments())?;
         let source = inversion.text(interpreter).ok();
-        Ok(Solution { problem, inversion, arguments, source, formulas, program, conditions, remarks })
+        Ok(Solution { problem, inversion, arguments, source, formulas, program, tests, conditions, remarks })
     }
 
     fn run(&self, interpreter: &mut Interpreter, inputs: &[f64]) -> array::Result<Option<Vec<f64>>> {
@@ -249,7 +260,8 @@ impl Solution {
         self.problem.names(&self.problem.inputs)
     }
 
-    /// A formula for each unknown, in the notation of [`Equations`]. `None` if there is only a method.
+    /// A formula for each unknown, in the notation of [`Equations`]. `None` if there is only a numeric
+    /// method, or the formula is too long to read.
     pub fn formulas(&self) -> Option<Vec<String>> {
         Some(self.formulas.as_ref()?.iter().map(|&part| self.text(part, Notation::Formula)).collect())
     }
@@ -257,7 +269,25 @@ impl Solution {
     /// What the inputs must satisfy, as far as that can be said in a formula.
     pub fn conditions(&self) -> Vec<String> {
         let has_name = |test: &&Part| self.problem.has_name(**test);
-        self.conditions.iter().filter(has_name).map(|&test| self.text(test, Notation::Formula)).collect()
+        // They are read with `and` between them.
+        let text = |&test: &Part| match self.problem.graph.operation(test) {
+            Some(Operation::Or | Operation::Choose) if self.conditions.len() > 1 => {
+                format!("({})", self.text(test, Notation::Formula))
+            }
+            _ => self.text(test, Notation::Formula),
+        };
+        self.conditions.iter().filter(has_name).map(text).collect()
+    }
+
+    /// Whether the values come from a search, and not from a formula of any length.
+    pub fn is_numeric(&self) -> bool {
+        self.inversion.rules().into_iter().any(|rule| rule.method == Method::Numeric)
+    }
+
+    /// Whether an `e` that looks like a variable was read as Euler's number.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_bare_e(&self) -> bool {
+        self.problem.has_bare_e
     }
 
     /// Which root it takes, by what method, and what it assumes.
@@ -280,7 +310,9 @@ impl Solution {
             Language::JavaScript => program(Notation::JavaScript),
             Language::C => program(Notation::C),
             Language::Latex => {
-                self.latex().ok_or_else(|| missing("is a method, not a formula", "--to python writes it"))
+                let what =
+                    if self.is_numeric() { "is a method, not a formula" } else { "is too long to typeset" };
+                self.latex().ok_or_else(|| missing(what, "--to python writes it"))
             }
             Language::Bqn => {
                 self.bqn().ok_or_else(|| missing("is too long to print", "--set or --csv gives values"))
@@ -291,15 +323,11 @@ impl Solution {
     fn program(&self, notation: Notation) -> Option<String> {
         let (Flat { values, checks }, problem) = (self.program.as_ref()?, &self.problem);
         let unknowns = self.unknowns().join(", ");
-        let message = |test: Part| match problem
-            .graph
-            .conjuncts(test)
-            .iter()
-            .all(|own| self.conditions.contains(own))
-        {
-            true => format!("out of range: expected {}", self.text(test, Notation::Formula)),
-            false => format!("no {unknowns} was found that gives this result"),
-        };
+        let message =
+            |test: Part| match problem.graph.conjuncts(test).iter().all(|own| self.tests.contains(own)) {
+                true => format!("out of range: expected {}", self.text(test, Notation::Formula)),
+                false => format!("no {unknowns} was found that gives this result"),
+            };
         let checks: Vec<(Part, String)> = checks.iter().map(|&test| (test, message(test))).collect();
         let equation = |(&result, &formula)| {
             [result, formula].map(|side| self.text(side, Notation::Formula)).join(" = ")

@@ -128,11 +128,16 @@ fn answer(engine: &mut Engine, request: &Request, solution: &Solution) -> Result
         .map(|sides: Vec<String>| unknowns.iter().zip(sides).map(line).collect::<Vec<_>>().join("\n"));
     match code.or(lines) {
         Some(text) => print(engine, &text).and_then(|()| super::output::flush(engine))?,
-        None => print_note(&format!(
-            "there is no formula for {}, only a numeric method: --set or --csv gives values, and --to python, \
-             javascript or c gives code",
-            unknowns.join(", ")
-        )),
+        None => {
+            let unknowns = unknowns.join(", ");
+            let cause = match solution.is_numeric() {
+                true => format!("no formula is known for {unknowns}, only a numeric method"),
+                false => format!("the formula for {unknowns} is too long to read"),
+            };
+            print_note(&format!(
+                "{cause}: --set or --csv gives values, and --to python, javascript or c gives code"
+            ));
+        }
     }
     if !conditions.is_empty() {
         print_note(&format!("for {}", conditions.join(" and ")));

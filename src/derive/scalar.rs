@@ -104,6 +104,15 @@ impl Graph<'_> {
         scalar_call(|id| self.node(id), id)
     }
 
+    /// Whether the term is a call that may give NaN for ordinary numbers.
+    pub(crate) fn is_partial(&self, id: Id) -> bool {
+        self.scalar_call(id).is_some_and(|call| match (call.function, call.w) {
+            (Scalar::Prim(Power), Some(_)) => self.literal(call.x).is_none_or(|n| n.fract() != 0.0),
+            (Scalar::Prim(Divide), Some(_)) => self.literal(call.x).is_none_or(|n| n == 0.0),
+            (function, _) => matches!(function, Scalar::Prim(Root) | Scalar::Log | Scalar::Math(_)),
+        })
+    }
+
     /// Whether the form of the term shows that it is a number or a character.
     pub(crate) fn is_atom(&self, id: Id) -> bool {
         self.subterms(id, |id| self.scalar_call(id).is_some()).iter().all(|&call| {

@@ -198,6 +198,7 @@ fn exact(operation: Operation, numbers: &[f64]) -> Option<f64> {
         (Add, [a, b]) if are_whole => a + b,
         (Subtract, [a, b]) if are_whole => a - b,
         (Multiply, [a, b]) if are_whole => a * b,
+        (Exp, [0.0]) => 1.0,
         (Negate, [a]) => -a,
         (Abs, [a]) => a.abs(),
         (Sign, [a]) => truth(*a > 0.0) - truth(*a < 0.0),

@@ -5,6 +5,7 @@ mod functions;
 pub(crate) mod graph;
 mod parse;
 pub(crate) mod problem;
+pub(crate) mod readable;
 mod token;
 
 use crate::array::{Error, ErrorKind};

@@ -37,6 +37,8 @@ pub(crate) struct Problem {
     pub(crate) conditions: Vec<Part>,
     /// The results that have been given a value.
     pub(crate) settled: Vec<(Rc<str>, f64)>,
+    /// Whether `e` stands for Euler's number other than as the base of a power.
+    pub(crate) has_bare_e: bool,
     pub(crate) span: Span,
     places: Vec<Placed>,
 }
@@ -63,6 +65,7 @@ impl Problem {
             results,
             conditions,
             settled,
+            has_bare_e: false,
             span,
             places,
         };
@@ -177,6 +180,11 @@ impl Problem {
         }
         let e = self.graph.push(Node::Name("e".into()));
         if !statement.unknowns.iter().any(|name| name == "e") && sides.iter().all(|&[left, _]| left != e) {
+            let is_bare = |part: Part| {
+                let is_power = self.graph.operation(part) == Some(Operation::Power);
+                self.graph.arguments(part).iter().skip(usize::from(is_power)).any(|&inner| inner == e)
+            };
+            self.has_bare_e = !values.contains_key(&e) && self.graph.within(roots).into_iter().any(is_bare);
             values.entry(e).or_insert(self.graph.number(E));
         }
         self.replace(values, sides)

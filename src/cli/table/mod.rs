@@ -71,6 +71,10 @@ pub(super) fn solve_rows(
     let Sampled { sample, stream, is_marked } =
         Sampled::of(stream).map_err(|cause| unreadable(&file, cause))?;
     let mut layout = Layout::of(&sample, &file, &inputs, &[&inputs[..], &unknowns].concat())?;
+    if solution.has_bare_e() && layout.header.iter().any(|heading| heading == "e") {
+        let message = format!("{file} has a column e, but in a formula e is Euler's number");
+        return Err(failure(message).with_help("give the variable and its column another name"));
+    }
     match mark {
         Some(_) => layout.mark = mark,
         None => layout.find_mark(&sample),

@@ -122,7 +122,10 @@ impl Curve {
             if let Some(sign) = sample.direction {
                 let (low, _) = self.follow(sample, samples[..index].iter().rev().copied(), sign);
                 let (high, passed) = self.follow(sample, samples[index + 1..].iter().copied(), sign);
-                stretches.extend((low.at < high.at).then_some(Stretch { ends: [low, high], sign }));
+                // Where rounding swamps the slope, many a sample stands alone and gets nowhere.
+                let progress = low.value.zip(high.value).map(|(from, to)| to.minus(from));
+                let moves = low.at < high.at && progress.is_some_and(|change| !change.holds(0.0));
+                stretches.extend(moves.then_some(Stretch { ends: [low, high], sign }));
                 (stretches.len() <= MOST_STRETCHES).then_some(())?;
                 index += passed;
             }
@@ -153,7 +156,9 @@ fn shortest(number: f64, limit: f64) -> f64 {
 impl Stretch {
     /// Moves an end out to that of the domain, if only rounding at the last values has stopped it short.
     fn extend(&mut self, side: usize, samples: &[Sample]) {
-        let ([Some(low), Some(high)], end) = (self.ends.map(|end| end.value), self.ends[side]) else { return };
+        let ([Some(low), Some(high)], end) = (self.ends.map(|end| end.value), self.ends[side]) else {
+            return;
+        };
         let (all, own) = (low.hull(high), [low, high][side]);
         let is_level = |sample: &Sample| {
             let drift = sample.value.map(|value| value.hull(own)).map(|both| both.high - both.low);

@@ -67,8 +67,10 @@ impl Graph<'_> {
             if node.op == Op::List {
                 lists.insert(id, node.children.to_vec());
             } else if let Some((Prim::Join, Some(w), x)) = self.prim_call(id) {
-                let is_number = |side: Id| self.is_atom(side) || self.has_unknown(side) && self.is_scalar_in_items(side);
-                let side = |side: Id| lists.get(&side).cloned().or_else(|| is_number(side).then(|| vec![side]));
+                let is_number =
+                    |side: Id| self.is_atom(side) || self.has_unknown(side) && self.is_scalar_in_items(side);
+                let side =
+                    |side: Id| lists.get(&side).cloned().or_else(|| is_number(side).then(|| vec![side]));
                 lists.insert(id, [side(w)?, side(x)?].concat());
             } else if let Some(length) = node.children.iter().find_map(|child| lists.get(child).map(Vec::len))
                 && self.scalar_call(id).is_some()
@@ -170,7 +172,8 @@ impl Graph<'_> {
         [-1.0, 0.0].into_iter().find_map(|index| {
             let mut ends: FxHashMap<Id, Id> = FxHashMap::default();
             for id in self.unknown_parts(u) {
-                let end_of = |graph: &Graph, id: Id| graph.is_single(id).then_some(id).or(ends.get(&id).copied());
+                let end_of =
+                    |graph: &Graph, id: Id| graph.is_single(id).then_some(id).or(ends.get(&id).copied());
                 let end = match (self.prim_call(id), self.scalar_call(id)) {
                     (Some((Prim::Join, Some(w), x)), _) => end_of(self, if index < 0.0 { x } else { w }),
                     (_, Some(call)) if call.arguments().all(|id| end_of(self, id).is_some()) => {

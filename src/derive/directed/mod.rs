@@ -274,6 +274,8 @@ impl<'a, 'r> Search<'a, 'r> {
 
     fn try_in_order(&mut self, goal: &Goal, admits: fn(&Rule) -> bool) -> Solution {
         let (mut partial, mut best) = (None, None);
+        // A search gives one root, which the steps around it may rule out. So a search of the whole is better.
+        let mut has_inner_search = false;
         let mut blames = Vec::new();
         let favoured = self.favoured().filter(|_| self.favoured.is_some());
         'rules: for (rule, is_favoured) in
@@ -281,7 +283,8 @@ impl<'a, 'r> Search<'a, 'r> {
         {
             for form in &rule.forms {
                 let Outcome::Result(result) = form.outcome else { continue };
-                let is_due = is_favoured || (admits(rule) && rule.method <= self.ceiling);
+                let is_rival = has_inner_search && rule.method == Method::Numeric;
+                let is_due = is_favoured || (admits(rule) && (rule.method <= self.ceiling || is_rival));
                 if !is_due || !self.could_match(form, goal) || !self.graph.spend() {
                     continue;
                 }
@@ -292,12 +295,16 @@ impl<'a, 'r> Search<'a, 'r> {
                 // The specification's tables promise no error until a part without an inverse is called.
                 let is_lenient =
                     self.explains && partial.is_none() && (rule.tier == Tier::Spec || is_favoured);
+                let ceiling = self.ceiling;
+                self.ceiling = if is_rival { Method::Numeric } else { ceiling };
                 let attempt = self.try_form(rule, form, result, goal, is_lenient);
+                self.ceiling = ceiling;
                 match attempt {
                     Some(Solution { blame: None, step, .. }) => {
                         let is_final = is_favoured || rule.overrides || rule.tier == Tier::User;
-                        match step.and_then(|step| self.quality(step).method.cheaper()).filter(|_| !is_final)
-                        {
+                        let method = step.map(|step| self.quality(step).method);
+                        has_inner_search = method == Some(Method::Numeric) && rule.method != Method::Numeric;
+                        match method.and_then(Method::cheaper).filter(|_| !is_final) {
                             Some(cheaper) => (best, self.ceiling) = (attempt, cheaper),
                             None => return attempt.expect("just matched"),
                         }

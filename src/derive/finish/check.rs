@@ -43,6 +43,8 @@ pub(super) struct Arithmetic {
 impl Arithmetic {
     pub(super) fn comparison(self, assumes_integers: bool, inverse_computes: bool) -> Comparison {
         match self {
+            // Rounded arithmetic that cancels out gives back what it was given only nearly.
+            Arithmetic { is_numeric: true, rounds: true, .. } => Comparison::Scalar,
             _ if !inverse_computes || (!self.rounds && (assumes_integers || !self.adds)) => Comparison::Exact,
             Arithmetic { gives_text: true, .. } => Comparison::Exact,
             Arithmetic { is_numeric: true, .. } => Comparison::Scalar,
@@ -94,6 +96,8 @@ impl Graph<'_> {
             found.rounds |= call.function == Scalar::Prim(Power)
                 && !is_whole_power
                 && call.w.is_none_or(|w| self.has_unknown(w));
+            // A whole base rounds only where its exponent is a fraction.
+            found.adds |= call.function == Scalar::Prim(Power) && parts.contains(&call.x);
             for argument in call
                 .arguments()
                 .filter(|&id| !self.has_unknown(id) && !is_text(self.op(id)))

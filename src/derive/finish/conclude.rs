@@ -252,7 +252,10 @@ impl Graph<'_> {
     fn written_out(&mut self, root: Id) -> Id {
         self.mapped(root, |graph, id| {
             if let Some((Some(test), both)) = graph.builtin_call(id, Builtin::Blend) {
-                let (keep, other) = (graph.leaf(Op::Builtin(Builtin::Keep)), graph.tidy(Not, None, test));
+                let keep = graph.leaf(Op::Builtin(Builtin::Keep));
+                // NaN fails a comparison and its opposite alike.
+                let has_nan = graph.scalar_parts(test).into_iter().any(|part| graph.is_partial(part));
+                let other = if has_nan { graph.monad(Not, test) } else { graph.tidy(Not, None, test) };
                 let first = graph.call(keep, Some(test), graph.child(both, 0));
                 let second = graph.call(keep, Some(other), graph.child(both, 1));
                 return graph.dyad(first, Ceiling, second);

@@ -6,8 +6,10 @@ use egg::Id;
 use rustc_hash::FxHashMap;
 
 use super::classes::Classes;
+use crate::derive::scalar::{Scalar, scalar_call};
 use crate::rules::rule::{Form, Head, Outcome, Rule};
 use crate::rules::term::{Node, Op};
+use crate::syntax::glyph::Prim;
 
 /// The outermost operator of a call's function, or of any other node, and the number of children.
 type Key = (Op, usize);
@@ -22,6 +24,19 @@ pub(super) struct Entry {
 impl Entry {
     pub(super) fn form(&self) -> &Form {
         &self.rule.forms[self.form]
+    }
+
+    /// Whether it is a law that takes away a root or a logarithm, and so says that its argument is not negative.
+    pub(super) fn narrows(&self) -> bool {
+        let form = self.form();
+        let is_partial = |id: Id| {
+            scalar_call(|id| &form.terms[id], id)
+                .is_some_and(|call| matches!(call.function, Scalar::Prim(Prim::Root) | Scalar::Log))
+        };
+        let mut calls = std::iter::successors(Some(self.pattern), |&id| Some(form.terms[id].as_call()?.x));
+        matches!(form.outcome, Outcome::Result(right) if matches!(form.terms[right].op, Op::Var(_)))
+            && calls.clone().skip(1).any(is_partial)
+            && calls.all(|id| form.terms[id].as_call().is_none_or(|call| call.w.is_none()))
     }
 }
 

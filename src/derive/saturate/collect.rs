@@ -75,6 +75,7 @@ impl Normal {
 struct Collector<'a> {
     classes: &'a Classes,
     extraction: &'a Extraction,
+    keeps_roots: bool,
     done: FxHashMap<(Id, Ring), Normal>,
 }
 
@@ -124,6 +125,7 @@ impl Collector<'_> {
             (Ring::Sum, Divide, Some(w)) => (scaled, w, 1.0 / right?),
             (Ring::Product, Subtract, None) => (Normal::of_number(-1.0, 0), call.x, 1.0),
             (Ring::Product, Power, Some(w)) if right?.fract() == 0.0 => (unit, w, right?),
+            (Ring::Product, Power | Root, _) if self.keeps_roots => return None,
             // A fractional power of a product is not the product of the powers, where two factors are negative.
             (Ring::Product, Power, Some(w)) => {
                 return Some(Normal { terms: vec![(w, right?)], mentions: 1, ..scaled });
@@ -143,8 +145,8 @@ impl Collector<'_> {
 
 impl Classes {
     /// Adds the normal form of each sum and product in which something can be gathered.
-    pub(super) fn collect(&mut self, extraction: &Extraction, is_simplifying: bool) {
-        let mut collector = Collector { classes: self, extraction, done: FxHashMap::default() };
+    pub(super) fn collect(&mut self, extraction: &Extraction, is_simplifying: bool, keeps_roots: bool) {
+        let mut collector = Collector { classes: self, extraction, keeps_roots, done: FxHashMap::default() };
         let mut found = Vec::new();
         for &id in self.distinct.iter().filter(|&&id| self.is_open(id)) {
             let class = self.find(id);

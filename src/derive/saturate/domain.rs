@@ -250,7 +250,10 @@ impl Solver<'_, '_, '_> {
         let ranged = (!self.is_restricted).then(|| self.by_range(x)).flatten();
         let graph = &mut self.inner.search.graph;
         let (mut tests, mut clamps): (Vec<(Id, bool, Id)>, Vec<_>) = Default::default();
+        let turn = graph.leaf(Op::Expected(NO_PREIMAGE.into()));
+        let is_piece = self.domain.guards.iter().any(|guard| guard.message == turn);
         for Guard { condition, message } in &self.domain.guards {
+            let is_turn = *message == turn;
             let text =
                 graph.op(*message).message().filter(|text| !text.is_empty()).unwrap_or(RULED_OUT).into();
             let (message, is_each) = (graph.leaf(Op::Expected(text)), *graph.op(*condition) == Op::All);
@@ -271,7 +274,9 @@ impl Solver<'_, '_, '_> {
                 clamps.extend(bound.filter(|&(.., bound)| {
                     graph.literal(bound).is_some() || !graph.summary(bound).is_closed()
                 }));
-                tests.push((if has_choice { graph.slackened(test) } else { test }, is_each, message));
+                // A test that chooses among roots or pieces must let pass what the clamp will put right.
+                let chooses = has_choice || (is_piece && !is_turn);
+                tests.push((if chooses { graph.slackened(test) } else { test }, is_each, message));
             }
         }
         let message = graph.leaf(Op::Expected(NO_PREIMAGE.into()));

@@ -247,6 +247,10 @@ impl Solver<'_, '_, '_> {
             ),
         };
         let expression = graph.replace(system, &pairs);
+        // Where the equations fix every item, no assumption may get several items from one of them.
+        if self.pending.iter().any(Finding::is_underdetermined) && graph.boxed(expression).is_some() {
+            self.pending.retain(|finding| !finding.is_underdetermined());
+        }
         let posed = Posed { expression, part, bounded: self.bounded(expression, &pairs) };
         self.ask_with(&posed, value, node, equations.iter().map(|&(class, _)| class).collect());
     }

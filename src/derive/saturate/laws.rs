@@ -35,7 +35,7 @@ impl Saturation<'_, '_, '_> {
             let matches = self.law_matches();
             let aim = if self.is_solving() { Aim::Easy } else { Aim::Short };
             self.extraction(aim);
-            self.classes.collect(&self.extractions[&aim], aim == Aim::Short);
+            self.classes.collect(&self.extractions[&aim], aim == Aim::Short, self.has_pieces);
             matches.into_iter().for_each(|(law, node, matched)| self.fire(law, node, &matched));
             let has_changed = self.classes.is_stale;
             self.refresh();
@@ -55,7 +55,9 @@ impl Saturation<'_, '_, '_> {
             let id = self.classes.distinct[index];
             for (law, entry) in book.laws.about(&self.classes, id) {
                 let form = entry.form();
-                if entry.rule.assuming.is_some() && !self.is_solving() {
+                if (entry.rule.assuming.is_some() && !self.is_solving())
+                    || (self.has_pieces && entry.narrows())
+                {
                     continue;
                 }
                 let start = Match::new(form, Some(self.classes.find(self.unknown)));

@@ -61,6 +61,8 @@ struct Saturation<'s, 'a, 'r> {
     firings: Vec<Firing>,
     /// The nodes on lists that have been written out.
     related: FxHashSet<Id>,
+    /// Whether a part may have no value where another piece is taken, so that it bounds nothing outside.
+    has_pieces: bool,
 }
 
 impl<'s, 'a, 'r> Saturation<'s, 'a, 'r> {
@@ -82,6 +84,7 @@ impl<'s, 'a, 'r> Saturation<'s, 'a, 'r> {
             tried,
             firings,
             related,
+            has_pieces: false,
         }
     }
 

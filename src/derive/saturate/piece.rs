@@ -16,6 +16,9 @@ use crate::syntax::glyph::Prim::{self, *};
 /// How many doubles a computed bound may lie from the point at which its test turns.
 const NEAREST: usize = 4;
 
+/// A result that another piece may well give.
+const MODERATE: f64 = 99.0;
+
 /// An end of the domain, and the comparison that a point inside makes with it.
 #[derive(Clone, Copy)]
 struct End {
@@ -106,7 +109,10 @@ impl Solver<'_, '_, '_> {
             [(range.low, true), (range.high, false)].into_iter().filter(|(bound, _)| bound.is_finite())
         {
             let End { at, comparison } = graph.end(bound, is_low, &tests)?;
-            let (image, point, unknown) = (graph.at_point(body, at), graph.number(at), graph.unknown());
+            // At an open end a sign or a comparison jumps, so the limit is that of the form without them.
+            let is_closed = matches!(comparison, LessEqual | GreaterEqual);
+            let form = if !is_closed && graph.has_corner(body) { easiest } else { body };
+            let (image, point, unknown) = (graph.at_point(form, at), graph.number(at), graph.unknown());
             open_ends.push(graph.dyad(unknown, comparison, point));
             let Some(limit) = graph.value(image).filter(|limit| limit.is_finite()) else { continue };
             let limit = graph.spelled_as(limit, image);
@@ -115,11 +121,9 @@ impl Solver<'_, '_, '_> {
                 if rises { comparison } else { crate::derive::scalar::mirrored(comparison) },
                 limit,
             ));
-            let back = graph.replace_argument(root, y, limit);
-            let stays = graph.dyad(back, comparison, point);
-            if matches!(comparison, LessEqual | GreaterEqual)
-                && (at != 0.0 || !graph.is(stays, Property::One))
-            {
+            let reached = Ranges::given(graph, &bounds).of(graph, root);
+            let stays = at == 0.0 && if is_low { reached.low >= 0.0 } else { reached.high <= 0.0 };
+            if is_closed && !stays {
                 value = graph.clamped(value, comparison, point);
             }
         }
@@ -137,6 +141,13 @@ impl Solver<'_, '_, '_> {
                     guards.push(Guard { condition: graph.test_like(loose, is_elementwise), message });
                 }
             }
+        }
+        // A root that overflows for a moderate result must leave that result to the other pieces.
+        let [moderate, infinity] = [MODERATE, f64::INFINITY].map(|number| graph.number(number));
+        let far = graph.replace_argument(root, y, moderate);
+        if bounds.len() < 2 && graph.value(far) == Some(f64::INFINITY) {
+            let is_finite = graph.dyad(root, Less, infinity);
+            guards.push(Guard { condition: graph.test_like(is_finite, is_elementwise), message });
         }
         let on_result = bounds
             .into_iter()

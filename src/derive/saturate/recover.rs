@@ -8,7 +8,7 @@ use super::book::Entry;
 use super::extract::Aim;
 use super::matching::Match;
 use super::solve::Solver;
-use crate::derive::directed::{Bindings, Quality};
+use crate::derive::directed::{Bindings, Certainty, Quality};
 use crate::rules::rule::{Condition, Form, Outcome, Rule};
 use crate::rules::term::{Op, Preference};
 use crate::syntax::glyph::Prim;
@@ -36,6 +36,13 @@ pub(super) struct Finding {
     pub(super) size: u32,
     /// Whether it keeps to the unknown's domain by itself.
     pub(super) is_restricted: bool,
+}
+
+impl Finding {
+    /// Whether only an assumption lets it give more parts than it has equations.
+    pub(super) fn is_underdetermined(&self) -> bool {
+        self.quality.certainty == Certainty::Assumed && self.parts.len() > self.used.len()
+    }
 }
 
 impl Solver<'_, '_, '_> {

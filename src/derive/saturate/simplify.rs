@@ -13,7 +13,7 @@ use crate::derive::graph::Graph;
 use crate::derive::substitute::Substitution;
 use crate::limits::{SIMPLIFIED_NODES, with_stack};
 use crate::rules::rule::Rule;
-use crate::rules::term::{Level, Op, Side};
+use crate::rules::term::{Builtin, Level, Op, Side};
 use crate::syntax::glyph::{Mod1, Prim};
 
 /// What simplification may use, and what it did use.
@@ -66,8 +66,12 @@ impl Search<'_, '_> {
         let expression = self.graph.replace(expression, &[(native, logarithm)]);
         let spellings: Vec<(Id, Id)> =
             parts.iter().filter_map(|&id| Some((id, self.graph.spelling(id)?))).collect();
+        let is_choice =
+            |&id: &Id| matches!(self.graph.op(id), Op::If | Op::Builtin(Builtin::Blend | Builtin::Keep));
+        let has_pieces = self.graph.subterms(term, |_| true).iter().any(is_choice);
         let mut saturation =
             Saturation::new(self, with.goal, Purpose::Simplifying { reads_slots: with.reads_slots });
+        saturation.has_pieces = has_pieces;
         let root = saturation.import(expression);
         for (literal, written) in spellings {
             let (literal, written) = (saturation.import(literal), saturation.import(written));

@@ -215,13 +215,15 @@ impl Solver<'_, '_, '_> {
             let is_assumed = finding.quality.certainty == Certainty::Assumed;
             let age = if is_assumed { usize::MAX - finding.round } else { usize::from(finding.node) };
             let is_borrowed = is_assumed && !finding.needs.is_empty();
-            (finding.quality, is_borrowed, usize::MAX - finding.used.len(), age, *index)
+            // An equation is posed last in the unknown itself, where a search finds no root that a later step rules out.
+            let place = if finding.quality.method == Method::Numeric { usize::MAX - index } else { *index };
+            (finding.quality, is_borrowed, usize::MAX - finding.used.len(), age, place)
         };
         let best =
             self.pending.iter().enumerate().filter(|(_, finding)| finding.quality <= worst).min_by_key(order);
         let Some((index, _)) = best else { return false };
         let finding = self.pending.remove(index);
-        if finding.quality.certainty == Certainty::Exact && self.witnesses.is_empty() {
+        if finding.quality.certainty == Certainty::Exact && self.repeats && self.witnesses.is_empty() {
             for (class, node) in self.equations() {
                 let sides = (self.inner.term(class, Aim::Easy), self.inner.term_of_node(node, Aim::Easy));
                 self.witnesses.push((class, sides.0, sides.1));

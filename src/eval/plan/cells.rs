@@ -168,7 +168,11 @@ impl Instruction {
 }
 
 fn of_arithmetic(result: Value, inputs: &[CellValues]) -> Option<CellValues> {
-    if inputs.iter().all(CellValues::are_atoms) { CellValues::atoms(result) } else { CellValues::framed(result) }
+    if inputs.iter().all(CellValues::are_atoms) {
+        CellValues::atoms(result)
+    } else {
+        CellValues::framed(result)
+    }
 }
 
 fn list(frame: usize, items: &[CellValues]) -> Option<CellValues> {

@@ -233,7 +233,8 @@ impl Mapped {
             x.as_array().filter(|lists| lists.kind() == Kind::Boxed && w.is_none_or(Value::is_atom))?;
         let outer: Vec<CellValues> = outer.iter().cloned().map(CellValues::same).collect();
         modifiers::each_list(lists, &mut |rows| {
-            let arguments = [CellValues::framed(rows.into())?, CellValues::same(w.cloned().unwrap_or_default())];
+            let arguments =
+                [CellValues::framed(rows.into())?, CellValues::same(w.cloned().unwrap_or_default())];
             let results = self.code.on_cells(interpreter, 1, &outer, arguments)?;
             results.into_arrays().map(Value::into_array)
         })
@@ -250,10 +251,13 @@ impl Mapped {
         let frame = if self.is_on_cells { 1 } else { x.rank() };
         (x.rank() > 0 && x.shape()[..frame].iter().product::<usize>() >= MANY_ELEMENTS).then_some(())?;
         let left = match w {
-            Some(w) if !w.is_atom() => CellValues::atoms(Some(w.clone()).filter(|w| w.shape() == x.shape())?)?,
+            Some(w) if !w.is_atom() => {
+                CellValues::atoms(Some(w.clone()).filter(|w| w.shape() == x.shape())?)?
+            }
             w => CellValues::same(w.cloned().unwrap_or_default()),
         };
-        let right = if self.is_on_cells { CellValues::framed(x.clone()) } else { CellValues::atoms(x.clone()) }?;
+        let right =
+            if self.is_on_cells { CellValues::framed(x.clone()) } else { CellValues::atoms(x.clone()) }?;
         let outer: Vec<CellValues> = outer.iter().cloned().map(CellValues::same).collect();
         let results = self.code.on_cells(interpreter, frame, &outer, [right, left])?;
         let (are_atoms, results) = (results.are_atoms(), results.into_framed()?);
