@@ -68,10 +68,20 @@ pub(super) fn run(engine: &mut Engine, paths: &[PathBuf], json: bool) -> Result<
     }
     match (&wrong[..], &unconfirmed[..]) {
         ([], []) => Ok(()),
+        ([], names) if entries.iter().any(mostly_fails) => {
+            Err(failure(format!("the samples do not confirm {}", names.join(", "))).with_help(
+                "if a rule is meant for some arguments only, say which:   assuming \"whole numbers\"",
+            ))
+        }
         ([], names) => Err(failure(format!("no sample confirmed {}", names.join(", ")))
             .with_help("give such a rule a forward call that needs it:   example (1+⊢) 2‿3")),
         (names, _) => Err(failure(format!("a counterexample refutes {}", names.join(", ")))),
     }
+}
+
+fn mostly_fails(entry: &Entry) -> bool {
+    let Tally { confirmed, unexcused, .. } = entry.finding.tally;
+    entry.finding.verdict == Verdict::Unconfirmed && (1..=unexcused).contains(&confirmed)
 }
 
 fn entries(engine: &mut Engine, paths: &[PathBuf]) -> Result<Vec<Entry>> {

@@ -56,8 +56,11 @@ fn configure(engine: &mut Engine, arguments: &Arguments) -> Result<()> {
         Some(Command::Rules { action: RulesAction::Check { files, .. }, .. }) => &files[..],
         _ => &[],
     };
-    let added = options.paths.iter().try_for_each(|path| engine.add_rules(path));
-    let added = added.and_then(|()| checked.iter().try_for_each(|path| check::load(engine, path)));
+    // A rule file may import a program that prints.
+    let added = invert::aside(engine, |engine| {
+        options.paths.iter().try_for_each(|path| engine.add_rules(path))?;
+        checked.iter().try_for_each(|path| check::load(engine, path))
+    });
     if let (Err(error), true) = (&added, arguments.wants_json()) {
         output::print_json(engine, error)?;
     }

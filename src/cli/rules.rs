@@ -52,8 +52,8 @@ struct Answer {
 pub(super) fn why(engine: &mut Engine, name: &str, function: &str, question: &Question) -> Result<()> {
     prepare(engine, question)?;
     let answer = aside(engine, |engine| {
+        let rule = engine.enter(|interpreter, _| rule_named(name, State::rules(interpreter).all()))?;
         engine.with_function(function, |interpreter, f| {
-            let rule = rule_named(name, State::rules(interpreter).all())?;
             let options = interpreter.inferred.options().clone();
             let account = query_for(f, &rule, question.dyadic).account_of(&rule, &options, interpreter)?;
             let told = array::Error::new(&account.message).at(account.span);

@@ -15,10 +15,7 @@ fn named(outcome: &Outcome, verdict: &str) -> Vec<String> {
 /// Checks some rules beside those of the specification only, which is quicker.
 fn check_with_spec(folder: &str, rules: &str, options: &[&str]) -> Outcome {
     let file = Folder::new(folder).file("mine.rules", rules);
-    obverse(
-        &[&["rules", "check", "--no-builtin-rules", "--rules", "rules/spec", "--rules", &file], options]
-            .concat(),
-    )
+    obverse(&[&["rules", "check", "--no-builtin-rules", "--rules", "rules/spec", &file], options].concat())
 }
 
 #[test]
@@ -82,7 +79,7 @@ quotient:   {⋆u-v} → {(⋆u)÷⋆v}
 #[test]
 fn wrong_rules_of_every_kind_are_caught_together_and_no_others() {
     let wrong = format!("{}{WRONG}", CLASSIC_MISTAKES.join("\n"));
-    let outcome = check_with_spec("many mistakes", &format!("{wrong}{RIGHT}"), &["--json"]);
+    let outcome = check_with_spec("many mistakes", &format!("{wrong}{RIGHT}"), &["rules/spec", "--json"]);
     let names: Vec<&str> = wrong.lines().map(|line| line.split_once(':').unwrap().0).collect();
     assert_eq!(named(&outcome, "wrong"), names);
     assert_eq!((outcome.status, named(&outcome, "unconfirmed")), (Some(1), vec![]));
@@ -101,7 +98,25 @@ fn a_rule_that_nothing_confirms_does_not_pass_until_it_has_an_example() {
     let outcome = check_with_spec("unconfirmed", rule, &[]);
     outcome.fails_with("no sample confirmed rare");
     assert!(outcome.stdout.contains("it gave only errors"), "{outcome:?}");
-    check_with_spec("unconfirmed", &format!("{rule}  example |∘⊢ 1234"), &[]).success();
+    check_with_spec("unconfirmed", &format!("{rule}  example |∘⊢ 1234  assuming \"1234\""), &[]).success();
+}
+
+#[test]
+fn an_error_for_a_real_result_counts_against_a_rule_that_assumes_nothing() {
+    let rule = "timid: (⌽∘⊢)⁼ 𝕩 → ⌽𝕩  assert 3=≠𝕩 \"only three\"";
+    let outcome = check_with_spec("mostly failing", rule, &["--json"]);
+    outcome.fails_with("the samples do not confirm timid");
+    let report = outcome.json();
+    let timid = report["rules"].as_array().unwrap().iter().find(|rule| rule["name"] == "timid").unwrap();
+    assert!(
+        (1..timid["unexcused"].as_u64().unwrap()).contains(&timid["confirmed"].as_u64().unwrap()),
+        "{timid}"
+    );
+
+    let excused = format!("{rule}  assuming \"three cells\"");
+    check_with_spec("mostly failing", &excused, &[]).success();
+    check_with_spec("mostly failing", &format!("{excused}  example ⌽∘⊢ 1‿2"), &[])
+        .fails_with("refutes timid");
 }
 
 #[test]

@@ -6,7 +6,7 @@ mod library;
 
 use pretty_assertions::assert_eq;
 
-use crate::support::obverse;
+use crate::support::{Folder, obverse};
 
 /// What each line says after its label.
 fn results(arguments: &[&str]) -> Vec<String> {
@@ -51,10 +51,21 @@ fn varint() {
 
 #[test]
 fn own_rules() {
-    let run = ["--rules", "examples/own-rules", "run", "examples/own-rules/packet.bqn"];
-    assert_eq!(results(&run), ["⟨ 3 2 1 0 ⟩", "⟨ 5 7 9 ⟩"]);
-    obverse(&run[2..]).fails_with("↓ discards elements");
-    obverse(&["--no-builtin-rules", "--rules", "examples/own-rules", "rules", "check"]).success();
+    let folder = Folder::new("own rules");
+    folder.copy("examples/own-rules");
+    let [rules, library, golden] = ["my.rules", "lib.bqn", "inverses.golden"]
+        .map(|name| format!("{}/examples/own-rules/{name}", folder.path()));
+    let (check, test) =
+        (["rules", "check", &rules], ["test", "--rules", &rules, "--file", &library, &golden]);
+    assert!(obverse(&check).success().ends_with("4 confirmed, 0 wrong, 0 unconfirmed"));
+    assert_eq!(obverse(&test).success(), "5 cases: 5 passed, 0 failed");
+    obverse(&["test", "--file", &library, &golden]).fails_with("cases failed");
+
+    let broken = folder.read(&rules).replace("1+⊑", "2+⊑");
+    folder.file(&rules, broken);
+    obverse(&check).fails_with("a counterexample refutes factorial");
+    obverse(&test).fails_with("1 of 5 cases failed");
+    obverse(&[&test[..], &["--bless"]].concat()).fails_with("1 of 5 cases failed");
 }
 
 #[test]

@@ -55,3 +55,14 @@ fn text_cannot_become_markup_in_the_graph() {
     assert!(outcome.success().contains(r"&lt;/td&gt;&lt;b&gt;&amp;amp;\\N"), "{outcome:?}");
     assert!(!outcome.stdout.contains("<b>"));
 }
+
+#[test]
+fn a_control_character_never_reaches_the_terminal() {
+    let rule = "undrop: (1⊸↓)⁼ 𝕩 → 0∾𝕩 assuming \"\x1b[1m\" taking \"\x07\" assert 0<≠𝕩 \"\u{9b}2J\"";
+    let file = Folder::new("control characters").file("\x1b.rules", rule);
+    for function in ["\"\x1b[31m\"∾1↓⊢", "\"\x1b[31m\"∾⌊"] {
+        let outcome = obverse(&["explain", "--rules", &file, function]);
+        let text = outcome.stdout + &outcome.stderr;
+        assert!(text.contains("[31m") && !text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
+    }
+}

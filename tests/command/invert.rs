@@ -117,7 +117,11 @@ fn a_file_supplies_names_and_their_constants() {
 fn json_gives_the_inverse_or_the_reason_and_span() {
     let answer = obverse(&["invert", "--json", "--header", "3⊸+"]).json();
     let header = "{𝕊𝕩: 3+𝕩 ; 𝕊⁼𝕩: 𝕩-3}";
-    assert_eq!(answer, json!({"function": "3⊸+", "dyadic": false, "inverse": "{𝕩-3}", "header": header}));
+    let expected = json!({
+        "function": "3⊸+", "dyadic": false, "inverse": "{𝕩-3}", "header": header,
+        "plain": "{𝕩-3}", "domain": [], "notes": []
+    });
+    assert_eq!(answer, expected);
     let outcome = obverse(&["invert", "--json", "{3+1↓𝕩}∘⌽"]);
     outcome.fails_with("discards");
     let refusal = outcome.json();
@@ -159,7 +163,7 @@ fn standard_input_gets_a_line_for_each_function() {
 fn the_repl_inverts_and_explains_what_it_has_defined() {
     let session = "F←3⊸+\n)invert F\n)invert --dyadic --header -\n)explain F\n)help";
     let outcome = obverse_with_input(&[], session.as_bytes());
-    for part in ["\n{𝕩-3}\n{𝕨𝕊𝕩: 𝕨-𝕩 ; w𝕊⁼𝕩: w-𝕩}\nSteps:", "01-arithmetic.rules:", ")rules"]
+    for part in ["\n{𝕩-3}\n{𝕨𝕊𝕩: 𝕨-𝕩 ; w𝕊⁼𝕩: w-𝕩}\nInverse:", "01-arithmetic.rules:", ")rules"]
     {
         assert!(outcome.success().contains(part), "{part}: {outcome:?}");
     }
@@ -172,4 +176,57 @@ fn under_says_which_thing_went_wrong() {
     eval("1‿2⊸+⌾(0‿0⊸⊏) 1‿2").fails_with("two copies of one element disagree");
     eval("1⊸+⌾(3⊸↑) 1‿2").fails_with("a fill was changed");
     eval("10⊸+⌾((<⟜5)⊸/) 1‿9").fails_with("depends on values");
+}
+
+#[test]
+fn plain_is_the_formula_and_its_domain_is_a_note() {
+    let outcome = obverse(&["invert", "--plain", "{π×𝕩⋆2}"]);
+    assert_eq!(outcome.success(), "{√𝕩÷π}");
+    assert!(outcome.stderr.starts_with("note: for 𝕩≥0\n"), "{outcome:?}");
+    let guarded = obverse(&["invert", "{π×𝕩⋆2}"]);
+    assert!(!guarded.stderr.contains("note: for"), "the guard says that itself");
+    assert_eq!(eval(&format!("{} 4×π", guarded.success())).success(), "2");
+    assert_eq!(eval(&format!("{} ¯1", guarded.success())).status, Some(1));
+    let header = obverse(&["invert", "--plain", "--header", "{1+√𝕩}"]);
+    assert!(!header.success().contains('!'), "{header:?}");
+    assert_eq!(obverse(&["--strict", "eval", &format!("{}⁼4", header.success())]).success(), "9");
+    assert_eq!(obverse_with_input(&[], ")invert --plain {π×𝕩⋆2}".as_bytes()), outcome);
+}
+
+#[test]
+fn pretty_is_the_same_function_on_several_lines() {
+    for (function, y) in [("{𝕩+⋆𝕩}", "3"), ("{\"⋄{\"∾𝕩∾\"}\"}", "\"⋄{a}\""), ("{𝕩<0 ? ⋆𝕩 ; 1+√𝕩}", "0.5")]
+    {
+        let [line, pretty] =
+            [&[][..], &["--pretty"]].map(|form| obverse(&[&["invert", function], form].concat()));
+        assert!(line.success().lines().count() == 1 && pretty.success().contains("\n  "), "{pretty:?}");
+        let [a, b] = [line, pretty].map(|inverse| eval(&format!("{} {y}", inverse.success())));
+        assert_eq!(a.success(), b.success());
+    }
+}
+
+#[test]
+fn a_note_on_a_choice_shows_an_assertion_that_chooses_otherwise() {
+    for (body, y, usual, other) in [("𝕩×𝕩", "9", "3", "¯3"), ("𝕩×𝕩-2", "3", "3", "¯1")] {
+        let notes = obverse(&["invert", &format!("{{{body}}}")]).stderr;
+        let assertion = notes.split_once("begin the function with ").expect(body).1.trim();
+        assert_eq!(eval(&format!("{{{body}}}⁼ {y}")).success(), usual);
+        assert_eq!(eval(&format!("{{{assertion} ⋄ {body}}}⁼ {y}")).success(), other);
+    }
+}
+
+#[test]
+fn notes_tell_of_an_assumed_domain_and_of_a_left_argument_and_of_nothing_else() {
+    let notes = |arguments: &[&str]| obverse(&[&["invert"], arguments].concat()).stderr;
+    let modular = notes(&["{26|𝕩+3}"]);
+    assert!(modular.starts_with("note: assuming ") && !modular.contains("choose otherwise"), "{modular}");
+    assert!(notes(&["{𝕩+2×𝕨⊣3}"]).contains("--dyadic"));
+    assert_eq!([notes(&["--dyadic", "{𝕩+2×𝕨⊣3}"]), notes(&["{1+⋆𝕩}"]), notes(&["--json", "{𝕩×𝕩}"])], [""; 3]);
+    assert_ne!(obverse(&["invert", "--json", "{𝕩×𝕩}"]).json()["notes"], json!([]));
+}
+
+#[test]
+fn the_repl_hints_at_its_commands() {
+    obverse_with_input(&[], b"help").fails_with("type )help");
+    obverse_with_input(&[], b"exit()").fails_with("type )exit");
 }

@@ -90,6 +90,22 @@ fn a_session_has_glyph_keys_history_reloading_and_ctrl_c() {
 }
 
 #[test]
+fn tab_completes_commands_names_and_fields() {
+    let mut terminal = Terminal::start(&[], &Folder::new("terminal completion"), "1");
+    terminal.enter("Fahrenheit←32+1.8×⊢ ⋄ 6×7", "42\r\n");
+    terminal.enter(")inv\t Fah\t", "{(𝕩-32)÷1.8}");
+    terminal.enter("•mat\t.Fac\t 6", "720\r\n");
+}
+
+#[test]
+fn a_golden_difference_is_coloured() {
+    let folder = Folder::new("terminal difference");
+    let file = folder.file("cases.golden", "function -\nright 1\nundone 2");
+    let shown = Terminal::start(&["test", &file], &folder, "").read_until("1 failed");
+    assert!(shown.contains("31m- undone    2") && shown.contains("32m+ undone    1"), "{shown:?}");
+}
+
+#[test]
 fn colour_appears_on_a_terminal_unless_it_is_refused() {
     let folder = Folder::new("terminal colour");
     for (arguments, last) in [(["invert", "⌊"], "^"), (["explain", "⌽"], "{⌽𝕩}")] {

@@ -1,61 +1,102 @@
-//! Follows the commands in the README and the guide to rules, in an empty folder.
+//! Follows each page word for word in a folder of its own: saves its files, and types its commands.
 
+use std::path::Path;
 use std::process::Command;
 
 use pretty_assertions::assert_eq;
 
 use crate::page;
-use crate::support::{BINARY, Folder, finish};
+use crate::support::{BINARY, Folder, finish, project_path};
 
-/// The contents of each fenced block of this language.
-fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
-    text.split("```")
-        .skip(1)
-        .step_by(2)
-        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
-        .collect()
+/// A fenced or indented block, and the prose before it.
+struct Block {
+    lead_in: String,
+    text: String,
 }
 
-/// Words as a shell splits them, where only single quotes are used.
-fn words(line: &str) -> Vec<&str> {
-    let pieces = line.split('\'').enumerate();
-    pieces
-        .flat_map(
-            |(index, piece)| if index % 2 == 1 { vec![piece] } else { piece.split_whitespace().collect() },
-        )
-        .collect()
+fn blocks(page: &str) -> Vec<Block> {
+    let (mut blocks, mut prose, mut lines) = (Vec::new(), "", page.lines().peekable());
+    while let Some(line) = lines.next() {
+        let inside: Vec<&str> = if line.starts_with("```") {
+            lines.by_ref().take_while(|line| !line.starts_with("```")).collect()
+        } else if line.starts_with("    $ ") {
+            let rest = std::iter::from_fn(|| lines.next_if(|line| line.starts_with("    ")));
+            std::iter::once(line).chain(rest).map(|line| &line[4..]).collect()
+        } else {
+            prose = if line.is_empty() { prose } else { line };
+            continue;
+        };
+        blocks.push(Block { lead_in: std::mem::take(&mut prose).to_owned(), text: inside.join("\n") + "\n" });
+    }
+    blocks
 }
 
-/// Runs each command. One that shows no output must succeed, whatever it prints.
-fn follow(text: &str, folder: &Folder) {
-    let commands: Vec<&str> =
-        blocks(text, "console").into_iter().flat_map(|block| block.split("$ obverse ").skip(1)).collect();
-    assert!(commands.len() >= 3, "the page has lost its commands");
-    for command in commands {
-        let (line, shown) = command.split_once('\n').expect("a command ends its line");
-        let outcome = finish(Command::new(BINARY).args(words(line)).current_dir(folder.path()), b"");
-        assert_eq!(outcome.status, Some(i32::from(shown.starts_with("error"))), "{line}: {outcome:?}");
-        if !shown.trim().is_empty() {
-            assert_eq!((outcome.stdout + &outcome.stderr).trim_end(), shown.trim_end(), "{line}");
+/// The file that a sentence such as "Save this as `my.rules`:" names.
+fn file_after<'a>(words: &str, lead_in: &'a str) -> Option<&'a str> {
+    lead_in.split_once(words)?.1.strip_prefix(" `")?.strip_suffix("`:")
+}
+
+/// A command that is shown with no output must succeed, whatever it prints.
+fn type_in(line: &str, shown: &str, folder: &Folder) {
+    let commands = Path::new(BINARY).parent().expect("the command is in a folder").display();
+    let script = format!("PATH=\"{commands}:$PATH\"; exec 2>&1; {line}");
+    let outcome = finish(Command::new("sh").args(["-c", &script]).current_dir(folder.path()), b"");
+    if !shown.trim().is_empty() {
+        assert_eq!(shown.trim_end(), outcome.stdout.trim_end(), "{line}");
+    }
+    let fails = shown.lines().any(|line| line.starts_with("error"));
+    assert_eq!(outcome.status != Some(0), fails, "{line}: {outcome:?}");
+}
+
+/// Gives the number of commands. Those that build or install the project are left out.
+fn follow(path: &str, folder: &Folder) -> usize {
+    let mut count = 0;
+    for Block { lead_in, text } in blocks(&page(path)) {
+        if let Some(name) = file_after("Save this as", &lead_in) {
+            folder.file(name, text);
+        } else if let Some(name) = file_after("Add this to", &lead_in) {
+            folder.file(name, folder.read(name) + &text);
+        } else {
+            for command in format!("\n{text}").replace("\\\n", "").split("\n$ ").skip(1) {
+                let (line, shown) = command.split_once('\n').unwrap_or((command, ""));
+                if !line.starts_with("cargo ") {
+                    type_in(line, shown, folder);
+                    count += 1;
+                }
+            }
         }
+    }
+    count
+}
+
+#[test]
+fn the_tutorial_works_in_an_empty_folder_and_ends_in_the_example() {
+    let folder = Folder::new("tutorial");
+    assert!(follow("docs/rules.md", &folder) >= 10, "the page has lost its commands");
+    for name in ["lib.bqn", "my.rules"] {
+        let code = |text: String| -> Vec<String> {
+            text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(String::from).collect()
+        };
+        assert_eq!(code(folder.read(name)), code(page(&format!("examples/own-rules/{name}"))));
     }
 }
 
 #[test]
-fn the_guide_leads_from_a_refusal_to_a_checked_rule() {
-    let (text, folder) = (page("docs/rules.md"), Folder::new("guide"));
-    folder.file("my.rules", blocks(&text, "bqn")[0]);
-    follow(&text, &folder);
+fn every_other_transcript_shows_what_the_command_prints() {
+    let names = std::fs::read_dir(project_path("docs")).unwrap().map(|entry| entry.unwrap().file_name());
+    let pages = names.map(|name| format!("docs/{}", name.display())).chain(["README.md".to_owned()]);
+    let mut count = 0;
+    for path in pages.filter(|path| path.ends_with(".md") && path != "docs/rules.md") {
+        let folder = Folder::new("transcripts");
+        folder.copy("examples");
+        count += follow(&path, &folder);
+    }
+    assert!(count >= 10, "only {count} commands were found");
 }
 
 #[test]
-fn the_readme_shows_what_the_command_prints() {
-    follow(&page("README.md"), &Folder::new("readme"));
-}
-
-#[test]
-fn the_guide_describes_every_condition() {
-    let (guide, source) = (page("docs/rules.md"), page("src/rules/fact.rs"));
+fn the_reference_describes_every_condition() {
+    let (reference, source) = (page("docs/rule-reference.md"), page("src/rules/fact.rs"));
     let table = source
         .split("\nfacts! {")
         .nth(1)
@@ -64,14 +105,14 @@ fn the_guide_describes_every_condition() {
     let names: Vec<&str> =
         table.split_whitespace().filter_map(|word| Some(word.split_once('(')?.0)).collect();
     assert!(names.len() > 40, "{names:?}");
-    let missing: Vec<_> = names.iter().filter(|name| !guide.contains(&format!("`{name} "))).collect();
+    let missing: Vec<_> = names.iter().filter(|name| !reference.contains(&format!("`{name} "))).collect();
     assert!(missing.is_empty(), "{missing:?}");
 }
 
 #[test]
 fn every_file_of_the_specification_is_mapped() {
     let map = page("docs/specification.md");
-    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/rules/spec")).unwrap() {
+    for entry in std::fs::read_dir(project_path("rules/spec")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
         assert!(map.contains(&name), "{name}");
     }

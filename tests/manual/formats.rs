@@ -1,7 +1,9 @@
 //! Rule files of every released format still mean what they meant.
 
-use obverse::{Engine, Tier};
+use obverse::{Engine, Tier, Valence};
 use pretty_assertions::assert_eq;
+
+use crate::support::obverse;
 
 #[test]
 fn format_1_opens_whole() {
@@ -36,4 +38,30 @@ fn format_1_opens_whole() {
 fn a_later_format_is_refused_by_name() {
     let error = Engine::new().add_rules_text("new.rules", "format 3\n").unwrap_err();
     assert!(error.message().contains("formats 1 and 2 only"), "{error}");
+}
+
+#[test]
+fn a_copy_of_the_first_release_s_rules_inverts_as_it_did() {
+    let [rules, cases] = ["tests/manual/formats/released-1", "tests/manual/formats/released-1.golden"];
+    let outcome = obverse(&["--no-builtin-rules", "--rules", rules, "test", cases]);
+    assert_eq!(outcome.success(), "179 cases: 179 passed, 0 failed");
+}
+
+#[test]
+fn each_condition_of_format_1_holds_where_it_did() {
+    let rows: Vec<&str> = include_str!("formats/conditions-1.tsv").lines().skip(1).collect();
+    assert_eq!(rows.len(), 56);
+    for row in rows {
+        let [condition, holds, fails] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let mut engine = Engine::new();
+        let rule = format!("probe: (F⎊k)⁼ 𝕩 → 𝕩 if {condition} overrides");
+        engine.add_rules_text("probe.rules", &rule).unwrap_or_else(|error| panic!("{}", error.report()));
+        for (function, expected) in [(holds, true), (fails, false)].into_iter().filter(|(f, _)| !f.is_empty())
+        {
+            let steps =
+                engine.explain(function, Valence::Monadic).map(|explanation| explanation.steps().to_vec());
+            let has_held = steps.is_ok_and(|steps| steps.iter().any(|step| step.rule().name() == "probe"));
+            assert_eq!(has_held, expected, "{condition} of {function}");
+        }
+    }
 }

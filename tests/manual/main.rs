@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+#[cfg(unix)]
 mod commands;
 mod formats;
 mod tables;

@@ -70,3 +70,29 @@ fn the_refusals_give_their_reasons() {
     }
     assert_eq!(engine.take_output(), "");
 }
+
+/// A cell that starts with code, without what follows that.
+fn code(cell: &str) -> Option<&str> {
+    let ticks = &cell[..cell.len() - cell.trim_start_matches('`').len()];
+    cell[ticks.len()..].split_once(ticks).filter(|_| !ticks.is_empty()).map(|(code, _)| code.trim())
+}
+
+#[test]
+fn the_differences_from_the_specification_and_cbqn_are_real() {
+    let (text, mut engine, mut count) = (page("docs/specification.md"), Engine::new(), 0);
+    for table in text.split("| Program | Obverse |").skip(1) {
+        for row in table.lines().skip(2).take_while(|line| line.starts_with('|')) {
+            let cells: Vec<&str> = row.split(" | ").map(|cell| cell.trim_matches(['|', ' '])).collect();
+            let program = code(cells[0]).expect(row);
+            match code(cells[1]) {
+                Some(value) => {
+                    let agrees = engine.evaluate(&format!("({value})≡{program}")).expect(row);
+                    assert_eq!(agrees.as_number(), Some(1.0), "{row}");
+                }
+                None => assert!(cells[1].starts_with("error") && engine.evaluate(program).is_err(), "{row}"),
+            }
+            count += 1;
+        }
+    }
+    assert!(count >= 10, "only {count} rows were found");
+}

@@ -54,6 +54,25 @@ const SCALAR: &[&str] = &[
     "K⊸•math.Atan2",
     "{(2⋆31)|12345+1103515245×𝕩}",
 ];
+const LINKS: &[&str] = &[
+    "{K+K×𝕩}",
+    "{K÷𝕩}",
+    "{𝕩⋆K}",
+    "{K√𝕩}",
+    "{K⋆𝕩}",
+    "⋆⁼",
+    "{÷1+⋆-𝕩}",
+    "•math.Tanh",
+    "•math.Sinh",
+    "•math.ATan",
+    "•math.Log1p",
+    "{'a'+𝕩}",
+    "{𝕩-'0'}",
+    "K⊸∾",
+    "≍",
+    "<",
+    "⋈",
+];
 const CODES: &[&str] = &[
     "{⌽2|⌊𝕩÷2⋆↕4}",
     "{⥊(⌊𝕩÷16)≍˘16|𝕩}",
@@ -220,6 +239,13 @@ impl Draw {
             "{{{} 𝕩}}",
             self.function(depth, &[SCALAR, SCALAR, ARRAY, ARRAY, CODES, REQUIRED], EXTENDED_COMBINATIONS)
         )
+    }
+
+    /// A chain that uses its argument once, where a guard on the range may stand for the final check.
+    #[allow(dead_code, reason = "only the library's own tests can force the check on")]
+    pub fn chain(&mut self) -> String {
+        let depth = self.below(4);
+        format!("{{{} 𝕩}}", self.function(depth, &[REQUIRED, LINKS], &["F∘G", "{F G 𝕩}", "K×F", "{K-F 𝕩}"]))
     }
 
     /// A composition with steps that lose information, which others may make up for.

@@ -90,6 +90,20 @@ impl Folder {
         self.0.to_str().expect("the path is Unicode")
     }
 
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.join(name)).expect("the file can be read")
+    }
+
+    /// Copies a file or a folder of the project to the same path in this one.
+    pub fn copy(&self, relative: &str) {
+        match std::fs::read_dir(project_path(relative)) {
+            Ok(entries) => entries.for_each(|entry| {
+                self.copy(&format!("{relative}/{}", entry.expect("it can be listed").file_name().display()));
+            }),
+            Err(_) => drop(self.file(relative, std::fs::read(project_path(relative)).expect("it exists"))),
+        }
+    }
+
     /// Writes a file and gives its path.
     pub fn file(&self, name: &str, contents: impl AsRef<[u8]>) -> String {
         let path = self.0.join(name);

@@ -161,9 +161,8 @@ impl Search<'_, '_> {
         for goal in goals {
             let operand = self.graph.child(goal.function, 0);
             // A block is first asked for as both of its valences, which nobody wrote.
-            if *self.graph.op(operand) == Op::Mod2(Mod2::Valences)
-                && *self.graph.op(self.graph.child(operand, 0)) == Op::Body
-            {
+            let is_valences = |op: &Op| *op == Op::Mod2(Mod2::Valences);
+            if is_valences(self.graph.op(operand)) && !form.terms.any(form.function, is_valences) {
                 continue;
             }
             if !is_equation {
@@ -187,10 +186,13 @@ impl Search<'_, '_> {
                 }
                 compared.push((comparison, part, goal));
             }
-            let closeness = |(comparison, ..): &(Comparison, _, _)| {
-                (comparison.difference.is_none(), comparison.agreeing)
+            // Of parts that are equally near, the rule was likely meant for one that has no answer.
+            let has_failed = |goal: &Goal| self.failures.keys().any(|&(failed, ..)| failed == goal.id);
+            let closeness = |(comparison, _, goal): &(Comparison, _, Option<&Goal>)| {
+                (comparison.difference.is_none(), comparison.agreeing, goal.is_some_and(has_failed))
             };
             let (comparison, part, goal) = compared.into_iter().rev().max_by_key(closeness)?;
+            parts.retain(|&(other, _)| other != part);
             let part = notes.add(&self.graph, goal.map_or(part, |goal| goal.id));
             match (comparison.difference, goal) {
                 (Some((found, wanted, variable)), _) => {

@@ -5,6 +5,7 @@ use egg::Id;
 use crate::derive::analysis::interval::{Interval, Ranges};
 use crate::derive::graph::Graph;
 use crate::derive::scalar::without_noise;
+use crate::syntax::glyph::Prim;
 
 /// Where the arguments lie that an inverse does not give.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -20,7 +21,9 @@ pub(crate) enum Others {
 impl Graph<'_> {
     pub(super) fn other_preimages(&mut self, forward: Id, inverse: Id) -> Others {
         let (conditions, value) = self.assertions(forward);
-        if !self.is_scalar(value) {
+        // Past a remainder, a rule keeps to its own stretch whatever the function asserts.
+        let is_remainder = |&id: &Id| matches!(self.prim_call(id), Some((Prim::Modulus, Some(_), _)));
+        if !self.is_scalar(value) || self.unknown_parts(value).iter().any(is_remainder) {
             return Others::Unknown;
         }
         let (domain, given) = (self.asserted_domain(&conditions), Ranges::given(self, &[]).of(self, inverse));

@@ -105,11 +105,26 @@ impl Saturation<'_, '_, '_> {
         }
     }
 
+    /// The laws that gave the function, or a part of it as it was written, its easiest form. A part
+    /// counts by itself, since a normal form may have absorbed it without a law.
+    pub(super) fn laws_on_function(&mut self, root: Id) -> Vec<Rc<Rule>> {
+        self.extraction(Aim::Easy);
+        let written =
+            self.firings.iter().map(|firing| firing.from).filter(|id| self.classes.origins.contains_key(id));
+        let chosen = |id| self.extractions[&Aim::Easy].chosen(self.classes.find(id));
+        let nodes = written.chain([root]).filter_map(chosen).collect();
+        self.laws_behind_all(nodes, Aim::Easy)
+    }
+
     /// The laws that led to the nodes that extraction takes from this one downwards.
     pub(super) fn laws_behind(&mut self, node: Id, aim: Aim) -> Vec<Rc<Rule>> {
+        self.laws_behind_all(vec![node], aim)
+    }
+
+    fn laws_behind_all(&mut self, mut pending: Vec<Id>, aim: Aim) -> Vec<Rc<Rule>> {
         self.extraction(aim);
         let (classes, extraction) = (&self.classes, &self.extractions[&aim]);
-        let (mut used, mut pending) = (FxHashSet::default(), vec![node]);
+        let mut used = FxHashSet::default();
         let mut laws: Vec<Rc<Rule>> = Vec::new();
         while let Some(id) = pending.pop() {
             if !used.insert(id) {

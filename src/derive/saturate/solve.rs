@@ -99,8 +99,7 @@ impl Solver<'_, '_, '_> {
             return self.nothing();
         }
         self.note_domain(root);
-        let laws =
-            self.inner.extraction(Aim::Easy).chosen(root).map(|node| self.inner.laws_behind(node, Aim::Easy));
+        let laws = self.inner.laws_on_function(root);
         let y = self.result();
         if !is_solved {
             let meaning = self.inner.search.graph.recovered(RESULT, false, y);
@@ -120,7 +119,7 @@ impl Solver<'_, '_, '_> {
                 None => return self.nothing(),
             }
         }
-        if self.is_solved() { self.solution(laws.unwrap_or_default()) } else { Err(self.progress()) }
+        if self.is_solved() { self.solution(laws) } else { Err(self.progress()) }
     }
 
     fn is_solved(&self) -> bool {

@@ -9,6 +9,8 @@ pub(crate) mod samples;
 mod site;
 mod spelling;
 mod template;
+#[cfg(test)]
+mod tests;
 pub(crate) mod why;
 
 use std::rc::Rc;

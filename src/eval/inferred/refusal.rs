@@ -286,8 +286,8 @@ impl Query<'_> {
         self.sampled(interpreter)?.map_or(Ok(None), |sampled| sampled.witness(interpreter))
     }
 
-    /// Refuses an inverse that fails on every result that samples give. If it assumes a domain, all of
-    /// those may lie outside it, so then a guard that fails does not count.
+    /// Refuses an inverse that fails on every result that samples give. If it assumes a domain or asks
+    /// something of `𝕨`, all of those may lie outside that, so then a guard that fails does not count.
     pub(in crate::eval) fn refuse_useless(
         &self,
         interpreter: &mut Interpreter,
@@ -298,9 +298,9 @@ impl Query<'_> {
             return Ok(());
         }
         let Some(sampled) = self.sampled(interpreter)? else { return Ok(()) };
-        let is_excused = |error: &Error| {
-            error.kind != ErrorKind::Ordinary || (!entry.derivation.is_exact && Reason::of(error).is_some())
-        };
+        let is_narrow = self.dyadic || !entry.derivation.is_exact;
+        let is_excused =
+            |error: &Error| error.kind != ErrorKind::Ordinary || (is_narrow && Reason::of(error).is_some());
         let failure = sampled.failure(interpreter, |interpreter, w, y| {
             let run = |this: &mut Interpreter| Ok(entry.plan.run(this, slots, w, y, Holder::NONE));
             let outcome = interpreter.within(SAMPLE_CALLS, run)?;

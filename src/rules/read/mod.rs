@@ -135,6 +135,10 @@ pub(crate) fn read(
                     }
                 }
             }
+            (None, tokens @ [first, ..]) if word(first) == Some("import") => {
+                let error = SyntaxError::new("import takes one path, in quotes", span_of(tokens));
+                return Err(error.with_help("write it as   import \"lib.bqn\""));
+            }
             (None, tokens) => {
                 let error = SyntaxError::new("a rule starts with its name and a colon", span_of(tokens));
                 return Err(error.with_help("write it as   name: left side → right side"));

@@ -1,0 +1,51 @@
+//! Leaving the final check out changes nothing.
+
+#[path = "../../../tests/properties/draw.rs"]
+#[expect(dead_code, reason = "the other property tests draw more")]
+mod draw;
+
+use self::draw::Draw;
+use super::is_near;
+use crate::derive::{Checking, Options};
+use crate::eval::Interpreter;
+use crate::eval::inferred::Query;
+use crate::eval::inferred::inversion::Inversion;
+
+/// Results at the ends of ranges and beyond them, beside those that `Draw` gives.
+const EDGES: &[&str] = &["0", "1", "¯1", "¯0.5", "7", "'a'", "⟨0⟩", "0‿1‿¯1", "⟨⟨1⟩⟩", "1‿1⥊2"];
+
+#[test]
+fn an_inverse_without_the_check_gives_what_it_would_with_it() {
+    let (mut interpreter, mut draw) = (Interpreter::new(), Draw::new(9));
+    let (mut unchecked, mut values, mut errors) = (0, 0, 0);
+    for _ in 0..400 {
+        let source = draw.chain();
+        let f = interpreter.evaluate(&source).unwrap();
+        let mut derive = |checking, is_shown| {
+            let options = Options { checking, is_shown, ..Options::default() };
+            Inversion::attempt(&mut interpreter, Query::undo(&f, false), &options).unwrap()
+        };
+        // What `⁼` runs is derived for any constants, and what is printed for these.
+        let is_shown = draw.below(2) == 1;
+        let has_check = |inversion: &Inversion| inversion.derivation().0.doubts.is_some();
+        let Some(usual) = derive(Checking::AsNeeded, is_shown).filter(|usual| !has_check(usual)) else {
+            continue;
+        };
+        let Some(forced) = derive(Checking::Always, is_shown).filter(has_check) else { continue };
+        unchecked += 1;
+        for index in 0..12 {
+            let y = match index % 3 {
+                0 => format!("{source} {}", draw.argument()),
+                1 => draw.argument().to_owned(),
+                _ => draw.one_of(EDGES).to_owned(),
+            };
+            let Ok(result) = interpreter.evaluate(&y) else { continue };
+            match [&usual, &forced].map(|inverse| inverse.run(&mut interpreter, None, result.clone())) {
+                [Err(_), Err(_)] => errors += 1,
+                [Ok(a), Ok(b)] if is_near(&a, &b) => values += 1,
+                [a, b] => panic!("{source}⁼ {y} is {a:?}, but with the check {b:?} (shown: {is_shown})"),
+            }
+        }
+    }
+    assert!(unchecked > 50 && values > 200 && errors > 50, "{unchecked} gave {values} and {errors}");
+}
