@@ -22,7 +22,7 @@ pub fn tour() -> Result<Vec<String>> {
     // One more rule lifts it.
     engine.add_rules_text("mine.rules", "undrop: (1⊸↓)⁼ 𝕩 → 0∾𝕩")?;
     let explanation = engine.explain("3+2×1↓⌽", Valence::Monadic)?;
-    lines.push(format!("{} needs {}", explanation.inverse(), explanation.beyond_spec().join(", ")));
+    lines.push(format!("{} needs {}", explanation.inverse().plain(), explanation.beyond_spec().join(", ")));
     Ok(lines)
 }
 

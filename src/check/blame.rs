@@ -51,6 +51,9 @@ fn obstacle(record: &Record, tally: Tally, faults: &[Fault]) -> String {
                 tally.unexcused + tally.confirmed
             )
         }
+        (None, None) if tally.confirmed > 0 => {
+            format!("it fails on {} of {} samples", tally.unexcused, tally.unexcused + tally.confirmed)
+        }
         (None, Some(obstacle)) => obstacle.clone(),
         (None, None) if record.trials.is_empty() => {
             "no sample function led to it, so it needs an example".to_owned()

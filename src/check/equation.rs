@@ -1,5 +1,6 @@
 //! Laws and recoveries, tested on values: both sides agree wherever both have a value.
 //!
+//! A recovery may also give another value than there was, if its known parts cannot tell the two apart.
 //! An assumption is only words, and a fact about a term says nothing of a value. A rule with either
 //! must hold for every sample of some kinds of value, or else for an example that needs it.
 
@@ -7,8 +8,9 @@ use egg::Id;
 use rustc_hash::FxHashMap;
 
 use super::pools::{self, entries};
-use super::samples::{Kind, atoms, is_finite};
+use super::samples::{Kind, atoms, holds_just, is_finite, is_irregular};
 use super::trial::{Tester, Trial};
+use super::undo::distance;
 use crate::array::{Result, Value};
 use crate::derive::oracle::Property;
 use crate::derive::scalar::scalar_call;
@@ -17,7 +19,7 @@ use crate::eval::inferred::rule_term::RuleTerm;
 use crate::limits::CHECK_CALLS;
 use crate::print::phrase::Phrase;
 use crate::rules::fact::Fact;
-use crate::rules::rule::{Condition, Form, Outcome, Test, VariableKind};
+use crate::rules::rule::{Condition, Form, Outcome, Test, Tier, VariableKind};
 use crate::rules::term::Op;
 use crate::syntax::glyph::Mod1;
 
@@ -27,6 +29,19 @@ const DRAWS: usize = 3000;
 /// The samples of one kind that show a rule to hold for that kind.
 const ENOUGH_OF_A_KIND: usize = 5;
 
+/// The counterexamples that are put into words, for the shortest to be shown.
+const MOST_TOLD: usize = 40;
+
+/// No sample is so small that a wrong rule would miss by less.
+const CANCELLATION: f64 = 1e-9;
+
+/// The facts about a function that are met by drawing it from a pool.
+const DRAWN_FACTS: [(Fact, &str); 3] = [
+    (Fact::Scalar, pools::SCALARS),
+    (Fact::KeepsShape, pools::SCALARS),
+    (Fact::Structural, pools::SELECTIONS),
+];
+
 /// A law or a recovery, ready to run.
 struct Equation {
     /// The variables that get values, each with the functions to draw from if it is one.
@@ -35,6 +50,8 @@ struct Equation {
     named: Vec<(usize, RuleTerm)>,
     requirements: Vec<(bool, Requirement, RuleTerm)>,
     sides: Vec<[RuleTerm; 2]>,
+    /// For each of those, the variable that its left side is, if a recovery gives just that.
+    targets: Vec<Option<usize>>,
     /// Whether the samples may include cases that the rule is not for.
     is_open: bool,
     /// Whether it is about single numbers, and leaves it to the final check how far each is spread.
@@ -52,6 +69,8 @@ enum Sample {
     Agrees,
     /// No value for the right side, where the left has one.
     Fails,
+    /// The sides differ by less than rounding leaves of a difference of large terms.
+    Cancels,
     Differs([Value; 2]),
 }
 
@@ -60,14 +79,27 @@ impl Tester<'_> {
         let Some(equation) = self.equation(form)? else { return Ok(()) };
         let (mut trial, mut doubt) = (Trial::new([self.rule], ""), Trial::new([], ""));
         let mut kinds: FxHashMap<Vec<Option<Kind>>, Option<usize>> = FxHashMap::default();
-        let mut seen: Vec<Vec<Value>> = Vec::new();
+        let (mut seen, mut told): (Vec<Vec<Value>>, usize) = (Vec::new(), 0);
+        let is_lenient = self.rule.tier == Tier::Extended && !equation.is_open;
         for _ in 0..DRAWS {
             let mut values = self.drawn_values(form, &equation);
             let Some(sample) = self.sample(&equation, &mut values)? else { continue };
-            let data = equation.drawn.iter().filter(|(_, functions)| functions.is_empty());
-            let kind: Vec<_> = data.map(|&(variable, _)| Kind::of(&values[variable])).collect();
+            let mut data = equation.drawn.iter().filter(|(_, functions)| functions.is_empty());
+            let kind: Vec<_> = data.clone().map(|&(variable, _)| Kind::of(&values[variable])).collect();
             match sample {
                 Sample::Fails => trial.tally.errors += 1,
+                Sample::Cancels => trial.tally.ill_conditioned += 1,
+                // An extended rule may take an atom for an array of it alone. Of a difference on an array
+                // that is not flat, the final check makes an error, so it counts as one.
+                Sample::Differs([a, b]) if is_lenient && (holds_just(&a, &b) || holds_just(&b, &a)) => {
+                    trial.tally.excused += 1;
+                }
+                Sample::Differs(_)
+                    if is_lenient && data.any(|&(variable, _)| is_irregular(&values[variable])) =>
+                {
+                    trial.tally.errors += 1;
+                    trial.tally.unexcused += 1;
+                }
                 Sample::Agrees if !equation.is_open => trial.tally.confirmed += 1,
                 Sample::Agrees
                     if kind.contains(&None) || seen.iter().rev().take(64).any(|known| *known == values) => {}
@@ -81,8 +113,8 @@ impl Tester<'_> {
                     kinds.insert(kind, None);
                     trial.tally.excused += usize::from(equation.is_open);
                     let kept = if equation.is_open { &mut doubt } else { &mut trial };
-                    if kept.counterexample.is_none() || (is_plain && kept.tally.errors < 40) {
-                        kept.tally.errors += 1;
+                    if kept.counterexample.is_none() || (is_plain && told < MOST_TOLD) {
+                        told += 1;
                         self.tell_difference(form, &equation, &values, &sides, kept);
                     }
                 }
@@ -134,9 +166,11 @@ impl Tester<'_> {
             !given.is_empty() && form.terms.any(value, |op| *op == Op::Mod1(Mod1::Undo))
         };
         let is_open = self.rule.assuming.is_some() || self.rule.taking.is_some() || pairs.iter().any(undoes);
-        let is_scalar = given.is_empty() && is_scalar(form, form.function);
+        let is_scalar = form.patterns().into_iter().all(|pattern| is_scalar(form, pattern));
+        let target = |&(left, _): &(Id, Id)| slot(&form.terms[left].op).filter(|_| !given.is_empty());
+        let targets = pairs.iter().map(target).collect();
         let (drawn, named, requirements, sides) = Default::default();
-        let mut equation = Equation { drawn, named, requirements, sides, is_open, is_scalar };
+        let mut equation = Equation { drawn, named, requirements, sides, targets, is_open, is_scalar };
         for (left, right) in pairs {
             let sides =
                 (RuleTerm::of(form, left, self.interpreter)?, RuleTerm::of(form, right, self.interpreter)?);
@@ -203,19 +237,42 @@ impl Tester<'_> {
                 return Ok(None);
             }
         }
-        for [left, right] in &equation.sides {
+        let (mut recovered, mut difference) = (values.to_vec(), None);
+        for ([left, right], target) in equation.sides.iter().zip(&equation.targets) {
             let Some(a) = self.value_of(left, values)? else { return Ok(None) };
             let Some(b) = self.value_of(right, values)? else { return Ok(Some(Sample::Fails)) };
-            if is_near(&a, &b) {
-                continue;
+            if let &Some(variable) = target {
+                recovered[variable] = b.clone();
             }
-            let spread =
-                if equation.is_scalar { self.call(&self.samples.spread, Some(&a), &b)? } else { None };
-            let agrees_when_spread =
-                spread.and_then(|both| both.as_array().map(|both| is_near(&both.get(0), &both.get(1))));
-            return Ok((agrees_when_spread != Some(true)).then_some(Sample::Differs([a, b])));
+            if !(is_near(&a, &b) || (equation.is_scalar && self.agree_when_spread(&a, &b)?)) {
+                difference.get_or_insert([a, b]);
+            }
         }
-        Ok(Some(Sample::Agrees))
+        Ok(Some(match difference {
+            None => Sample::Agrees,
+            Some([a, b]) if distance(&a, &b).is_some_and(|gap| gap < CANCELLATION) => Sample::Cancels,
+            Some(_) if self.maps_back(equation, &recovered)? => Sample::Agrees,
+            Some(sides) => Sample::Differs(sides),
+        }))
+    }
+
+    fn agree_when_spread(&mut self, a: &Value, b: &Value) -> Result<bool> {
+        let spread = self.call(&self.samples.spread, Some(a), b)?;
+        Ok(spread.is_some_and(|both| both.as_array().is_some_and(|both| is_near(&both.get(0), &both.get(1)))))
+    }
+
+    /// Whether a recovery's known parts keep their values when its variables have those that it gave.
+    fn maps_back(&mut self, equation: &Equation, recovered: &[Value]) -> Result<bool> {
+        if equation.targets.contains(&None) {
+            return Ok(false);
+        }
+        for (variable, pattern) in &equation.named {
+            if !self.value_of(pattern, recovered)?.is_some_and(|again| is_near(&again, &recovered[*variable]))
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn tell_difference(
@@ -259,21 +316,15 @@ fn asks(form: &Form, condition: &Condition, wanted: Fact, variable: usize) -> bo
 
 fn functions_for(form: &Form, variable: usize) -> &'static str {
     let is_asked = |fact| form.conditions.iter().any(|condition| asks(form, condition, fact, variable));
-    match form.variables.get(variable) {
-        Some(known) if known.kind == VariableKind::Function && is_asked(Fact::Scalar) => pools::SCALARS,
-        Some(known) if known.kind == VariableKind::Function && is_asked(Fact::Structural) => {
-            pools::SELECTIONS
-        }
-        Some(known) if known.kind == VariableKind::Function => pools::OPERANDS,
-        _ => "",
-    }
+    let is_function = form.variables.get(variable).is_some_and(|known| known.kind == VariableKind::Function);
+    let pool =
+        DRAWN_FACTS.into_iter().find(|&(fact, _)| is_asked(fact)).map_or(pools::OPERANDS, |(_, pool)| pool);
+    if is_function { pool } else { "" }
 }
 
 /// When a value is known makes no difference to what it is.
 fn is_met_by_drawing(form: &Form, condition: &Condition) -> bool {
-    let is_drawn_so = |variable| {
-        asks(form, condition, Fact::Scalar, variable) || asks(form, condition, Fact::Structural, variable)
-    };
+    let is_drawn_so = |variable| DRAWN_FACTS.iter().any(|&(fact, _)| asks(form, condition, fact, variable));
     matches!(condition.test, Test::Fact { fact: Fact::Known | Fact::Constant, .. })
         || (0..form.variables.len()).any(is_drawn_so)
 }

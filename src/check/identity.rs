@@ -33,7 +33,7 @@ impl Tester<'_> {
             let empty = Value::from(empty);
             for b in [&a].into_iter().chain(arguments[index + 1..].iter().copied().take(partners)) {
                 let Some(y) = self.call(f, Some(&a), b)?.filter(is_finite) else { continue };
-                let Some(identity) = self.run(&inversion, None, &empty, &mut trial)? else { continue };
+                let Ok(identity) = self.run(&inversion, None, &empty, &mut trial)? else { continue };
                 match self.call(f, Some(&y), &identity)? {
                     None => trial.tally.errors += 1,
                     Some(back) if is_near(&back, &y) => trial.tally.confirmed += 1,

@@ -20,9 +20,10 @@ impl Samples {
         let mut values =
             |pool| entries(pool).map(|text| interpreter.evaluate(text)).collect::<Result<Vec<_>>>();
         let mut arguments = values(pools::ARGUMENTS)?;
-        arguments.extend(drawn()?);
         let mut families = pools::FAMILIES.into_iter().map(&mut values).collect::<Result<Vec<_>>>()?;
         families.push([&arguments[..], &values(pools::LEFTS)?].concat());
+        // Tenths stay out of the families: a floor or a remainder would magnify their rounding.
+        arguments.extend(drawn()?);
         Ok(Samples {
             families,
             arguments,
@@ -66,6 +67,16 @@ pub(super) fn atoms(value: &Value) -> impl Iterator<Item = Value> {
 
 pub(super) fn is_finite(value: &Value) -> bool {
     atoms(value).all(|atom| atom.as_number().is_none_or(f64::is_finite))
+}
+
+/// Whether it is an array that is empty, nested or without axes.
+pub(super) fn is_irregular(value: &Value) -> bool {
+    value.as_array().is_some_and(|array| array.len() == 0 || array.rank() == 0 || depth(value) > 1)
+}
+
+/// Whether `atom` is one, and all that is in `array`.
+pub(super) fn holds_just(array: &Value, atom: &Value) -> bool {
+    atom.is_atom() && !array.is_atom() && atoms(array).eq([atom.clone()])
 }
 
 /// The value with each atom replaced.

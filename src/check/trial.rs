@@ -233,13 +233,18 @@ impl<'a> Tester<'a> {
         w: Option<&Value>,
         x: &Value,
         trial: &mut Trial,
-    ) -> Result<Option<Value>> {
+    ) -> Result<Result<Value>> {
         let result = inversion.run(self.interpreter, w.cloned(), x.clone());
-        if let Err(error) = &result {
-            trial.tally.errors += 1;
-            self.obstacle.get_or_insert_with(|| format!("it gave only errors, such as: {}", error.message));
+        match &result {
+            Err(error) if error.kind == ErrorKind::Interrupted => return Err(error.clone()),
+            Err(error) => {
+                trial.tally.errors += 1;
+                self.obstacle
+                    .get_or_insert_with(|| format!("it gave only errors, such as: {}", error.message));
+            }
+            Ok(_) => {}
         }
-        unless_stopped(result)
+        Ok(result)
     }
 
     pub(super) fn lefts(&mut self, left: &Left) -> Vec<Option<Value>> {

@@ -75,7 +75,7 @@ impl Tester<'_> {
                 let Some(wanted) = self.call(f, seen_left.as_ref(), &seen)?.filter(is_finite) else {
                     continue;
                 };
-                let Some(result) = self.run(&inversion, w, x, &mut trial)? else { continue };
+                let Ok(result) = self.run(&inversion, w, x, &mut trial)? else { continue };
                 let found = self.call(g, None, &result)?;
                 let is_wanted = |found: &Value| is_alike(found, &wanted);
                 let is_met = found.as_ref().is_some_and(is_wanted)

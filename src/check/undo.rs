@@ -1,13 +1,16 @@
 //! The law of Undo: if `y` is `w F x`, then `w F w F⁼ y` is `y`.
 
+use std::rc::Rc;
+
 use super::cases::{Case, Left};
-use super::samples::{atoms, is_finite, map_atoms};
-use super::trial::{Tester, Trial};
-use crate::array::{Result, Value};
+use super::samples::{atoms, holds_just, is_finite, is_irregular, map_atoms};
+use super::trial::{Tester, Trial, unless_stopped};
+use crate::array::{Error, Result, Value};
+use crate::derive::{Checking, Options};
 use crate::eval::inferred::inversion::Inversion;
 use crate::eval::inferred::{Query, is_near};
-use crate::rules::rule::{Head, Outcome, Rule, Tier};
-use crate::rules::term::Op;
+use crate::rules::rule::{Head, Outcome, Rule, Tier, VariableKind};
+use crate::rules::term::{Op, Side};
 use crate::syntax::glyph::Prim;
 
 /// How far rounding may have moved a result, as a share of its size.
@@ -19,7 +22,7 @@ impl Tester<'_> {
         if !matches!(case.left, Left::Fixed(_)) {
             let query = Query::undo(&case.function, !matches!(case.left, Left::Absent));
             if let Some(inversion) = self.derive(query)? {
-                return self.try_inverse(case, &inversion, &lefts);
+                return self.try_inverse(case, query, &inversion, &lefts);
             }
         }
         // The rule may ask something of 𝕨. One that fills variables gets enough tries from those.
@@ -31,18 +34,25 @@ impl Tester<'_> {
             _ => {}
         }
         for w in lefts.into_iter().flatten() {
-            if let Some(inversion) = self.derive(Query::undo_given(&case.function, &w))? {
-                self.try_inverse(case, &inversion, &[Some(w)])?;
+            let query = Query::undo_given(&case.function, &w);
+            if let Some(inversion) = self.derive(query)? {
+                self.try_inverse(case, query, &inversion, &[Some(w.clone())])?;
             }
         }
         Ok(())
     }
 
-    fn try_inverse(&mut self, case: &Case, inversion: &Inversion, lefts: &[Option<Value>]) -> Result<()> {
+    fn try_inverse(
+        &mut self,
+        case: &Case,
+        query: Query,
+        inversion: &Inversion,
+        lefts: &[Option<Value>],
+    ) -> Result<()> {
         let mut trial = Trial::new(inversion.rules(), &case.text.text);
         let has_fixed_formula = trial.rules.iter().any(|rule| is_fixed_formula(rule))
             || trial.rules.iter().all(|rule| rule.tier == Tier::Spec);
-        let f = &case.function;
+        let (f, mut checked) = (&case.function, None);
         // With no cells, the shape of a result is a guess from fills; and no cell is ever an atom.
         let has_cells = case.text.text.contains(['˘', '⎉']);
         let is_degenerate = |x: &Value, y: &Value| has_cells && (y.shape().contains(&0) || x.is_atom());
@@ -54,12 +64,15 @@ impl Tester<'_> {
                 );
             }
             for (x, y) in results.iter().cloned() {
-                let Some(undone) = self.run(inversion, w, &y, &mut trial)? else {
-                    let is_lost = results.iter().any(|(other, result)| *result == y && *other != x);
-                    if !is_lost || case.is_stated(w, x) {
-                        self.hold_against(case, (w, x), &y, &mut trial);
+                let is_lost = || results.iter().any(|(other, result)| *result == y && *other != x);
+                let undone = match self.run(inversion, w, &y, &mut trial)? {
+                    Ok(undone) => undone,
+                    Err(error) => {
+                        if case.is_stated(w, x) || !(is_lost() || rules_out_left(self.rule, &error)) {
+                            self.hold_against(case, (w, x), &y, &mut trial);
+                        }
+                        continue;
                     }
-                    continue;
                 };
                 let back = self.call(f, w, &undone)?;
                 if back.as_ref().is_some_and(|back| is_near(back, &y)) {
@@ -70,6 +83,11 @@ impl Tester<'_> {
                     trial.tally.ill_conditioned += 1;
                 } else if !case.is_stated(w, x) && trial.rules.iter().any(|rule| may_miss(rule)) {
                     trial.tally.excused += 1;
+                } else if self.leaves_to_check(&trial, (w, x), &undone)
+                    && self.check_refuses(query, &mut checked, w, &y)?
+                {
+                    trial.tally.errors += 1;
+                    self.hold_against(case, (w, x), &y, &mut trial);
                 } else {
                     let (call, again) =
                         (self.shown_call(w, &case.text, x), self.shown_call(w, &case.text, &undone));
@@ -85,6 +103,35 @@ impl Tester<'_> {
         }
         self.trials.push(trial);
         Ok(())
+    }
+
+    /// The extended rules state no guard against arguments that spread, nor on the whole of their range.
+    /// So a miss may be only an error: on such arguments, or where one of them has undone an operand.
+    fn leaves_to_check(&self, trial: &Trial, (w, x): (Option<&Value>, &Value), undone: &Value) -> bool {
+        let spreads = w.is_some_and(|w| !w.is_atom() && (is_irregular(w) || w.shape() != x.shape()));
+        let is_about_operands = self.rule.forms.iter().all(|form| {
+            form.variables.iter().any(|variable| variable.kind == VariableKind::Function)
+                && (self.rule.tier == Tier::Extended || !form.terms.any(form.function, |op| *op == Op::Body))
+        });
+        let is_other = |used: &Rc<Rule>| used.tier == Tier::Extended && !Rc::ptr_eq(used, self.rule);
+        (self.rule.tier == Tier::Extended && (spreads || is_irregular(x) || holds_just(undone, x)))
+            || (is_about_operands && trial.rules.iter().any(is_other))
+    }
+
+    /// Whether the inverse as programs get it fails on `y`. `checked` keeps that between calls.
+    fn check_refuses(
+        &mut self,
+        query: Query,
+        checked: &mut Option<Inversion>,
+        w: Option<&Value>,
+        y: &Value,
+    ) -> Result<bool> {
+        if checked.is_none() {
+            let options = Options { checking: Checking::AsNeeded, ..self.options() };
+            *checked = Inversion::attempt(self.interpreter, query, &options)?;
+        }
+        let Some(inversion) = checked else { return Ok(false) };
+        Ok(unless_stopped(inversion.run(self.interpreter, w.cloned(), y.clone()))?.is_none())
     }
 
     /// An assumption excuses an error for a real result, as does another argument with that result. Nothing
@@ -129,6 +176,19 @@ impl Tester<'_> {
     }
 }
 
+/// Whether the error comes from a guard on `𝕨` alone, which states a domain as `assuming` does.
+fn rules_out_left(rule: &Rule, error: &Error) -> bool {
+    rule.forms.iter().any(|form| {
+        form.terms.nodes().iter().filter(|node| node.op == Op::Guard).any(|guard| {
+            let mentions = |side| form.terms.any(guard.children[0], |op| *op == Op::Arg(0, side));
+            let message = form.terms[guard.children[1]].op.message().filter(|message| !message.is_empty());
+            mentions(Side::Left)
+                && !mentions(Side::Right)
+                && message.is_some_and(|own| error.message.contains(own))
+        })
+    })
+}
+
 /// Whether the rule leaves it to the final check to refuse what lies outside its assumption. An example
 /// must then show it right. A user's inverse has no such leave, since it can assert its domain.
 fn may_miss(rule: &Rule) -> bool {
@@ -137,7 +197,7 @@ fn may_miss(rule: &Rule) -> bool {
 }
 
 /// The greatest difference between numbers in the same place, if nothing else differs and none is NaN.
-fn distance(a: &Value, b: &Value) -> Option<f64> {
+pub(super) fn distance(a: &Value, b: &Value) -> Option<f64> {
     let outline =
         |value| map_atoms(value, &mut |atom| atom.as_number().map_or_else(|| atom.clone(), |_| Value::ZERO));
     let pairs = atoms(a).zip(atoms(b)).filter_map(|(a, b)| a.as_number().zip(b.as_number()));

@@ -25,7 +25,7 @@ fn it_says_what_was_needed_beyond_the_specification() {
     let explain = |function| obverse(&["explain", "--json", function]).json();
     assert_eq!(explain("1+⊢")["beyond_spec"], json!([]));
     assert_ne!(explain("{1+𝕩}")["beyond_spec"], json!([]));
-    assert_eq!(explain("26|3⊸+")["assuming"], json!(["integers from 0 up to the modulus"]));
+    assert!(explain("26|3⊸+")["assuming"][0].as_str().unwrap().contains("from 0 up to the modulus"));
     assert!(explain("⊢+⋆")["taking"][0].as_str().unwrap().contains("numeric"));
     assert_ne!(explain("{(⋆⁼𝕩)+⋆⁼𝕩+1}")["laws"], json!([]));
 }
@@ -34,7 +34,7 @@ fn it_says_what_was_needed_beyond_the_specification() {
 fn a_rule_of_the_user_is_a_step_like_any_other() {
     let file = Folder::new("explained rule").file("mine.rules", "\nundrop: (1⊸↓)⁼ 𝕩 → 0∾𝕩");
     let outcome = obverse(&["explain", "--rules", &file, "3+1↓⊢"]);
-    let step = outcome.success().lines().find(|line| line.contains("0∾𝕩")).unwrap();
+    let step = outcome.success().lines().find(|line| line.contains("→  0∾𝕩")).unwrap();
     assert!(step.contains(" undrop ") && step.ends_with("mine.rules:2"), "{step}");
 }
 
@@ -63,6 +63,6 @@ fn a_control_character_never_reaches_the_terminal() {
     for function in ["\"\x1b[31m\"∾1↓⊢", "\"\x1b[31m\"∾⌊"] {
         let outcome = obverse(&["explain", "--rules", &file, function]);
         let text = outcome.stdout + &outcome.stderr;
-        assert!(text.contains("[31m") && !text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
+        assert!(text.contains('␛') && !text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
     }
 }

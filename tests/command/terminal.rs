@@ -79,10 +79,10 @@ fn a_session_has_glyph_keys_history_reloading_and_ctrl_c() {
     let rules = folder.file("mine.rules", "undrop: (1⊸↓)⁼ 𝕩 → 0∾𝕩");
     let mut terminal = Terminal::start(&["--rules", &rules], &folder, "1");
     terminal.enter(r"a\[ 100+\3 1000", "900\r\n");
-    terminal.enter(r")invert 1\h\c", "{0∾𝕩}");
+    terminal.enter(r")invert 1\h\c", "0∾𝕩");
     folder.file("mine.rules", "undrop: (1⊸↓)⁼ 𝕩 → 7∾𝕩");
     terminal.enter(")rules", "rules loaded");
-    terminal.enter("\x1b[A\x1b[A", "{7∾𝕩}");
+    terminal.enter("\x1b[A\x1b[A", "7∾𝕩");
     terminal.enter("•Out ⌽\"gninnur\" ⋄ ⊢•_while_ 1 0", "running");
     kill(Pid::from_raw(terminal.child.id() as i32), Signal::SIGINT).unwrap();
     terminal.read_until("interrupted");

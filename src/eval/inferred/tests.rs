@@ -6,6 +6,7 @@ mod draw;
 
 use self::draw::Draw;
 use super::is_near;
+use super::samples::is_ordinary;
 use crate::derive::{Checking, Options};
 use crate::eval::Interpreter;
 use crate::eval::inferred::Query;
@@ -18,6 +19,7 @@ const EDGES: &[&str] = &["0", "1", "¯1", "¯0.5", "7", "'a'", "⟨0⟩", "0‿1
 fn an_inverse_without_the_check_gives_what_it_would_with_it() {
     let (mut interpreter, mut draw) = (Interpreter::new(), Draw::new(9));
     let (mut unchecked, mut values, mut errors) = (0, 0, 0);
+    let mut faults = Vec::new();
     for _ in 0..400 {
         let source = draw.chain();
         let f = interpreter.evaluate(&source).unwrap();
@@ -42,10 +44,14 @@ fn an_inverse_without_the_check_gives_what_it_would_with_it() {
             let Ok(result) = interpreter.evaluate(&y) else { continue };
             match [&usual, &forced].map(|inverse| inverse.run(&mut interpreter, None, result.clone())) {
                 [Err(_), Err(_)] => errors += 1,
+                // A range is that of finite arguments, though the check would let ∞ through.
+                [Err(_), Ok(b)] if !is_ordinary(&b) => {}
                 [Ok(a), Ok(b)] if is_near(&a, &b) => values += 1,
-                [a, b] => panic!("{source}⁼ {y} is {a:?}, but with the check {b:?} (shown: {is_shown})"),
+                [a, b] => faults
+                    .push(format!("{source}⁼ {y} is {a:?}, but with the check {b:?} (shown: {is_shown})")),
             }
         }
     }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(unchecked > 50 && values > 200 && errors > 50, "{unchecked} gave {values} and {errors}");
 }

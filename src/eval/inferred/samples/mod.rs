@@ -126,7 +126,7 @@ fn makers(interpreter: &mut Interpreter) -> Result<Makers> {
 }
 
 /// Whether it is data with no infinity or NaN, which may stand for different results.
-fn is_ordinary(value: &Value) -> bool {
+pub(super) fn is_ordinary(value: &Value) -> bool {
     match value {
         Value::Array(array) => with_stack(|| array.iter().all(|item| is_ordinary(&item))),
         Value::Number(number) => number.get().is_finite(),
