@@ -243,6 +243,7 @@ impl<'a> Printer<'a> {
             Builtin::Blend => ("Blend", None),
             Builtin::Whole => ("Whole", None),
             Builtin::ForLists => ("ForLists", None),
+            Builtin::Plainly => ("Plainly", None),
             Builtin::Edge => ("Edge", None),
             Builtin::Near => ("Near", Some(NEAR)),
             Builtin::Keep => ("Keep", Some(KEEP)),

@@ -174,8 +174,9 @@ pub(crate) enum Builtin {
     /// Marks the bound of a clamp that only takes back rounding.
     Edge,
     /// `a ForLists b` is `b`, which for a list is known to be `a`. The plain formula is for lists.
-    /// Rules spell it `Plainly` where `b` is `a` computed with more care for rounding.
     ForLists,
+    /// `a Plainly b` is `b`, which is `a` computed with more care for rounding.
+    Plainly,
 }
 
 impl Op {

@@ -24,7 +24,13 @@ impl DecimalMark {
         if let (DecimalMark::Point, Ok(number)) = (self, cell.parse::<f64>()) {
             return number.is_finite().then_some(number);
         }
-        let cell = cell.replace('−', "-");
+        // East Asian keyboards give each character of ASCII a wide form too.
+        let narrow = |character: char| match character {
+            '！'..='～' => char::from((u32::from(character) - u32::from('！')) as u8 + b'!'),
+            '−' => '-',
+            _ => character,
+        };
+        let cell: String = cell.chars().map(narrow).collect();
         let (sign, size) = cell.split_at(usize::from(cell.starts_with(['+', '-'])));
         let (whole, rest) = size.split_at(size.find([self.character(), 'e', 'E']).unwrap_or(size.len()));
         let is_grouping = |character: char| {

@@ -51,7 +51,8 @@ impl Sampled {
                 "it is a workbook or an archive; save the sheet as CSV"
             }
             [0x1F, 0x8B, ..] => "it is compressed; unpack it first",
-            _ if sample.iter().take(1024).any(|&byte| byte == 0) => {
+            // Exports of fixed width pad their cells with zeros, but a heading has none.
+            _ if sample.iter().take(1024).take_while(|&&byte| byte != b'\n').any(|&byte| byte == 0) => {
                 "it is not text in UTF-8, UTF-16 or a code page"
             }
             _ => {
@@ -68,7 +69,7 @@ impl Sampled {
 
 /// A cell as text without the spaces around it, to compare or to read as a number.
 pub(super) fn text_of(cell: &[u8]) -> Cow<'_, str> {
-    let trimmed = |text| str::trim(str::trim(text).trim_matches('"'));
+    let trimmed = |text| str::trim(str::trim(text).trim_matches(['"', '\0']));
     match std::str::from_utf8(cell) {
         Ok(text) => Cow::Borrowed(trimmed(text)),
         Err(_) => Cow::Owned(WINDOWS_1252.decode_without_bom_handling(cell).0.trim().to_owned()),

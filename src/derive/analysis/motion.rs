@@ -114,7 +114,7 @@ impl Curve {
 }
 
 /// Whether the function has a derivative but at its corners and poles.
-fn is_continuous(call: &ScalarCall) -> bool {
+pub(super) fn is_continuous(call: &ScalarCall) -> bool {
     match (&call.function, call.w) {
         (Scalar::Prim(Add | Subtract | Not | Divide | Root | Power) | Scalar::Log, _) => true,
         (Scalar::Prim(Modulus), None) | (Scalar::Prim(Multiply | And | Floor | Ceiling), Some(_)) => true,

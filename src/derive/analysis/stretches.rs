@@ -197,8 +197,21 @@ impl Stretch {
     }
 }
 
+/// The least and the greatest value of the rows, and between those the ends of the first gap, if there is one.
+fn range_of(rows: &[[f64; 5]]) -> Vec<f64> {
+    let mut values: Vec<Interval> = rows.iter().map(|&[.., least, most]| Interval::new(least, most)).collect();
+    values.sort_by(|a, b| a.low.total_cmp(&b.low));
+    let (mut reached, mut gap) = (values[0].high, None);
+    for next in &values[1..] {
+        gap = gap.or((next.low > reached).then_some([reached, next.low]));
+        reached = reached.max(next.high);
+    }
+    [values[0].low].into_iter().chain(gap.into_iter().flatten()).chain([reached]).collect()
+}
+
 impl Graph<'_> {
-    /// The expression without its assertions; its stretches, from the highest down; and 1 if they are proved.
+    /// The expression without its assertions; `⟨stretches, range⟩`, of which the stretches run from the
+    /// highest down; and 1 if they are proved.
     pub(crate) fn stretches(&mut self, u: Id) -> Option<Findings> {
         let (conditions, u) = self.assertions(u);
         let asserted = self.asserted_domain(&conditions);
@@ -219,12 +232,14 @@ impl Graph<'_> {
             stretches.iter().any(|Stretch { ends, .. }| ends[0].at < part.high && part.low < ends[1].at)
         };
         let is_proved = self.number(f64::from(u8::from(!open.iter().any(overlaps))));
-        let rows: Vec<Id> = (stretches.iter().enumerate().rev())
-            .map(|(index, stretch)| {
-                let numbers = stretch.numbers(&stretches[..index]).map(|number| self.number(number));
-                self.add(Op::List, &numbers)
-            })
-            .collect();
-        Some(smallvec![self.body(u), self.add(Op::List, &rows), is_proved])
+        let rows: Vec<[f64; 5]> =
+            (0..stretches.len()).rev().map(|index| stretches[index].numbers(&stretches[..index])).collect();
+        let mut list = |numbers: &[f64]| {
+            let numbers: Vec<Id> = numbers.iter().map(|&number| self.number(number)).collect();
+            self.add(Op::List, &numbers)
+        };
+        let (range, rows) = (list(&range_of(&rows)), rows.iter().map(|row| list(row)).collect::<Vec<_>>());
+        let rows = self.add(Op::List, &rows);
+        Some(smallvec![self.body(u), self.add(Op::List, &[rows, range]), is_proved])
     }
 }

@@ -9,7 +9,7 @@ use smallvec::smallvec;
 use super::Findings;
 use super::domain::SEARCHED;
 use super::interval::{Interval, Ranges, TINY};
-use super::motion::Curve;
+use super::motion::{Curve, is_continuous};
 use crate::derive::graph::Graph;
 use crate::rules::term::{Op, Side};
 use crate::syntax::glyph::Prim;
@@ -57,6 +57,16 @@ impl Graph<'_> {
         parts.iter().all(|&id| id == list || self.scalar_call(id).is_some()).then_some(())?;
         let results = self.items_of(y, formulas.len());
         Some(System { whole: u, formulas, items, results })
+    }
+
+    /// Whether it is a list of continuous formulas, at least one for each item of the unknown.
+    pub(crate) fn is_smooth_system(&mut self, u: Id) -> bool {
+        let unknown = self.unknown();
+        self.system(u, unknown).is_some_and(|System { formulas, items, .. }| {
+            let mut calls = self.unknown_parts(u).into_iter().filter_map(|id| self.scalar_call(id));
+            formulas.iter().filter(|&&id| self.has_unknown(id)).count() >= items.len()
+                && calls.all(|call| is_continuous(&call))
+        })
     }
 
     /// The items of a list, with any arithmetic on the whole of it done to each. The unknown's items are numbers.

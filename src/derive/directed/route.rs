@@ -3,9 +3,10 @@
 use egg::Id;
 
 use super::{Certainty, Goal, Quality, Search, Solution};
-use crate::rules::rule::{Head, Rule, Tier};
+use crate::rules::rule::{Head, Method, Rule, Tier};
 use crate::rules::set::Reach;
 use crate::rules::term::Op;
+use crate::syntax::glyph::Prim;
 
 /// From this height a chain is peeled, which is linear in its length.
 const LONG_CHAIN: u32 = 64;
@@ -77,7 +78,7 @@ impl Search<'_, '_> {
         let saturated = self.saturated(goal, expression);
         (self.ceiling, self.saturation_depth) = (outer, self.saturation_depth - 1);
         let progress = match saturated {
-            Ok(solution) => return solution,
+            Ok(solution) => return self.searched_whole(goal, body, &solution).unwrap_or(solution),
             Err(progress) => progress,
         };
         // The tables know which step of the function as it was written is at fault.
@@ -86,6 +87,20 @@ impl Search<'_, '_> {
         let mut last = if is_told { self.by_tables_after_guards(goal, body) } else { first };
         last.blame = last.blame.map(|blame| blame.informed(goal, progress, guard.as_ref()));
         last
+    }
+
+    /// A search of the whole, in place of one that starts from a choice of roots or has to reach a pole.
+    /// Only that finds the greatest root, and the result 0 of a quotient.
+    fn searched_whole(&mut self, goal: &Goal, body: Id, solution: &Solution) -> Option<Solution> {
+        let graph = &self.graph;
+        (self.quality(solution.step?).method == Method::Numeric && graph.is_scalar(body)).then_some(())?;
+        let divisor = |id: Id| graph.prim_call(id).filter(|call| call.0 == Prim::Divide).map(|call| call.2);
+        let has_pole = |id: Id| divisor(id).is_some_and(|divisor| graph.has_unknown(divisor));
+        let mut divisors = graph.unknown_parts(body).into_iter().filter_map(divisor);
+        let is_better = graph.summary(solution.function).has_choice
+            || divisors.any(|divisor| graph.unknown_parts(divisor).into_iter().any(has_pole));
+        is_better.then_some(())?;
+        Some(self.try_quietly(goal, |rule| rule.method == Method::Numeric)).filter(|whole| whole.blame.is_none())
     }
 
     fn by_tables(&mut self, goal: &Goal, expression: Id) -> Solution {

@@ -203,7 +203,7 @@ impl Graph<'_> {
                     value
                 }
             }
-            _ => match graph.builtin_call(id, Builtin::ForLists) {
+            _ => match graph.builtin_call(id, Builtin::ForLists).or(graph.builtin_call(id, Builtin::Plainly)) {
                 Some((Some(short), general)) => {
                     if keeps {
                         general

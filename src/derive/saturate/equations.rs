@@ -25,6 +25,20 @@ struct Posed {
 impl Solver<'_, '_, '_> {
     /// Each known class that has more to tell, with its easiest open node.
     pub(super) fn equations(&mut self) -> Vec<(Id, Id)> {
+        let fresh = self.equations_of(false);
+        // Classes that laws have written in terms of each other, as `u` and `-u`, all look spent.
+        let is_scalar = self.inner.search.graph.is_scalar(self.domain.body);
+        if !fresh.is_empty() || !is_scalar {
+            return fresh;
+        }
+        let mut all = self.equations_of(true);
+        let (classes, costs) = (&self.inner.classes, &self.inner.extractions[&Aim::Easy]);
+        all.sort_by_key(|&(_, node)| costs.cost(classes, node));
+        all.truncate(1);
+        all
+    }
+
+    fn equations_of(&mut self, takes_spent: bool) -> Vec<(Id, Id)> {
         self.inner.extraction(Aim::Easy);
         let (classes, costs) = (&self.inner.classes, &self.inner.extractions[&Aim::Easy]);
         let mut equations: Vec<(Id, Id)> = Vec::new();
@@ -34,7 +48,7 @@ impl Solver<'_, '_, '_> {
             let is_idle =
                 |id: Id| classes.node(id).children.iter().any(|&child| classes.find(child) == class);
             let is_closed = |&id: &Id| self.once_open.contains(&id) && !classes.is_open(id) && !is_idle(id);
-            let is_spent = classes.members(class).iter().any(is_closed);
+            let is_spent = !takes_spent && classes.members(class).iter().any(is_closed);
             if is_spent || classes.of(class).is_constant || classes.node(node).op.is_function() {
                 continue;
             }
@@ -247,10 +261,6 @@ impl Solver<'_, '_, '_> {
             ),
         };
         let expression = graph.replace(system, &pairs);
-        // Where the equations fix every item, no assumption may get several items from one of them.
-        if self.pending.iter().any(Finding::is_underdetermined) && graph.boxed(expression).is_some() {
-            self.pending.retain(|finding| !finding.is_underdetermined());
-        }
         let posed = Posed { expression, part, bounded: self.bounded(expression, &pairs) };
         self.ask_with(&posed, value, node, equations.iter().map(|&(class, _)| class).collect());
     }

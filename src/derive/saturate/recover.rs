@@ -40,7 +40,7 @@ pub(super) struct Finding {
 
 impl Finding {
     /// Whether only an assumption lets it give more parts than it has equations.
-    pub(super) fn is_underdetermined(&self) -> bool {
+    fn is_underdetermined(&self) -> bool {
         self.quality.certainty == Certainty::Assumed && self.parts.len() > self.used.len()
     }
 }
@@ -65,6 +65,9 @@ impl Solver<'_, '_, '_> {
                     let bindings = self.inner.terms_of(&matched);
                     let finding =
                         self.finding(entry, &open, bindings, node, self.given(entry.form(), &matched));
+                    // With a formula for each item, no assumption may get several items from one of them.
+                    let (graph, body) = (&mut self.inner.search.graph, self.domain.body);
+                    let finding = finding.filter(|own| !(own.is_underdetermined() && graph.is_smooth_system(body)));
                     self.pending.extend(finding);
                     self.evaluated.insert((index, matched));
                 }

@@ -50,7 +50,7 @@ pub(in crate::eval) fn leaf(op: &Op) -> Option<Value> {
                 Builtin::Cell => super::through::open_cell,
                 Builtin::Value => super::through::value_at,
                 // Finishing writes these out. Until then only a constant is ever computed with one.
-                Builtin::Whole | Builtin::Edge | Builtin::ForLists => |_, _, x| Ok(x),
+                Builtin::Whole | Builtin::Edge | Builtin::ForLists | Builtin::Plainly => |_, _, x| Ok(x),
                 Builtin::Blend => return None,
                 Builtin::Close => |_, w, x| Ok(w.is_some_and(|w| is_close(&w, &x)).into()),
                 Builtin::Near => |_, w, x| Ok(w.is_some_and(|w| is_near(&w, &x)).into()),
