@@ -32,6 +32,15 @@ impl Graph<'_> {
         Substitution::of_unknown(point).apply(self, expression)
     }
 
+    /// Whether the answer is a constant, as for a piece that is one point, at which the expression is NaN.
+    pub(super) fn has_no_value_at(&mut self, expression: Id, x: Id) -> bool {
+        self.literal(x).is_some_and(|point| {
+            let image = self.at_point(expression, point);
+            let is_number = self.dyad(image, Equal, image);
+            self.is(is_number, Property::Zero)
+        })
+    }
+
     fn has_corner(&self, expression: Id) -> bool {
         self.unknown_parts(expression).into_iter().any(|id| match self.scalar_call(id) {
             Some(call) => {

@@ -271,6 +271,9 @@ impl Solver<'_, '_, '_> {
     fn solution(mut self, laws: Vec<Rc<Rule>>) -> Result<Solution, Progress> {
         let x = self.inner.term(self.inner.classes.find(self.inner.unknown), Aim::Easy);
         let x = self.inner.search.graph.replace(x, &self.values);
+        if self.inner.search.graph.has_no_value_at(self.domain.body, x) {
+            return self.nothing();
+        }
         let used: Vec<Id> = self.used.iter().map(|&class| self.inner.classes.find(class)).collect();
         let mut unused = Vec::new();
         for (class, value, side) in std::mem::take(&mut self.witnesses) {
