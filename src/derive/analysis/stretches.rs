@@ -199,7 +199,8 @@ impl Stretch {
 
 /// The least and the greatest value of the rows, and between those the ends of the first gap, if there is one.
 fn range_of(rows: &[[f64; 5]]) -> Vec<f64> {
-    let mut values: Vec<Interval> = rows.iter().map(|&[.., least, most]| Interval::new(least, most)).collect();
+    let mut values: Vec<Interval> =
+        rows.iter().map(|&[.., least, most]| Interval::new(least, most)).collect();
     values.sort_by(|a, b| a.low.total_cmp(&b.low));
     let (mut reached, mut gap) = (values[0].high, None);
     for next in &values[1..] {

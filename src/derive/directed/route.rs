@@ -100,7 +100,8 @@ impl Search<'_, '_> {
         let is_better = graph.summary(solution.function).has_choice
             || divisors.any(|divisor| graph.unknown_parts(divisor).into_iter().any(has_pole));
         is_better.then_some(())?;
-        Some(self.try_quietly(goal, |rule| rule.method == Method::Numeric)).filter(|whole| whole.blame.is_none())
+        Some(self.try_quietly(goal, |rule| rule.method == Method::Numeric))
+            .filter(|whole| whole.blame.is_none())
     }
 
     fn by_tables(&mut self, goal: &Goal, expression: Id) -> Solution {

@@ -203,7 +203,8 @@ impl Graph<'_> {
                     value
                 }
             }
-            _ => match graph.builtin_call(id, Builtin::ForLists).or(graph.builtin_call(id, Builtin::Plainly)) {
+            _ => match graph.builtin_call(id, Builtin::ForLists).or(graph.builtin_call(id, Builtin::Plainly))
+            {
                 Some((Some(short), general)) => {
                     if keeps {
                         general
@@ -274,6 +275,9 @@ impl Graph<'_> {
     /// It is brought back, and the check then judges.
     fn with_real_roots(&mut self, root: Id, y: Id) -> Id {
         let mut ranges = Ranges::given(self, &[]);
+        // A function that a method searches must stay without a value outside its domain.
+        let methods = self.subterms(root, |_| true).into_iter().filter(|&id| *self.op(id) == Op::Applied);
+        let searched: Vec<Id> = methods.flat_map(|id| self.subterms(id, |_| true)).collect();
         self.mapped(root, |graph, id| {
             let Some(call) = graph.scalar_call(id) else { return id };
             let is_fraction =
@@ -292,6 +296,7 @@ impl Graph<'_> {
                     && graph.scalar_call(part).is_none_or(|call| matches!(call.function, Scalar::Prim(_)))
             });
             if argument == y
+                || searched.contains(&id)
                 || graph.summary(argument).is_closed()
                 || (low == 0.0 && keeps_sign)
                 || graph.is_tested(root, id)

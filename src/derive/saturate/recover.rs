@@ -67,7 +67,8 @@ impl Solver<'_, '_, '_> {
                         self.finding(entry, &open, bindings, node, self.given(entry.form(), &matched));
                     // With a formula for each item, no assumption may get several items from one of them.
                     let (graph, body) = (&mut self.inner.search.graph, self.domain.body);
-                    let finding = finding.filter(|own| !(own.is_underdetermined() && graph.is_smooth_system(body)));
+                    let finding =
+                        finding.filter(|own| !(own.is_underdetermined() && graph.is_smooth_system(body)));
                     self.pending.extend(finding);
                     self.evaluated.insert((index, matched));
                 }
