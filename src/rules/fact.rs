@@ -52,7 +52,7 @@ facts! {
     OneCell(Function) Width(Function, Found) Padded(Function, Found, Found) Counted(Function, Found, Found, Found)
     Pieces(Function, Found, Found) Appends(Function, Found, Found)
     Elementwise(Function, Found) Piecewise(Function) Branches(Function) Letters(Function, Found)
-    Stride(Function, Found) Runs(Function, Found) Filter(Function)
+    Stride(Function, Found) Runs(Function, Found) Filter(Function) Delayed(Function)
     Parity(Function) Bitwise(Function)
 
     // Recursion and loops

@@ -58,6 +58,8 @@ pub(crate) struct Rule {
     pub(crate) replaces: Option<String>,
     /// Whether it is tried before all others, and is the only one tried where it applies.
     pub(crate) overrides: bool,
+    /// Whether its assumption is made only once no other recovery has anything to give.
+    pub(crate) is_default: bool,
     pub(crate) method: Method,
     /// The domain on which the function is taken to be one-to-one.
     pub(crate) assuming: Option<String>,

@@ -31,6 +31,7 @@ impl Graph<'_> {
                 let level = self.unfolded(self.node(u).as_call()?, given[1])?;
                 return Some(smallvec![self.body(level)]);
             }
+            Fact::Delayed => self.is_delayed(u),
             Fact::Filter => self.is_filter(u),
             Fact::Record => self.record(u).is_some(),
             Fact::OneCell => self.is_cell(u),

@@ -112,7 +112,10 @@ impl Graph<'_> {
             (Op::Prim(IndexOf | GradeUp | GradeDown), Fixed, layout) if w.is_some() => Some(layout),
             (Op::Prim(Reshape), _, Elements) if w.is_none() => Some(Elements),
             (Op::Prim(Reshape | Join), _, Elements | Rows | Stretches) if w.is_none() => Some(Stretches),
-            (Op::Prim(Replicate), Elements, Elements) => Some(Stretches),
+            (Op::Prim(Replicate), Elements, Elements) | (Op::Prim(Replicate), Stretches, Stretches) => {
+                Some(Stretches)
+            }
+            (Op::Mod1(Mod1::Insert), Fixed, Columns) => Some(Elements),
             (Op::Prim(Replicate), Fixed, Elements | Stretches) if w.is_some() && !is_paired => {
                 Some(Stretches)
             }

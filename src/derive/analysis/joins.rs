@@ -64,10 +64,26 @@ impl Graph<'_> {
                 (Some((Join, None, list)), _) if let Some(items) = self.paired(list, None) => {
                     pending.extend(items.iter().rev());
                 }
+                (Some((Drop, Some(count), whole)), _) if let Some(kept) = self.without_end(count, whole) => {
+                    pending.extend(kept.iter().rev());
+                }
                 _ => parts.push(id),
             }
         }
         parts
+    }
+
+    /// The parts of `count↓whole`, if that drops only from a constant at one end.
+    fn without_end(&mut self, count: Id, whole: Id) -> Option<Vec<Id>> {
+        let (amount, mut parts) = (self.literal(count)?, with_stack(|| self.parts(whole)));
+        let at = if amount < 0.0 { parts.len().checked_sub(1)? } else { 0 };
+        let length = parts.get(at).filter(|&&end| !self.has_unknown(end)).map(|&end| self.monad(NotEqual, end))?;
+        match self.value(length)? - amount.abs() {
+            0.0 => _ = parts.remove(at),
+            1.0.. => parts[at] = self.dyad(count, Drop, parts[at]),
+            _ => return None,
+        }
+        Some(parts).filter(|parts| parts.len() > 1)
     }
 
     /// The items of a list that `¨` makes by pairing with a short constant list, or that has this `length`.
@@ -92,6 +108,8 @@ impl Graph<'_> {
         let fixed =
             fixed.filter(|&side| self.only_element(side).is_none()).map(|side| self.monad(NotEqual, side));
         let own = fixed.and_then(|count| self.value(count)).filter(|&count| count <= MOST_ITEMS);
+        let written = call.arguments().find(|&side| *self.op(side) == Op::List && self.has_unknown(side));
+        let length = length.or(written.map(|list| self.node(list).children.len()));
         let mut inner = || call.arguments().find_map(|side| with_stack(|| self.paired(side, None)));
         let length =
             length.or(own.map(|count| count as usize)).or_else(|| inner().map(|items| items.len()))?;
@@ -254,7 +272,12 @@ impl Graph<'_> {
                 (in_arithmetic || !self.is(is_flat, Property::Zero)).then_some(Extent::Atom)
             }
             (Op::Prim(Pick), _) => Some(Extent::Atom),
-            (Op::Prim(Select), Some(index)) if !self.has_unknown(x) => self.extent(index, true),
+            (Op::Prim(Select), Some(index)) if !self.has_unknown(x) => {
+                let (extent, row) = (self.extent(index, true)?, self.monad(Select, x));
+                let rank = self.monad(Equal, row);
+                let is_row = matches!(extent, Extent::Atom) && self.is(rank, Property::Positive);
+                Some(if is_row { Extent::Length(self.monad(NotEqual, row)) } else { extent })
+            }
             (Op::Prim(Take | Reshape), _) if let Some(length) = left.filter(|&w| self.is_amount(w)) => {
                 Some(Extent::Length(self.tidy(Modulus, None, length)))
             }
@@ -300,6 +323,7 @@ impl Graph<'_> {
         let (list, fixed) = match w {
             _ if self.has_unknown(f) => return None,
             None => (x, None),
+            Some(w) if self.has_unknown(w) && self.has_unknown(x) => return self.each_with_pairs(f, [w, x]),
             Some(w) if self.has_unknown(w) => (w, Some(self.only_element(x)?)),
             Some(w) => (x, Some(self.only_element(w)?)),
         };
@@ -310,6 +334,30 @@ impl Graph<'_> {
             _ => self.open_call(f, fixed, element),
         };
         Some((piece, source))
+    }
+
+    /// The same for two lists side by side, as one list of pairs.
+    fn each_with_pairs(&mut self, f: Id, lists: [Id; 2]) -> Option<(Id, Id)> {
+        let (unknown, mut sides, mut sources) = (self.unknown(), Vec::new(), Vec::new());
+        for (list, item) in lists.into_iter().zip(self.items_of(unknown, 2)) {
+            let inner = self.modified_by(Mod1::Each, list).filter(|call| call.w.is_none());
+            // What only measures a group is for the rules about groups.
+            let inner = inner.filter(|call| !matches!(self.op(call.f), Op::Prim(NotEqual | Pick)));
+            let is_filtered = self.dyad_of(Replicate, list).is_some();
+            sides.push(match inner {
+                Some(call) => self.open_call(call.f, None, item),
+                // Arithmetic marks an element of a flat list as one cell of a join.
+                None if is_filtered => {
+                    let nothing = self.number(0.0);
+                    self.dyad(nothing, Add, item)
+                }
+                None => item,
+            });
+            sources.push(inner.map_or(list, |call| call.x));
+        }
+        let pair = self.leaf(Op::Prim(Pair));
+        let zip = self.add(Op::Mod1(Mod1::Each), &[pair]);
+        Some((self.open_call(f, Some(sides[0]), sides[1]), self.call(zip, Some(sources[0]), sources[1])))
     }
 
     /// The element of a constant that has no axis.

@@ -30,7 +30,7 @@ enum Dependence {
 }
 
 /// Whether the primitive moves the elements of its right argument without looking at them.
-fn moves_elements(prim: Prim, dyadic: bool) -> bool {
+pub(super) fn moves_elements(prim: Prim, dyadic: bool) -> bool {
     matches!(prim, Reshape | Join | Couple | Pair | Take | Drop | Reverse | Transpose | Select | Pick)
         || matches!(prim, ShiftBefore | ShiftAfter)
         || if dyadic { matches!(prim, Range | Replicate | Group) } else { matches!(prim, Less | Greater) }
@@ -117,38 +117,9 @@ impl Graph<'_> {
                 with_stack(|| w.into_iter().chain([x]).all(|id| self.is_boolean(id)))
             }
             Some((Modulus, Some(w), _)) => self.literal(w) == Some(2.0),
-            _ => false,
-        }
-    }
-
-    /// Whether the expression only puts the elements of the unknown in other places, beside constants.
-    pub(crate) fn moves(&mut self, u: Id) -> bool {
-        // What one such step discards, another must keep.
-        let discards = [Pick, Drop, ShiftBefore, ShiftAfter, Select]
-            .into_iter()
-            .any(|prim| self.summary(u).mentions_prim(prim));
-        (self.summary(u).unknowns > 1 || !discards)
-            && self.unknown_parts(u).into_iter().all(|id| with_stack(|| self.step_moves(id)))
-    }
-
-    fn step_moves(&mut self, id: Id) -> bool {
-        let Some(Call { f, w, x }) = self.node(id).as_call() else {
-            return matches!(self.op(id), Op::Unknown | Op::List) || self.op(id).is_function();
-        };
-        let is_free = w.is_none_or(|w| !self.has_unknown(w));
-        match self.op(f) {
-            Op::Prim(Join | Couple | Pair | ShiftBefore | ShiftAfter) | Op::Item { .. } => true,
-            &Op::Prim(prim) => moves_elements(prim, w.is_some()) && is_free,
-            Op::Mod1(Mod1::Fold | Mod1::Insert) => *self.op(self.child(f, 0)) == Op::Prim(Join),
-            Op::Mod1(Mod1::Each | Mod1::Table | Mod1::Cells) | Op::Mod2(Mod2::Rank | Mod2::Repeat)
-                if !self.has_unknown(f) =>
-            {
-                let once = self.open_call(self.child(f, 0), w, x);
-                self.subterms(once, |part| self.has_unknown(part) && part != x && Some(part) != w)
-                    .into_iter()
-                    .all(|id| self.step_moves(id))
-            }
-            _ => false,
+            _ => self.modified_by(Mod1::Table, u).is_some_and(|call| {
+                call.w.is_some() && matches!(*self.op(call.f), Op::Prim(prim) if is_comparison(prim))
+            }),
         }
     }
 

@@ -79,7 +79,9 @@ impl Graph<'_> {
             NotEqual => return None,
             _ => bound,
         };
-        match self.monad_of(NotEqual, part) {
+        let shape = self.monad_of(Shape, part);
+        let value = if shape.is_some() { self.monad(Pick, value) } else { value };
+        match self.monad_of(NotEqual, part).or(shape) {
             Some(list) => self.is(value, Property::Zero).then(|| (list, self.add(Op::List, &[]))),
             None => Some((part, value)),
         }

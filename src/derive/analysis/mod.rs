@@ -18,6 +18,7 @@ mod laws;
 mod loops;
 mod monotone;
 mod motion;
+mod moves;
 mod multinomial;
 mod parts;
 mod polynomial;

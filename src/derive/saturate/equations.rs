@@ -232,8 +232,7 @@ impl Solver<'_, '_, '_> {
     /// All the equations as one list, in the items that are still unknown.
     pub(super) fn recover_system(&mut self) {
         let mut equations = self.equations();
-        let measures = |id: Id| self.is_about_shape(id);
-        equations.retain(|&(_, node)| !measures(node) && self.inner.classes.node(node).op != Op::List);
+        equations.retain(|&(_, node)| !self.is_about_shape(node) && self.inner.classes.node(node).op != Op::List);
         let equations = self.coupled(equations);
         let &[(_, node), _, ..] = &equations[..] else { return };
         let sides: Vec<Id> =
@@ -281,10 +280,15 @@ impl Solver<'_, '_, '_> {
     }
 
     /// Whether the node only measures the unknown.
-    fn is_about_shape(&self, node: Id) -> bool {
+    fn is_about_shape(&mut self, node: Id) -> bool {
         use crate::syntax::glyph::Prim::{NotEqual, Shape};
-        let classes = &self.inner.classes;
+        let side = self.inner.term_of_node(node, Aim::Easy);
+        let (classes, graph) = (&self.inner.classes, &self.inner.search.graph);
+        let is_arithmetic_on_lengths = graph.scalar_parts(side).into_iter().chain([side]).all(|id| {
+            let is_length = matches!(graph.prim_call(id), Some((NotEqual, None, _)));
+            is_length || !graph.has_unknown(id) || graph.scalar_call(id).is_some()
+        });
         let is_measure = |&id: &Id| matches!(classes.prim_call(id), Some((NotEqual | Shape, None, _)));
-        classes.members(classes.find(node)).iter().any(is_measure)
+        is_arithmetic_on_lengths || classes.members(classes.find(node)).iter().any(is_measure)
     }
 }

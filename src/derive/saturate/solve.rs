@@ -216,7 +216,7 @@ impl Solver<'_, '_, '_> {
             let is_borrowed = is_assumed && !finding.needs.is_empty();
             // An equation is posed last in the unknown itself, where a search finds no root that a later step rules out.
             let place = if finding.quality.method == Method::Numeric { usize::MAX - index } else { *index };
-            (finding.quality, is_borrowed, usize::MAX - finding.used.len(), age, place)
+            (finding.quality, finding.is_default, is_borrowed, usize::MAX - finding.used.len(), age, place)
         };
         let best =
             self.pending.iter().enumerate().filter(|(_, finding)| finding.quality <= worst).min_by_key(order);

@@ -215,6 +215,7 @@ fn read_rule(
         forms,
         replaces: None,
         overrides: false,
+        is_default: false,
         method: Method::Formula,
         assuming: None,
         taking: None,
@@ -227,6 +228,7 @@ fn read_rule(
             Some("replaces") => rule.replaces = Some(quoted(clause, surroundings)?),
             Some("overrides") if clause.len() == 1 => rule.overrides = true,
             Some("overrides") => return Err(SyntaxError::new("overrides stands alone", span_of(clause))),
+            Some("by") if clause.len() == 2 && word(&clause[1]) == Some("default") => rule.is_default = true,
             Some("by") => rule.method = method(clause)?,
             Some("example") => rule.examples.push(example(clause, surroundings)?),
             _ => {}
@@ -240,7 +242,7 @@ fn method(clause: &[Token]) -> Result<Method> {
         Some("special") => Ok(Method::Special),
         Some("matrix") => Ok(Method::Matrix),
         Some("numeric") => Ok(Method::Numeric),
-        _ => Err(SyntaxError::new("by takes one word: special, matrix or numeric", span_of(clause))),
+        _ => Err(SyntaxError::new("by takes one word: special, matrix, numeric or default", span_of(clause))),
     }
 }
 
