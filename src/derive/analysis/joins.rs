@@ -77,7 +77,8 @@ impl Graph<'_> {
     fn without_end(&mut self, count: Id, whole: Id) -> Option<Vec<Id>> {
         let (amount, mut parts) = (self.literal(count)?, with_stack(|| self.parts(whole)));
         let at = if amount < 0.0 { parts.len().checked_sub(1)? } else { 0 };
-        let length = parts.get(at).filter(|&&end| !self.has_unknown(end)).map(|&end| self.monad(NotEqual, end))?;
+        let length =
+            parts.get(at).filter(|&&end| !self.has_unknown(end)).map(|&end| self.monad(NotEqual, end))?;
         match self.value(length)? - amount.abs() {
             0.0 => _ = parts.remove(at),
             1.0.. => parts[at] = self.dyad(count, Drop, parts[at]),
@@ -315,6 +316,7 @@ impl Graph<'_> {
             None => self.each_with(self.modified_by(Mod1::Each, list)?)?,
         };
         let piece = self.with_literals(piece);
+        let piece = self.picks_as_items(piece).map_or(piece, |items| self.child(items[0], 0));
         Some(smallvec![self.body(piece), self.body(source)])
     }
 

@@ -66,6 +66,14 @@ impl Graph<'_> {
                 let is_free = function.children[1..].iter().all(|&amount| self.is_shape_only(amount));
                 is_free.then(|| [arguments, vec![self.open_call(function.children[0], w, x)]].concat())
             }
+            // `u⌾G e` lays `u` into `e`.
+            Op::Mod2(Mod2::Under) if w.is_none() && self.is_shape_only(x) => {
+                let [laid, selection] =
+                    [0, 1].map(|operand| self.open_call(function.children[operand], None, x));
+                let is_constant = !self.op(function.children[0]).is_function()
+                    || *self.op(function.children[0]) == Op::Mod1(Mod1::Constant);
+                (is_constant && self.is_shape_only(selection)).then(|| vec![laid])
+            }
             // By induction, so any function that moves elements can stand for the inner calls.
             Op::Recursive if w.is_none() => {
                 let reverse = self.leaf(Op::Prim(Reverse));
@@ -78,7 +86,8 @@ impl Graph<'_> {
     /// The `u` of `mask×u`, where the mask depends on the shape alone.
     fn masked(&mut self, Call { f, w, x }: Call) -> Option<Id> {
         let w = w.filter(|_| *self.op(f) == Op::Prim(Multiply))?;
-        let mut is_mask = |id: Id| (self.literal(id) == Some(0.0) || self.is_boolean(id)) && self.is_shape_only(id);
+        let mut is_mask =
+            |id: Id| (self.literal(id) == Some(0.0) || self.is_boolean(id)) && self.is_shape_only(id);
         [(w, x), (x, w)].into_iter().find(|&(mask, _)| is_mask(mask)).map(|(_, kept)| kept)
     }
 
@@ -110,7 +119,7 @@ impl Graph<'_> {
             (Op::Prim(ShiftBefore), _) | (Op::Prim(Join), Some(_)) if is_left_fixed => one_back,
             (Op::Mod2(Mod2::Repeat), None) if operand == Some(Op::Prim(ShiftBefore)) => one_back,
             (Op::Mod1(Mod1::Scan), _) if is_left_fixed => right,
-            (Op::Prim(Take), Some(count)) if count == length => right,
+            (Op::Prim(Take), Some(count)) if count == length || !self.has_unknown(count) => right,
             (Op::Prim(Drop), Some(count)) if self.literal(count).is_some_and(|count| count < 0.0) => right,
             (Op::Prim(Select), Some(indices)) if !self.has_unknown(x) => self.reach(indices, known),
             (Op::Prim(IndexOf), Some(_)) if is_left_fixed => right,

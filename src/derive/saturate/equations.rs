@@ -232,7 +232,8 @@ impl Solver<'_, '_, '_> {
     /// All the equations as one list, in the items that are still unknown.
     pub(super) fn recover_system(&mut self) {
         let mut equations = self.equations();
-        equations.retain(|&(_, node)| !self.is_about_shape(node) && self.inner.classes.node(node).op != Op::List);
+        equations
+            .retain(|&(_, node)| !self.is_about_shape(node) && self.inner.classes.node(node).op != Op::List);
         let equations = self.coupled(equations);
         let &[(_, node), _, ..] = &equations[..] else { return };
         let sides: Vec<Id> =

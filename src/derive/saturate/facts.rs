@@ -212,7 +212,9 @@ impl Classes {
                 let range = if is_natural { Interval::new(0.0, f64::INFINITY) } else { Interval::ALL };
                 Facts { range, is_whole: keeps && self.of(x).is_whole, kind, ..Facts::NONE }
             }
-            (Op::Mod1(Mod1::Each | Mod1::Table), Some(&Op::Prim(prim))) if is_comparison(prim) && w.is_some() => {
+            (Op::Mod1(Mod1::Each | Mod1::Table), Some(&Op::Prim(prim)))
+                if is_comparison(prim) && w.is_some() =>
+            {
                 of_primitive(MemberOf, None, Facts::NONE)
             }
             (Op::Applied, Some(Op::System(path))) if path.starts_with("bit.") => Facts::of_kind(Kind::Array),

@@ -34,7 +34,9 @@ use self::matching::Match;
 pub(crate) use self::simplify::Simplifier;
 pub(crate) use self::solve::Progress;
 use super::directed::{Goal, Search};
+use super::scalar::Scalar;
 use crate::rules::term::Op;
+use crate::syntax::glyph::Prim;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Purpose {
@@ -160,7 +162,11 @@ impl<'s, 'a, 'r> Saturation<'s, 'a, 'r> {
             let facts = self.classes.of(class);
             let is_decided = self.is_solving()
                 && !facts.is_known
-                && self.classes.scalar_call(self.classes.node(id)).is_some();
+                && self.classes.scalar_call(self.classes.node(id)).is_some_and(|call| {
+                    // `0×u` is there for its shape.
+                    call.function != Scalar::Prim(Prim::Multiply)
+                        || call.arguments().all(|id| self.classes.of(id).number != Some(0.0))
+                });
             let decided = facts.range.as_point().filter(|_| is_decided && facts.is_whole);
             if let Some(number) = facts.number.or(decided).filter(|number| !number.is_nan()) {
                 let literal = self.classes.number(number);

@@ -36,6 +36,8 @@ pub(super) struct Finding {
     pub(super) size: u32,
     /// Whether it keeps to the unknown's domain by itself.
     pub(super) is_restricted: bool,
+    /// Whether it rests on an assumption that is made only for want of another.
+    pub(super) is_default: bool,
 }
 
 impl Finding {
@@ -202,9 +204,23 @@ impl Solver<'_, '_, '_> {
             needs.extend(more);
         }
         let quality = search.quality_with(&entry.rule, &needs);
+        let mut behind = needs.iter().flat_map(|&need| search.steps_behind(need));
+        let is_default = entry.rule.is_default || behind.any(|step| search.step(step).rule.is_default);
         let (laws, round) = (self.inner.laws_behind(node, Aim::Easy), self.step_count());
         let rule = Rc::clone(&entry.rule);
-        Some(Finding { rule, parts, quality, needs, laws, node, used, round, size, is_restricted: false })
+        Some(Finding {
+            rule,
+            parts,
+            quality,
+            needs,
+            laws,
+            node,
+            used,
+            round,
+            size,
+            is_restricted: false,
+            is_default,
+        })
     }
 }
 
