@@ -26,7 +26,7 @@ fn it_says_what_was_needed_beyond_the_specification() {
     assert_eq!(explain("1+⊢")["beyond_spec"], json!([]));
     assert_ne!(explain("{1+𝕩}")["beyond_spec"], json!([]));
     assert!(explain("26|3⊸+")["assuming"][0].as_str().unwrap().contains("from 0 up to the modulus"));
-    assert!(explain("⊢+⋆")["taking"][0].as_str().unwrap().contains("numeric"));
+    assert!(explain("{𝕩+•math.Erf 𝕩}")["taking"][0].as_str().unwrap().contains("numeric"));
     assert_ne!(explain("{(⋆⁼𝕩)+⋆⁼𝕩+1}")["laws"], json!([]));
 }
 

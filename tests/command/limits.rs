@@ -137,12 +137,9 @@ fn a_function_doubled_sixty_times_is_refused_at_a_limit() {
 }
 
 #[test]
-fn a_sum_of_hundreds_of_terms_is_solved_or_refused() {
-    let sum = |function| (1..400).map(|n| format!("({function} {n}×𝕩)")).collect::<Vec<_>>().join("+");
-    // A numeric method searches a continuous sum, however long.
-    let sines = format!("F←{{{}}} ⋄ 1e¯9>|0.5-F F⁼0.5", sum("•math.Sin"));
-    assert_eq!(eval(&sines).success(), "1");
-    let outcome = derive(&["invert", &format!("{{{}}}", sum("•math.Sin ⌽⍋"))]);
+fn a_sum_of_hundreds_of_terms_is_refused() {
+    let terms: Vec<String> = (1..400).map(|n| format!("(•math.Sin {n}×𝕩)")).collect();
+    let outcome = derive(&["invert", &format!("{{{}}}", terms.join("+"))]);
     outcome.fails_with("no inverse");
     assert!(outcome.stderr.len() < 2000, "the long term is cut");
 }

@@ -54,3 +54,14 @@ fn a_failed_guard_names_the_value_and_its_index() {
     eval("{1+√𝕩}⁼ 2‿2⥊5‿3‿0‿3").fails_with("(𝕩 has 0 at index 1‿0)");
     eval("{\"ab\"∾𝕩}⁼ \"acd\"").fails_with("(𝕩 has 'c' at index 1)");
 }
+
+#[test]
+fn an_overflow_in_the_inverse_does_not_put_a_result_out_of_range() {
+    eval("{𝕩×𝕩+1}⁼ 5e307").fails_with("no argument was found");
+}
+
+#[test]
+fn the_check_allows_for_the_rounding_of_a_power() {
+    let inverse = obverse(&["invert", "{1‿2+𝕩⋆3}"]);
+    assert_eq!(eval(&format!("⌊100×{} 0.5‿2.3", inverse.success())).success(), "⟨ ¯80 66 ⟩");
+}

@@ -8,11 +8,7 @@
 mod support;
 
 use pretty_assertions::assert_eq;
-use support::{Outcome, obverse, project_path};
-
-fn is_blessing() -> bool {
-    std::env::var_os("OBVERSE_BLESS").is_some_and(|value| value == "1")
-}
+use support::{Outcome, is_blessing, obverse, project_path};
 
 /// Remakes each paragraph of a file but its comments, and compares or blesses the whole.
 fn compare(name: &str, mut remake: impl FnMut(&str) -> String) -> usize {

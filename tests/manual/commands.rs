@@ -1,4 +1,6 @@
 //! Follows each page word for word in a folder of its own: saves its files, and types its commands.
+//!
+//! `OBVERSE_BLESS=1 cargo test --test manual` writes what the commands print into the pages.
 
 use std::path::Path;
 use std::process::Command;
@@ -6,11 +8,12 @@ use std::process::Command;
 use pretty_assertions::assert_eq;
 
 use crate::page;
-use crate::support::{BINARY, Folder, finish, project_path};
+use crate::support::{BINARY, Folder, finish, is_blessing, project_path};
 
 /// A fenced or indented block, and the prose before it.
 struct Block {
     lead_in: String,
+    indent: &'static str,
     text: String,
 }
 
@@ -26,7 +29,12 @@ fn blocks(page: &str) -> Vec<Block> {
             prose = if line.is_empty() { prose } else { line };
             continue;
         };
-        blocks.push(Block { lead_in: std::mem::take(&mut prose).to_owned(), text: inside.join("\n") + "\n" });
+        let indent = if line.starts_with("```") { "" } else { "    " };
+        blocks.push(Block {
+            lead_in: std::mem::take(&mut prose).to_owned(),
+            indent,
+            text: inside.join("\n") + "\n",
+        });
     }
     blocks
 }
@@ -36,35 +44,42 @@ fn file_after<'a>(words: &str, lead_in: &'a str) -> Option<&'a str> {
     lead_in.split_once(words)?.1.strip_prefix(" `")?.strip_suffix("`:")
 }
 
-/// A command that is shown with no output must succeed, whatever it prints.
-fn type_in(line: &str, shown: &str, folder: &Folder) {
+/// What the command prints. One that is shown with no output must succeed, and may print anything.
+fn type_in(line: &str, shown: &str, folder: &Folder) -> String {
     let commands = Path::new(BINARY).parent().expect("the command is in a folder").display();
     let script = format!("PATH=\"{commands}:$PATH\"; exec 2>&1; {line}");
     let outcome = finish(Command::new("sh").args(["-c", &script]).current_dir(folder.path()), b"");
-    if !shown.trim().is_empty() {
-        assert_eq!(shown.trim_end(), outcome.stdout.trim_end(), "{line}");
-    }
     let fails = shown.lines().any(|line| line.starts_with("error"));
     assert_eq!(outcome.status != Some(0), fails, "{line}: {outcome:?}");
+    if shown.is_empty() { String::new() } else { outcome.stdout.trim_end().to_owned() }
 }
 
 /// Gives the number of commands. Those that build or install the project are left out.
 fn follow(path: &str, folder: &Folder) -> usize {
-    let mut count = 0;
-    for Block { lead_in, text } in blocks(&page(path)) {
+    let (expected, mut count) = (page(path), 0);
+    let mut actual = expected.clone();
+    for Block { lead_in, indent, text } in blocks(&expected) {
         if let Some(name) = file_after("Save this as", &lead_in) {
             folder.file(name, text);
         } else if let Some(name) = file_after("Add this to", &lead_in) {
             folder.file(name, folder.read(name) + &text);
         } else {
-            for command in format!("\n{text}").replace("\\\n", "").split("\n$ ").skip(1) {
-                let (line, shown) = command.split_once('\n').unwrap_or((command, ""));
-                if !line.starts_with("cargo ") {
-                    type_in(line, shown, folder);
-                    count += 1;
-                }
+            let text = format!("\n{text}");
+            for command in text.split("\n$ ").skip(1).filter(|command| !command.starts_with("cargo ")) {
+                let mut ends = command.match_indices('\n').map(|(end, _)| end);
+                let end = ends.find(|&end| !command[..end].ends_with('\\')).unwrap_or(command.len());
+                let (line, shown) = (&command[..end], command[end..].trim_matches('\n'));
+                let in_page =
+                    |output: &str| format!("{line}\n{output}").replace('\n', &format!("\n{indent}"));
+                actual = actual.replacen(&in_page(shown), &in_page(&type_in(line, shown, folder)), 1);
+                count += 1;
             }
         }
+    }
+    if is_blessing() {
+        std::fs::write(project_path(path), actual).unwrap();
+    } else {
+        assert_eq!(expected, actual, "{path}; to accept this: OBVERSE_BLESS=1 cargo test --test manual");
     }
     count
 }

@@ -9,5 +9,7 @@ mod formats;
 mod tables;
 
 fn page(path: &str) -> String {
-    std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).expect("the page exists")
+    std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR")))
+        .expect("the page exists")
+        .replace("\r\n", "\n")
 }

@@ -61,13 +61,15 @@ fn the_extended_examples_give_their_results() {
 fn the_refusals_give_their_reasons() {
     let mut engine = Engine::new();
     engine.capture_output();
+    let mut misquoted = Vec::new();
     for (example, says) in rows("Refused") {
         let error = engine.evaluate(&example).expect_err(&example);
-        assert!(error.message().contains(&says), "{example}: {error}");
+        misquoted.extend((!error.message().contains(&says)).then(|| format!("{example}: {error}")));
         if let Some(Ok(program)) = printed(&mut engine, &example) {
             engine.evaluate(&program).expect_err(&program);
         }
     }
+    assert!(misquoted.is_empty(), "{misquoted:#?}");
     assert_eq!(engine.take_output(), "");
 }
 

@@ -65,6 +65,11 @@ pub fn obverse_within(mebibytes: u32, arguments: &[&str]) -> Outcome {
     finish(Command::new("sh").args(["-c", &script, BINARY]).args(arguments), b"")
 }
 
+/// Whether expectations are to be rewritten instead of compared.
+pub fn is_blessing() -> bool {
+    std::env::var_os("OBVERSE_BLESS").is_some_and(|value| value == "1")
+}
+
 /// A path inside the project.
 pub fn project_path(relative: &str) -> String {
     format!("{}/{relative}", env!("CARGO_MANIFEST_DIR"))

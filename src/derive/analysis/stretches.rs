@@ -15,6 +15,7 @@ use super::interval::{Interval, TINY};
 use super::monotone::{EFFORT, middle};
 use super::motion::{Curve, Gap, Motion};
 use crate::derive::graph::Graph;
+use crate::derive::scalar::{Scalar, ScalarCall};
 use crate::rules::term::Op;
 
 /// With more turns than this an expression is taken to oscillate for ever.
@@ -220,6 +221,8 @@ impl Graph<'_> {
         let domain = Some(curve.natural_domain(asserted).meet(SEARCHED)).filter(|d| d.low < d.high)?;
         self.spend_many(EFFORT);
         let (mut points, open) = curve.subdivide(domain)?;
+        // Endless waves may look still at the few points that are sampled.
+        (open.iter().all(|part| part.magnitude().high < FAR) || !self.is_all_waves(u)).then_some(())?;
         points.extend(grid(domain));
         points.sort_by(f64::total_cmp);
         points.dedup();
@@ -242,5 +245,12 @@ impl Graph<'_> {
         let (range, rows) = (list(&range_of(&rows)), rows.iter().map(|row| list(row)).collect::<Vec<_>>());
         let rows = self.add(Op::List, &rows);
         Some(smallvec![self.body(u), self.add(Op::List, &[rows, range]), is_proved])
+    }
+
+    /// Whether the unknown occurs only inside sines and cosines.
+    fn is_all_waves(&self, u: Id) -> bool {
+        let is_wave = |call: ScalarCall| matches!(call.function, Scalar::Math(path) if matches!(&*path, "math.sin" | "math.cos"));
+        let outside = self.subterms(u, |id| !self.scalar_call(id).is_some_and(is_wave));
+        outside.iter().all(|&id| *self.op(id) != Op::Unknown)
     }
 }

@@ -96,8 +96,9 @@ impl Graph<'_> {
             found.rounds |= call.function == Scalar::Prim(Power)
                 && !is_whole_power
                 && call.w.is_none_or(|w| self.has_unknown(w));
-            // A whole base rounds only where its exponent is a fraction.
-            found.adds |= call.function == Scalar::Prim(Power) && parts.contains(&call.x);
+            // A power of whole numbers rounds only where its base or its exponent is a fraction.
+            found.adds |=
+                call.function == Scalar::Prim(Power) && call.arguments().any(|id| parts.contains(&id));
             for argument in call
                 .arguments()
                 .filter(|&id| !self.has_unknown(id) && !is_text(self.op(id)))

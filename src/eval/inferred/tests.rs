@@ -15,6 +15,14 @@ use crate::eval::inferred::inversion::Inversion;
 /// Results at the ends of ranges and beyond them, beside those that `Draw` gives.
 const EDGES: &[&str] = &["0", "1", "¯1", "¯0.5", "7", "'a'", "⟨0⟩", "0‿1‿¯1", "⟨⟨1⟩⟩", "1‿1⥊2"];
 
+/// Whether the inverse takes the numbers next to `y`, on one side.
+fn is_open_end(inverse: &Inversion, y: &str, interpreter: &mut Interpreter) -> bool {
+    ["1e¯12", "¯1e¯12"].into_iter().any(|step| {
+        let beside = interpreter.evaluate(&format!("{step}+{y}"));
+        beside.and_then(|beside| inverse.run(interpreter, None, beside)).is_ok()
+    })
+}
+
 #[test]
 fn an_inverse_without_the_check_gives_what_it_would_with_it() {
     let (mut interpreter, mut draw) = (Interpreter::new(), Draw::new(9));
@@ -41,11 +49,12 @@ fn an_inverse_without_the_check_gives_what_it_would_with_it() {
                 1 => draw.argument().to_owned(),
                 _ => draw.one_of(EDGES).to_owned(),
             };
-            let Ok(result) = interpreter.evaluate(&y) else { continue };
+            // Ranges are those of real numbers.
+            let Some(result) = interpreter.evaluate(&y).ok().filter(is_ordinary) else { continue };
             match [&usual, &forced].map(|inverse| inverse.run(&mut interpreter, None, result.clone())) {
                 [Err(_), Err(_)] => errors += 1,
-                // A range is that of finite arguments, though the check would let ∞ through.
-                [Err(_), Ok(b)] if !is_ordinary(&b) => {}
+                // At an open end of the range, the check passes what went through ∞, as in `÷÷0`.
+                [Err(_), Ok(_)] if is_open_end(&usual, &y, &mut interpreter) => {}
                 [Ok(a), Ok(b)] if is_near(&a, &b) => values += 1,
                 [a, b] => faults
                     .push(format!("{source}⁼ {y} is {a:?}, but with the check {b:?} (shown: {is_shown})")),

@@ -10,6 +10,7 @@ use crate::array::{ErrorKind, Result, Value};
 use crate::derive::{Derivation, Doubts};
 use crate::eval::inferred::refusal::{Reason, in_doubt, out_of_range};
 use crate::eval::{Holder, Interpreter};
+use crate::limits::with_stack;
 use crate::rules::term::{NO_PREIMAGE, Terms};
 
 pub(super) struct Diagnosis {
@@ -59,17 +60,25 @@ impl Diagnosis {
             let body = self.guarded[self.guarded.root()].children[0];
             let _ = self.code.set(compile::compile(&self.guarded, body, Some(0), interpreter)?.0);
         }
+        let doubts_check = self.doubts.of_check || is_extreme(&x);
         let guarded = self.code.get().map(|code| code.run(interpreter, slots, w, x, Holder::NONE));
         let (error, is_doubted) = match guarded {
             Some(Err(error)) if error.kind != ErrorKind::Ordinary => return Err(error),
             Some(Err(error)) if Reason::of(&error).is_some() => (error, self.doubts.of_guards),
             // A primitive has refused the value, which the function cannot have given.
-            Some(Err(error)) => {
-                (out_of_range(&format!("{NO_PREIMAGE}: {}", error.message)), self.doubts.of_check)
-            }
-            _ if Reason::of(&error).is_some() => (error, self.doubts.of_check),
-            _ => (out_of_range(NO_PREIMAGE), self.doubts.of_check),
+            Some(Err(error)) => (out_of_range(&format!("{NO_PREIMAGE}: {}", error.message)), doubts_check),
+            _ if Reason::of(&error).is_some() => (error, doubts_check),
+            _ => (out_of_range(NO_PREIMAGE), doubts_check),
         };
         Err(if is_doubted { in_doubt(&error, &self.assumptions) } else { error })
+    }
+}
+
+/// Whether it holds a number whose square leaves the doubles. The formula or the check may then
+/// have overflowed, though some argument gives the result.
+fn is_extreme(value: &Value) -> bool {
+    match value {
+        Value::Array(array) => with_stack(|| array.iter().any(|element| is_extreme(&element))),
+        _ => value.as_number().is_some_and(|number| number != 0.0 && !(number * number).is_normal()),
     }
 }
