@@ -107,6 +107,28 @@ fn a_numeric_method_is_named_as_one() {
 }
 
 #[test]
+fn a_long_formula_is_not_called_numeric() {
+    let outcome = solve("y = x^3 + p*x", "--for x");
+    assert!(outcome.stderr.contains("the formula for x is too long to read"), "{outcome:?}");
+}
+
+#[test]
+fn free_names_get_the_general_case_and_its_conditions() {
+    let outcome = solve("y = a*x^2 + b*x + c", "--for x");
+    assert_eq!(outcome.success(), "x = (sign(a)*sqrt(b^2 + 4*a*(y - c)) - b)/(2*a)");
+    assert!(outcome.stderr.contains("for a != 0 and b^2 + 4*a*(y - c) >= 0\n"), "{outcome:?}");
+    prints("y = a*x^2 + b*x + c", "--for x --set a=0 --set b=2 --set c=1 --set y=7", "x = 3");
+    assert!(solve("y = asin(x/2)", "").stderr.contains("-pi/2 <= y and y <= pi/2"));
+}
+
+#[test]
+fn an_e_that_looks_like_a_variable_is_pointed_out() {
+    assert!(solve("y = x + e", "").stderr.contains("e is Euler's number here"));
+    assert!(!solve("y = e^x", "").stderr.contains("Euler"));
+    solve("M = E - e*sin(E)", "--for E").fails_with("e is Euler's number here");
+}
+
+#[test]
 fn latex_and_bqn_are_written() {
     prints(
         "y = sqrt(theta_0)*alpha",

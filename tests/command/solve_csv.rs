@@ -94,6 +94,17 @@ fn a_heading_may_have_spaces_another_case_or_a_unit() {
 }
 
 #[test]
+fn a_column_e_is_not_passed_over_for_eulers_number() {
+    obverse_with_input(&["solve", "y = e*x", "--csv", "-"], b"y,e\n1,2\n").fails_with("has a column e");
+}
+
+#[test]
+fn wide_digits_and_padding_with_zeros_are_read() {
+    gives("id,R\n1,－１０．５\n", "id,R,T\n1,－１０．５,-5.75\n");
+    gives("id,R,note\nabcdefgh\0,4\0,a long enough note\n", "id,R,note,T\nabcdefgh\0,4\0,a long enough note,1.5\n");
+}
+
+#[test]
 fn a_bad_row_gets_an_empty_cell_and_the_rest_go_on() {
     let input = b"note,y,k\n\"a\nb\",4,1\n,-4,1\n,\x1b[2J,1\n,8,2\n";
     let outcome = obverse_with_input(&["solve", "y = k*sqrt(x)", "--for", "x", "--csv", "-"], input);

@@ -60,6 +60,8 @@ impl Curve {
         self.calls.iter().fold(domain, |domain, (_, call)| {
             let is_whole =
                 |id| self.constants.get(&id).and_then(|k| k.as_point()).is_some_and(|k| k.fract() == 0.0);
+            // An exponent of which nothing is known may be whole.
+            let is_whole = |id| is_whole(id) || self.constants.get(&id) == Some(&Interval::ALL);
             let is_fixed = |id| self.constants.contains_key(&id);
             match (&call.function, call.w) {
                 (Scalar::Log | Scalar::Prim(Root), _) => self.narrow(call.x, Interval::NATURAL, domain),

@@ -15,7 +15,7 @@ use crate::rules::term::{Builtin, NO_PREIMAGE, Op, Preference};
 use crate::syntax::glyph::Prim;
 
 /// The most choices that are settled together; each doubles the candidates.
-const TOGETHER: usize = 5;
+const TOGETHER: usize = 6;
 
 #[derive(Clone)]
 pub(crate) struct Candidate {

@@ -193,7 +193,14 @@ impl Solver<'_, '_, '_> {
         for &(target, value) in found {
             let target = search.instantiate(form, target, &bindings, goal, false);
             let (stated, mut value, more) = search.worked_out(&entry.rule, form, value, &bindings, goal)?;
-            if self.repeats && !self.inner.classes.origins.contains_key(&node) {
+            // Only a step through which every use of the argument passes keeps its tacit root.
+            let (written, unknown) = (self.inner.classes.origins.get(&node), search.graph.unknown());
+            if self.repeats
+                && written.is_none_or(|written| {
+                    let body = self.domain.body;
+                    search.graph.is_scalar(body) && !search.graph.dominators(body, unknown).contains(written)
+                })
+            {
                 value = search.graph.with_greatest_root(value);
             }
             // Of two ways to one part, the one with less to check and compute is taken.

@@ -101,7 +101,12 @@ impl Solver<'_, '_, '_> {
         self.note_domain(root);
         let laws = self.inner.laws_on_function(root);
         let y = self.result();
-        if !is_solved {
+        if let (Some(point), false) = (self.domain.range.as_point(), is_solved)
+            && self.inner.search.graph.is_scalar(self.domain.body)
+        {
+            let (point, unknown) = (self.inner.search.graph.number(point), self.inner.search.graph.unknown());
+            self.state(self.inner.classes.find(self.inner.unknown), point, unknown);
+        } else if !is_solved {
             let meaning = self.inner.search.graph.recovered(RESULT, false, y);
             self.meanings.push((y, meaning));
             let y = self.inner.import(y);
