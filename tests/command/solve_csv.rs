@@ -101,7 +101,10 @@ fn a_column_e_is_not_passed_over_for_eulers_number() {
 #[test]
 fn wide_digits_and_padding_with_zeros_are_read() {
     gives("id,R\n1,－１０．５\n", "id,R,T\n1,－１０．５,-5.75\n");
-    gives("id,R,note\nabcdefgh\0,4\0,a long enough note\n", "id,R,note,T\nabcdefgh\0,4\0,a long enough note,1.5\n");
+    gives(
+        "id,R,note\nabcdefgh\0,4\0,a long enough note\n",
+        "id,R,note,T\nabcdefgh\0,4\0,a long enough note,1.5\n",
+    );
 }
 
 #[test]

@@ -3,7 +3,10 @@
 use obverse::{Engine, Valence};
 
 fn rows(table: &str) -> impl Iterator<Item = Vec<&str>> {
-    table.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(|line| line.split('\t').collect())
+    table
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+        .map(|line| line.split('\t').collect())
 }
 
 /// `F⁼`, and the inverse as it is printed.
@@ -60,7 +63,8 @@ fn the_root_finder_takes_few_steps() {
     let method = &roots[start..][..roots[start..].find("\n}\n").expect("it ends") + 3];
     let cases = [("𝕩-0.3×•math.Sin 𝕩", 2.0), ("𝕩+•math.Erf 𝕩", 0.3), ("𝕩+𝕩⋆5", 40.0), ("𝕩×1+⋆𝕩⌊0", 1e6)];
     for (formula, result) in cases {
-        let program = format!("{method} calls←0 ⋄ ¯1e300‿1e300‿1 {{calls+↩1 ⋄ {formula}}} _Root {result} ⋄ calls");
+        let program =
+            format!("{method} calls←0 ⋄ ¯1e300‿1e300‿1 {{calls+↩1 ⋄ {formula}}} _Root {result} ⋄ calls");
         let calls = number(&mut Engine::new(), &program).unwrap();
         assert!(calls <= 22.0, "{formula}: {calls} calls");
     }
@@ -70,7 +74,7 @@ fn the_root_finder_takes_few_steps() {
 fn a_search_that_is_not_proved_does_not_claim_that_there_is_no_root() {
     let error = Engine::new().evaluate("3 {!𝕩>0 ⋄ (•math.ATan 𝕩)÷𝕩+𝕨}⁼ 5").unwrap_err();
     assert!(!error.message().contains("out of range"), "{error}");
-    let error = Engine::new().evaluate("{(⋆𝕩)-•math.ATan 2×𝕩}⁼ ¯5").unwrap_err();
+    let error = Engine::new().evaluate("{!𝕩≥0 ⋄ 𝕩×•math.Tanh 𝕩}⁼ ¯5").unwrap_err();
     assert!(error.message().contains("out of range"), "{error}");
 }
 

@@ -5,6 +5,7 @@
 //! can, that no turn lies between those points.
 
 use std::collections::VecDeque;
+use std::f64::consts::SQRT_2;
 
 use egg::Id;
 use smallvec::smallvec;
@@ -23,6 +24,9 @@ const MOST_STRETCHES: usize = 40;
 
 /// Points at even distances across a domain that has two ends.
 const EVEN_POINTS: u16 = 128;
+
+/// Further points at which each stretch is tested.
+const PROBES: u16 = 12;
 
 /// A result may lie this far outside the values at the ends, as it has come through other steps.
 const SLACK: f64 = 1e-13;
@@ -114,6 +118,15 @@ impl Curve {
         (last, passed)
     }
 
+    /// Whether the slope has the wrong sign somewhere inside, as where a wave is too quick for the samples.
+    fn refutes(&self, Stretch { ends: [low, high], sign }: Stretch) -> bool {
+        // Multiples of an irrational number keep step with no wave.
+        let shares = (1..=PROBES).map(|index| (f64::from(index) * SQRT_2).fract());
+        shares
+            .map(|share| low.at * (1.0 - share) + high.at * share)
+            .any(|at| self.sample(at).direction == Some(-sign))
+    }
+
     fn stretches(&self, samples: &[Sample]) -> Option<Vec<Stretch>> {
         let mut directions: Vec<f64> = samples.iter().filter_map(|sample| sample.direction).collect();
         directions.dedup();
@@ -132,6 +145,7 @@ impl Curve {
             }
             index += 1;
         }
+        stretches.retain(|&stretch| !self.refutes(stretch));
         (!stretches.is_empty()).then_some(stretches)
     }
 }

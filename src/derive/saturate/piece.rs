@@ -8,7 +8,7 @@ use crate::derive::analysis::interval::{Interval, Ranges};
 use crate::derive::finish::{Candidate, Guard};
 use crate::derive::graph::Graph;
 use crate::derive::oracle::Property;
-use crate::derive::scalar::{Scalar, is_comparison};
+use crate::derive::scalar::{Scalar, is_comparison, without_noise};
 use crate::derive::substitute::Substitution;
 use crate::rules::term::{NO_PREIMAGE, Op};
 use crate::syntax::glyph::Prim::{self, *};
@@ -132,7 +132,10 @@ impl Solver<'_, '_, '_> {
             ));
             let reached = Ranges::given(graph, &bounds).of(graph, root);
             let stays = at == 0.0 && if is_low { reached.low >= 0.0 } else { reached.high <= 0.0 };
-            if is_closed && !stays {
+            // A computed number will be printed without its noise, which may move the root.
+            let mut numbers = graph.subterms(root, |_| true).into_iter().filter_map(|id| graph.literal(id));
+            let is_noisy = numbers.any(|number| without_noise(number) != number);
+            if is_closed && (is_noisy || !stays) {
                 value = graph.clamped(value, comparison, point);
             }
         }
