@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Engine, Error, ErrorKind, Result};
 use crate::array::{self, Array};
+use crate::derive::{Options, Others};
 use crate::eval::inferred::inversion::Inversion;
 use crate::eval::inferred::refusal::{Reason, witness_of};
 use crate::eval::inferred::{Query, State};
@@ -111,7 +112,8 @@ impl Engine {
             let base = sources::add("", &source).base;
             let function =
                 interpreter.run_program(&Script::inline(), &parse_program(&source, base)?, None)?;
-            let (dyadic, options) = (!problem.parameters.is_empty(), interpreter.inferred.options().clone());
+            let dyadic = !problem.parameters.is_empty();
+            let options = Options { is_shown: true, ..interpreter.inferred.options().clone() };
             // `invert` also tries its answer on arrays, which a formula in numbers need not take.
             let inversion = match Inversion::attempt(interpreter, Query::undo(&function, dyadic), &options)? {
                 Some(inversion) => inversion,
@@ -208,7 +210,9 @@ impl Solution {
         let tests = tests.filter(|test| is_short(test) && graph.operation(*test) != Some(Operation::Near));
         let (tests, formulas) = (tests.collect(), formulas.filter(|values| values.iter().all(is_short)));
         let mut remarks: Vec<String> = problem.has_bare_e.then(|| EULER.to_owned()).into_iter().collect();
-        for rule in inversion.rules() {
+        // Where the domain leaves one root there is no choice to tell of.
+        let is_unique = problem.parameters.is_empty() && inversion.others() == Others::None;
+        for rule in inversion.rules().filter(|rule| !is_unique || rule.method == Method::Numeric) {
             let said = [("assuming", &rule.assuming), ("taking", &rule.taking)];
             for (verb, text) in said {
                 let remark = text.as_ref().map(|text| format!("{verb} {}", in_plain_words(text)));

@@ -84,6 +84,8 @@ impl<'a> Reader<'a> {
             (Choose, &[test, _, otherwise]) if value(1) == Some(1.0) && self.graph.is_test(otherwise) => {
                 self.graph.apply(Or, &[test, otherwise])
             }
+            (Or, &[test, other]) if self.are_opposite(test, other) => self.graph.number(1.0),
+            (Negate, &[inner]) => self.turned(inner).unwrap_or_else(|| self.graph.apply(Negate, arguments)),
             (Max, &[left, right]) => self.greater(left, right),
             _ => self.graph.apply(operation, arguments),
         }
@@ -112,6 +114,18 @@ impl<'a> Reader<'a> {
         }
         self.granted.push(differs);
         self.graph.number(f64::from(u8::from(operation == NotEqual)))
+    }
+
+    /// The negation of a difference, or of a product or quotient that starts with one.
+    fn turned(&mut self, part: Part) -> Option<Part> {
+        match (self.graph.operation(part)?, self.graph.arguments(part)) {
+            (Subtract, &[left, right]) => Some(self.graph.apply(Subtract, &[right, left])),
+            (operation @ (Multiply | Divide), &[left, right]) => {
+                let left = self.turned(left)?;
+                Some(self.graph.apply(operation, &[left, right]))
+            }
+            _ => None,
+        }
     }
 
     /// Array code chooses by taking the greater of two values, each ¯∞ where it does not count.
