@@ -83,3 +83,19 @@ fn a_singular_system_is_not_read_as_digits() {
     let error = Engine::new().invert("{𝕊a‿b: ⟨2+b+2×a, a+0.5×b⟩}", Valence::Monadic).unwrap_err();
     assert!(error.message().contains("singular"), "{error}");
 }
+
+#[test]
+fn the_documented_examples_give_their_results() {
+    let (mut engine, mut count) = (Engine::new(), 0);
+    for line in include_str!("../../docs/formulas.md").replace("\\|", "|").lines() {
+        let [_, example, " | ", result, " |"] = line.split('`').collect::<Vec<_>>()[..] else { continue };
+        let (call, right) = example.split_once("⁼ ").expect("an example is a call of an inverse");
+        let (left, function) = call.split_once(' ').filter(|_| call.starts_with('[')).unwrap_or(("", call));
+        for inverse in inverses(&mut engine, function, left) {
+            let miss = number(&mut engine, &format!("⌈´⥊|({result})-{left} {inverse} {right}"));
+            assert!(miss.as_ref().is_ok_and(|&miss| miss < 1e-12), "{example}: {miss:?}");
+        }
+        count += 1;
+    }
+    assert_eq!(count, 27, "each row is run");
+}
