@@ -143,7 +143,10 @@ impl Engine {
 fn refusal(problem: &Problem, error: &array::Error, base: u32) -> array::Error {
     let unknowns = problem.names(&problem.unknowns).join(", ");
     let first = problem.name(problem.unknowns[0]);
-    let narrower = format!("state a domain, as in --where '0 <= {first} <= 1'");
+    let narrower = match problem.conditions.is_empty() {
+        true => format!("state a domain, as in --where '0 <= {first} <= 1'"),
+        false => "try a narrower domain".to_owned(),
+    };
     let no_method = |help| (Reason::NoRule, "no method is known".to_owned(), help);
     let (reason, cause, help) = match (Reason::of(error), witness(problem, error)) {
         _ if error.kind == array::ErrorKind::Interrupted => return error.clone(),

@@ -28,6 +28,9 @@ const EVEN_POINTS: u16 = 128;
 /// Further points at which each stretch is tested.
 const PROBES: u16 = 12;
 
+/// A step between the values at neighbouring doubles that is too large for the check to allow near 0.
+const COARSE: f64 = 1e-11;
+
 /// A result may lie this far outside the values at the ends, as it has come through other steps.
 const SLACK: f64 = 1e-13;
 
@@ -125,6 +128,35 @@ impl Curve {
         shares
             .map(|share| low.at * (1.0 - share) + high.at * share)
             .any(|at| self.sample(at).direction == Some(-sign))
+    }
+
+    /// The size below which the stretch has no results that pass the check, as neighbouring doubles give
+    /// values too far apart where it crosses 0.
+    fn blind_spot(&self, Stretch { ends, sign }: Stretch) -> Option<f64> {
+        let mut bracket = Interval::new(ends[0].at, ends[1].at);
+        let is_past = |at: f64| self.sample(at).value.map(|value| value.low * sign > 0.0);
+        (!is_past(bracket.low)? && is_past(bracket.high)?).then_some(())?;
+        while let Some(at) = middle(bracket) {
+            *(if is_past(at)? { &mut bracket.high } else { &mut bracket.low }) = at;
+        }
+        let Interval { low, high } = self.motion(bracket).ok()?.value;
+        (high - low > COARSE && (high - low).is_finite()).then(|| shortest(1e9 * (high - low), 2e9 * (high - low)))
+    }
+
+    /// The numbers of the stretches, from the highest down. Results in a blind spot try the lower ones first.
+    fn rows(&self, stretches: &[Stretch]) -> Vec<[f64; 5]> {
+        let (mut rows, mut last_resorts) = (Vec::new(), Vec::new());
+        for (index, &stretch) in stretches.iter().enumerate().rev() {
+            let row @ [low, high, sign, least, most] = stretch.numbers(&stretches[..index]);
+            let Some(size) = (index > 0).then(|| self.blind_spot(stretch)).flatten() else {
+                rows.push(row);
+                continue;
+            };
+            let seen = [[least, -size], [size, most]].into_iter().filter(|[from, to]| from < to);
+            rows.extend(seen.map(|[from, to]| [low, high, sign, from, to]));
+            last_resorts.push(row);
+        }
+        [rows, last_resorts].concat()
     }
 
     fn stretches(&self, samples: &[Sample]) -> Option<Vec<Stretch>> {
@@ -250,8 +282,7 @@ impl Graph<'_> {
             stretches.iter().any(|Stretch { ends, .. }| ends[0].at < part.high && part.low < ends[1].at)
         };
         let is_proved = self.number(f64::from(u8::from(!open.iter().any(overlaps))));
-        let rows: Vec<[f64; 5]> =
-            (0..stretches.len()).rev().map(|index| stretches[index].numbers(&stretches[..index])).collect();
+        let rows = curve.rows(&stretches);
         let mut list = |numbers: &[f64]| {
             let numbers: Vec<Id> = numbers.iter().map(|&number| self.number(number)).collect();
             self.add(Op::List, &numbers)

@@ -41,6 +41,16 @@ impl Graph<'_> {
         })
     }
 
+    /// The value at a point, or just beside it if that is far off, as on the other side of a pole.
+    fn limit(&mut self, expression: Id, point: f64, from_above: bool) -> Id {
+        let beside = if from_above { point.next_up() } else { point.next_down() };
+        let [own, near] = [point, beside].map(|at| self.at_point(expression, at));
+        match (self.value(own), self.value(near)) {
+            (Some(a), Some(b)) if (a - b).abs() > 0.1 * (1.0 + a.abs()) => near,
+            _ => own,
+        }
+    }
+
     fn has_corner(&self, expression: Id) -> bool {
         self.unknown_parts(expression).into_iter().any(|id| match self.scalar_call(id) {
             Some(call) => {
@@ -118,10 +128,11 @@ impl Solver<'_, '_, '_> {
             [(range.low, true), (range.high, false)].into_iter().filter(|(bound, _)| bound.is_finite())
         {
             let End { at, comparison } = graph.end(bound, is_low, &tests)?;
-            // At an open end a sign or a comparison jumps, so the limit is that of the form without them.
+            // At an open end a sign or a comparison may jump, so the limit is that of the form without them.
             let is_closed = matches!(comparison, LessEqual | GreaterEqual);
             let form = if !is_closed && graph.has_corner(body) { easiest } else { body };
-            let (image, point, unknown) = (graph.at_point(form, at), graph.number(at), graph.unknown());
+            let image = if is_closed { graph.at_point(form, at) } else { graph.limit(form, at, is_low) };
+            let (point, unknown) = (graph.number(at), graph.unknown());
             open_ends.push(graph.dyad(unknown, comparison, point));
             let Some(limit) = graph.value(image).filter(|limit| limit.is_finite()) else { continue };
             let limit = graph.spelled_as(limit, image);
