@@ -151,7 +151,12 @@ impl Search<'_, '_> {
         let asserts = self.graph.unknown_parts(forward).iter().any(|&id| *self.graph.op(id) == Op::Guard);
         let quality = solution.step.map(|step| self.quality(step));
         // A join hides whether a part was an atom, so a later step may fail on the form that was picked.
-        let is_one_step = self.graph.unknown_parts(forward).len() <= 2;
+        let is_one_step = self.graph.unknown_parts(forward).len() <= 2
+            && !self
+                .graph
+                .subterms(forward, |_| true)
+                .iter()
+                .any(|&id| matches!(self.graph.op(id), Op::Lambda(_)));
         let has_one_form = is_scalar || is_chain || is_one_step;
         let is_sure = has_one_form
             && quality.is_some_and(|quality| {

@@ -4,7 +4,7 @@ use egg::Id;
 
 use super::Saturation;
 use super::extract::Aim;
-use super::facts::Kind;
+use super::facts::{Facts, Kind};
 use crate::derive::oracle::Property;
 use crate::rules::term::{Call, Op};
 use crate::syntax::glyph::{Mod1, Prim};
@@ -154,6 +154,10 @@ impl Saturation<'_, '_, '_> {
         let lengths: Vec<usize> =
             left.iter().chain([&right]).filter_map(|(_, items)| Some(items.as_ref()?.len())).collect();
         let length = *lengths.first().filter(|&&first| lengths.iter().all(|&other| other == first))?;
+        for (class, _) in left.iter().chain([&right]).filter(|(_, items)| items.is_none()) {
+            self.classes.is_stale |=
+                self.classes.learn(self.classes.find(*class), Facts::of_kind(Kind::Atom));
+        }
         let mut results = Vec::new();
         for index in 0..length {
             let at =
