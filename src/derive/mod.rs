@@ -135,7 +135,12 @@ fn attempt(
     let conclusion = if stated.head == Head::Undo && search.is_beyond(&solution) {
         search.concluded(&stated, &solution)
     } else {
-        Conclusion::unchecked(search.graph.finish(solution.function, 0, left.is_some()))
+        let function = search.graph.finish(solution.function, 0, left.is_some());
+        let is_shown = request.options.is_shown;
+        Conclusion::unchecked(
+            function,
+            if is_shown { search.graph.without_guards(function, |_| true) } else { function },
+        )
     };
     let function = conclusion.guarded;
     let mut derivation = report(&search, conclusion, &solution, goal);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::program::Leaf;
 pub(crate) use super::program::Program;
-use super::scalar::{Binary, Unary, is_scalar_dyad, is_scalar_monad};
+use super::scalar::{Binary, SHARE, Unary, is_scalar_dyad, is_scalar_monad};
 use super::stream::Operator;
 use crate::syntax::glyph::Prim;
 
@@ -67,7 +67,36 @@ impl Builder {
 
     /// `None` if the primitive is not scalar with two arguments.
     pub(crate) fn dyad(&mut self, prim: Prim, w: Wire, x: Wire) -> Option<Wire> {
+        if let Some((op, given, back)) = (prim == Prim::Less).then(|| self.as_within(w, x)).flatten() {
+            return Some(self.binary(op, given, back));
+        }
         is_scalar_dyad(prim).then(|| self.binary(Binary::Prim(prim), w, x))
+    }
+
+    /// The six steps of the final check, `miss<tolerance`, as one.
+    fn as_within(&self, miss: Wire, tolerance: Wire) -> Option<(Binary, Wire, Wire)> {
+        let dyad = |prim: Prim, wire: Wire| match self.operations[wire.0] {
+            Operation::Binary(Binary::Prim(own), w, x) if own == prim => Some((w, x)),
+            _ => None,
+        };
+        let size = |wire: Wire| match self.operations[wire.0] {
+            Operation::Unary(Unary::Prim(Prim::Modulus), x) => Some(x),
+            _ => None,
+        };
+        let number = |wire: Wire| match self.operations[wire.0] {
+            Operation::Constant(number) => Some(number),
+            _ => None,
+        };
+        let ((given, back), (floor, part)) =
+            (dyad(Prim::Subtract, size(miss)?)?, dyad(Prim::Add, tolerance)?);
+        let (share, whole) = dyad(Prim::Multiply, part)?;
+        (number(share)? == SHARE && size(whole)? == given).then_some(())?;
+        Some((Binary::Within { floor: number(floor)? }, given, back))
+    }
+
+    /// A test of each number that is no looser than any tolerance of the final check.
+    pub(crate) fn close(&mut self, w: Wire, x: Wire) -> Wire {
+        self.binary(Binary::Close, w, x)
     }
 
     /// The natural logarithm.

@@ -360,6 +360,10 @@ impl Lane for f64 {
                     }
                     Binary::Keep => simd!(zip(w, x, out, |w, x| (Binary::Keep.number(w, x), false))),
                     Binary::Kept => simd!(zip(w, x, out, |w, x| (Binary::Kept.number(w, x), false))),
+                    Binary::Within { floor } => {
+                        simd!(zip(w, x, out, |w, x| (Binary::Within { floor }.number(w, x), false)))
+                    }
+                    Binary::Close => simd!(zip(w, x, out, |w, x| (Binary::Close.number(w, x), false))),
                     Binary::Prim(prim) => compare(prim, w, x, out) || one_by_one(out),
                     Binary::Map(_) => one_by_one(out),
                 }

@@ -26,8 +26,17 @@ pub(crate) enum Binary {
     Keep,
     /// Of two results of `Keep`, the one that was kept.
     Kept,
+    /// `(|w-x)<floor+SHARE×|w`
+    Within {
+        floor: f64,
+    },
+    /// The same with half the share, and half the usual floor.
+    Close,
     Map(fn(f64, f64) -> f64),
 }
+
+/// The share of its size by which the final check lets a number miss.
+pub(super) const SHARE: f64 = 1e-9;
 
 #[inline]
 pub(crate) fn is_scalar_monad(prim: Prim) -> bool {
@@ -166,6 +175,8 @@ impl Binary {
                     w
                 }
             }
+            Binary::Within { floor } => f64::from((w - x).abs() < floor + SHARE * w.abs()),
+            Binary::Close => f64::from((w - x).abs() < 5e-13 + SHARE / 2.0 * w.abs()),
             Binary::Map(function) => function(w + 0.0, x + 0.0),
         }
     }

@@ -46,9 +46,9 @@ pub(crate) struct Conclusion {
 }
 
 impl Conclusion {
-    pub(crate) fn unchecked(function: Id) -> Conclusion {
+    pub(crate) fn unchecked(function: Id, plain: Id) -> Conclusion {
         let (doubts, is_for_lists, others, laws) = Default::default();
-        Conclusion { function, plain: function, guarded: function, doubts, is_for_lists, others, laws }
+        Conclusion { function, plain, guarded: function, doubts, is_for_lists, others, laws }
     }
 }
 
@@ -239,7 +239,7 @@ impl Graph<'_> {
         })
     }
 
-    fn without_guards(&mut self, root: Id, drops: fn(&Op) -> bool) -> Id {
+    pub(crate) fn without_guards(&mut self, root: Id, drops: fn(&Op) -> bool) -> Id {
         // A guard inside an operand may be there to fail, for `⎊` or a method to try something else.
         let tries = |graph: &Self, id: Id| {
             matches!(graph.op(id), Op::Mod2(crate::syntax::glyph::Mod2::Catch) | Op::Applied)

@@ -3,6 +3,7 @@
 
 pub(crate) mod definitions;
 pub(crate) mod inversion;
+pub(super) mod method;
 pub(crate) mod refusal;
 pub(crate) mod rule_term;
 pub(crate) mod samples;
@@ -42,6 +43,8 @@ pub(crate) struct State {
     pub(super) captures: FxHashMap<u64, Rc<Captures>>,
     pub(super) named: NamedFunctions,
     sample_makers: Option<samples::Makers>,
+    /// Whether a plan is running a definition from a rule file.
+    pub(super) is_in_method: bool,
     /// One for each Under whose selection is being tracked.
     pub(super) trackers: Vec<Tracker>,
 }

@@ -8,8 +8,8 @@ use crate::rules::term::{Builtin, Op};
 use crate::syntax::glyph::{Mod1, Mod2, Prim};
 
 /// A verified result may miss by this much of its size, plus the floor.
-pub(super) const RELATIVE_TOLERANCE: f64 = 1e-9;
-pub(super) const TOLERANCE_FLOOR: f64 = 1e-12;
+const RELATIVE_TOLERANCE: f64 = 1e-9;
+const TOLERANCE_FLOOR: f64 = 1e-12;
 
 type Handler = fn(&mut Interpreter, Option<Value>, Value) -> Result<Value>;
 

@@ -130,8 +130,8 @@ impl Instruction {
                 dyad(Prim::Pick, frame, &CellValues::same(index.into()), x)
             }
             (Action::List, items) => list(frame, items),
-            (Action::Agreement { plain, .. }, _) => {
-                plain.on_cells(interpreter, frame, inputs, Default::default())
+            (Action::Agreement(agreement), _) => {
+                agreement.plain.on_cells(interpreter, frame, inputs, Default::default())
             }
             (&Action::Prim(prim), [x, w]) => dyad(prim, frame, w, x),
             (Action::Native(Prim::Transpose), [x, w @ ..]) if w.iter().all(|w| !w.is_framed) => {

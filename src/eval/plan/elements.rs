@@ -6,7 +6,6 @@ use egg::Id;
 use rustc_hash::FxHashMap;
 
 use super::Operand;
-use super::agreement::are_close;
 use super::compile::Planner;
 use super::fuse::operation;
 use super::inputs::Values;
@@ -99,7 +98,7 @@ impl Translation<'_, '_> {
             return self.node(condition, taken);
         };
         let (w, x) = (self.node(w, taken)?, self.node(x, taken)?);
-        if is_exact { self.builder.dyad(Prim::Equal, w, x) } else { are_close(&mut self.builder, w, x) }
+        if is_exact { self.builder.dyad(Prim::Equal, w, x) } else { Some(self.builder.close(w, x)) }
     }
 
     fn either(&mut self, test: Id, branches: [Id; 2], taken: Option<fused::Wire>) -> Option<fused::Wire> {

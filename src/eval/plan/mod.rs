@@ -129,12 +129,7 @@ enum Action {
         earlier: usize,
         plain: Box<Code>,
     },
-    /// Whether the input `given` agrees with scalar calls on the others, by one pass if that shows it.
-    Agreement {
-        program: fused::Program,
-        given: usize,
-        plain: Box<Code>,
-    },
+    Agreement(Box<agreement::Agreement>),
     /// `[x, w, right operand, …]`
     Mapped(Box<Mapped>),
     /// `[x, f, …]`

@@ -145,9 +145,13 @@ impl Instruction {
             }
             &Action::Call { is_defined } => {
                 let (x, f, w) = (inputs.take(0), inputs.take(1), inputs.optional(2));
-                interpreter
-                    .call(&f, w, x)
-                    .map_err(|error| if is_defined { from_definition(error) } else { error })
+                if !is_defined {
+                    return interpreter.call(&f, w, x);
+                }
+                let outer = std::mem::replace(&mut interpreter.inferred.is_in_method, true);
+                let result = interpreter.call(&f, w, x);
+                interpreter.inferred.is_in_method = outer;
+                result.map_err(from_definition)
             }
             &Action::Header { swapped } => {
                 let (x, f, w) = (inputs.take(0), inputs.take(1), inputs.optional(2));
@@ -193,11 +197,7 @@ impl Instruction {
                     .run_neighbours(&inputs, 0, *later, *earlier)
                     .map_or_else(|| plain.evaluate(interpreter, &inputs), Ok)
             }
-            Action::Agreement { program, given, plain } => {
-                let inputs = inputs.take_from(0);
-                let is_shown = super::agreement::is_shown(program, &inputs, *given);
-                if is_shown { Ok(true.into()) } else { plain.evaluate(interpreter, &inputs) }
-            }
+            Action::Agreement(agreement) => agreement.run(interpreter, &inputs.take_from(0)),
             Action::Mapped(mapped) => mapped.run(interpreter, inputs),
             Action::Prim(_) | Action::IsArray | Action::Through(_) => unreachable!("these run inline"),
             Action::Stuck => Err(Error::new("no inverse").with_details(Rc::new(ReachedStuck))),

@@ -7,6 +7,7 @@ use super::SystemValue;
 use super::function::{SystemFunction, SystemModifier};
 use crate::array::{Derived, Error, ErrorKind, Result, Value, bail};
 use crate::eval::Interpreter;
+use crate::eval::inferred::method;
 
 static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 
@@ -30,13 +31,24 @@ fn repeat_while(
     w: Option<Value>,
     mut x: Value,
 ) -> Result<Value> {
+    let (mut planned, mut turns) = (None, 0);
     loop {
         interpreter.check_interrupt()?;
         match interpreter.call_part(derived, 2, w.clone(), x.clone())?.as_bool() {
-            Some(true) => x = interpreter.call_part(derived, 0, w.clone(), x)?,
+            Some(true) => {}
             Some(false) => return Ok(x),
             None => return Err(Error::new("the condition of •_while_ must give 0 or 1").at(derived.spans[2])),
         }
+        // A state that starts as numbers has become arrays after the first turn.
+        if turns < 2 {
+            turns += 1;
+            planned = planned.or_else(|| method::planned(&derived.parts[0], &x, interpreter));
+        }
+        x = match planned.as_ref().map(|step| interpreter.call(step, w.clone(), x.clone())) {
+            Some(Err(error)) if error.kind != ErrorKind::Ordinary => return Err(error),
+            Some(Ok(next)) => next,
+            _ => interpreter.call_part(derived, 0, w.clone(), x)?,
+        };
     }
 }
 
