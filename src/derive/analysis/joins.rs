@@ -192,7 +192,15 @@ impl Graph<'_> {
     pub(super) fn counted(&mut self, u: Id) -> Option<Findings> {
         let parts = self.parts(u);
         let at = (1..parts.len()).find(|&index| self.has_unknown(parts[index]))?;
-        let (header, length) = (self.joined(&parts[..at]), self.monad(NotEqual, parts[at]));
+        let (header, mut field) = (self.joined(&parts[..at]), parts[at]);
+        let mut length = self.monad(NotEqual, field);
+        // The count may be of what the field is made from, element by element.
+        while !self.holds(header, length)
+            && let Some(call) = self.scalar_call(field)
+        {
+            field = call.arguments().find(|&side| self.has_unknown(side))?;
+            length = self.monad(NotEqual, field);
+        }
         let (expression, unknown, nothing) = (self.child(header, 0), self.unknown(), self.number(0.0));
         let without = self.replace(expression, &[(length, nothing)]);
         (self.has_unknown(expression) && !self.has_unknown(without)).then_some(())?;

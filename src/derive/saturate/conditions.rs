@@ -28,7 +28,9 @@ impl Classes {
                 let is_constant = x.is_constant && w.is_none_or(|w| w.is_constant);
                 Some(Facts { is_constant, ..facts })
             }
-            _ if node.op == Op::Body => self.judge(form, node.children[0], matched),
+            _ if matches!(node.op, Op::Body | Op::Mod1(Mod1::Constant)) => {
+                self.judge(form, node.children[0], matched)
+            }
             _ => None,
         };
         existing.zip(computed).map(|(a, b)| a.and(b)).or(existing).or(computed)
