@@ -140,7 +140,8 @@ impl Curve {
             *(if is_past(at)? { &mut bracket.high } else { &mut bracket.low }) = at;
         }
         let Interval { low, high } = self.motion(bracket).ok()?.value;
-        (high - low > COARSE && (high - low).is_finite()).then(|| shortest(1e9 * (high - low), 2e9 * (high - low)))
+        (high - low > COARSE && (high - low).is_finite())
+            .then(|| shortest(1e9 * (high - low), 2e9 * (high - low)))
     }
 
     /// The numbers of the stretches, from the highest down. Results in a blind spot try the lower ones first.

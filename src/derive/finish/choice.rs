@@ -241,7 +241,11 @@ impl Normalizer<'_, '_> {
             self.graph.prim_call(value)
             && let Some(bound) = self.graph.literal(self.graph.without_edge(bound))
         {
-            let range = Ranges::given(self.graph, known).of(self.graph, inner);
+            // A test of a computed value may be left to the final check, and then the clamp is still needed.
+            let is_given = |&(term, _): &(Id, Interval)| matches!(self.graph.op(term), Op::Arg(..));
+            let is_exact = |test: &Id| self.graph.bounds_from(*test).iter().all(is_given);
+            let exact: Vec<Id> = known.iter().copied().filter(is_exact).collect();
+            let range = Ranges::given(self.graph, &exact).of(self.graph, inner);
             if !(if prim == Prim::Floor { range.high <= bound } else { range.low >= bound }) {
                 break;
             }
