@@ -20,7 +20,20 @@ pub(crate) fn report() -> Result<()> {
         let succeeded = Command::new(OBVERSE).args(["invert", DEPTH_TEN]).output()?.status.success();
         if succeeded { Ok(()) } else { Err("obverse invert failed".into()) }
     })?;
-    print_target("A whole `obverse invert` process", process, 10.0, " ms");
+    print_target("A whole `obverse invert` process for that form", process, 10.0, " ms");
+
+    for arguments in [["invert", "{𝕩×𝕩+1}"], ["solve", "y = x*(x + 1)"]] {
+        let process = best_milliseconds(20, || {
+            let succeeded = Command::new(OBVERSE).args(arguments).output()?.status.success();
+            if succeeded { Ok(()) } else { Err(format!("obverse {} failed", arguments[0]).into()) }
+        })?;
+        print_target(
+            &format!("A whole `obverse {}` process, with every rule", arguments[0]),
+            process,
+            20.0,
+            " ms",
+        );
+    }
 
     let mut times = Vec::new();
     for (function, valence) in extended_examples()? {

@@ -3,13 +3,15 @@
 mod derivation;
 mod runner;
 mod scaling;
+mod solving;
 mod workloads;
 
 use std::process::ExitCode;
 
 use runner::{Bqn, Result};
 
-const SECTIONS: [&str; 7] = ["undo", "under", "small", "primitive", "block", "derivation", "scaling"];
+const SECTIONS: [&str; 9] =
+    ["derived", "undo", "under", "small", "primitive", "block", "derivation", "scaling", "solve"];
 
 fn run() -> Result<()> {
     let (mut peer, mut chosen) = (None, Vec::new());
@@ -38,6 +40,7 @@ fn run() -> Result<()> {
         match section {
             "derivation" => derivation::report()?,
             "scaling" => scaling::report()?,
+            "solve" => solving::report()?,
             kind => workloads::report(kind, peer.as_ref())?,
         }
         println!();

@@ -71,3 +71,9 @@ pub(crate) fn print_target(measure: &str, result: f64, limit: f64, unit: &str) {
     let verdict = if result <= limit { "" } else { ", missed" };
     println!("| {measure} | {result:.2}{unit} | {limit}{unit}{verdict} |");
 }
+
+/// Of at least one number.
+pub(crate) fn median(mut numbers: Vec<f64>) -> f64 {
+    numbers.sort_by(f64::total_cmp);
+    (numbers[(numbers.len() - 1) / 2] + numbers[numbers.len() / 2]) / 2.0
+}

@@ -6,6 +6,14 @@ use crate::runner::{Bqn, Result, print_target, print_target_heading};
 const SIZES: [usize; 2] = [5_000_000, 50_000_000];
 const SCALAR_INVERSE: &str = "(3×·√2+·⋆1.5×⊢)⁼x";
 const WORK: [(&str, &str); 2] = [("a scalar inverse", SCALAR_INVERSE), ("an Under", "-⌾(1↓⌽)x")];
+/// Decoders and linear maps, each with an argument of about `n` elements.
+const LINEAR: [(&str, &str, &str); 5] = [
+    ("undoing escapes", "{∾{𝕩='<' ? \"&lt;\" ; 𝕩='&' ? \"&amp;\" ; ⋈𝕩}¨𝕩}", "' '+40 Ints n"),
+    ("undoing counted fields", "{∾{(≠𝕩)∾𝕩}¨𝕩}", "Lists n÷8"),
+    ("undoing varints", "{∾{𝕩<128 ? ⟨𝕩⟩ ; (128+128|𝕩)∾𝕊⌊𝕩÷128}¨𝕩}", "1e4 Ints n÷10"),
+    ("undoing a filter", "{𝕩+(0.5×»𝕩)+0.25×»»𝕩}", "Reals n"),
+    ("undoing a shared sum", "{𝕩++´𝕩}", "Reals n"),
+];
 const STATUS_FILE: &str = "/proc/self/status";
 const MEGABYTE: f64 = 1e6;
 
@@ -33,6 +41,12 @@ pub(crate) fn report() -> Result<()> {
             15.0,
             "×",
         );
+    }
+    for (name, function, argument) in LINEAR {
+        let [small, large] = [100_000, 1_000_000]
+            .map(|size| Bqn::obverse().time(&format!("n←{size} ⋄ F←{function} ⋄ y←F {argument}"), "≠F⁼y"));
+        let ratio = large?.milliseconds / small?.milliseconds;
+        print_target(&format!("Time of {name} at ten times the size"), ratio, 20.0, "×");
     }
     if !std::path::Path::new(STATUS_FILE).exists() {
         println!("\nMemory is measured only where there is a {STATUS_FILE}.");

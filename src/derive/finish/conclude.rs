@@ -352,7 +352,7 @@ impl Graph<'_> {
     }
 
     /// Bounds on a function's results, within its assertions.
-    fn result_range(&mut self, forward: Id) -> Interval {
+    pub(super) fn result_range(&mut self, forward: Id) -> Interval {
         let (guards, value) = self.leading_guards(forward);
         let conditions: Vec<Id> = guards.iter().map(|guard| guard.condition).collect();
         if self.is_scalar(value) { Ranges::given(self, &conditions).of(self, value) } else { Interval::ALL }

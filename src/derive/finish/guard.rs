@@ -87,6 +87,13 @@ impl Normalizer<'_, '_> {
             return self.graph.dyad(w, opposite, x);
         }
         let Some((prim, Some(w), x)) = self.graph.prim_call(test) else { return test };
+        // Two pieces that meet leave nothing out.
+        if let (Or, Some((first, Some(a), b)), Some(second)) =
+            (prim, self.graph.prim_call(w), self.graph.prim_call(x))
+            && opposite(first).is_some_and(|other| second == (other, Some(a), b))
+        {
+            return self.graph.number(1.0);
+        }
         let (w, x) = (self.measured_earlier(w), self.measured_earlier(x));
         if is_comparison(prim) && self.graph.literal(x) == Some(0.0) {
             return self.compared_with_zero(prim, w, x);
