@@ -41,10 +41,14 @@ fn a_later_format_is_refused_by_name() {
 }
 
 #[test]
-fn a_copy_of_the_first_release_s_rules_inverts_as_it_did() {
+fn what_the_first_release_inverted_inverts_by_its_rules_and_by_the_built_in_ones() {
     let [rules, cases] = ["tests/manual/formats/released-1", "tests/manual/formats/released-1.golden"];
-    let outcome = obverse(&["--no-builtin-rules", "--rules", rules, "test", cases]);
-    assert_eq!(outcome.success(), "179 cases: 179 passed, 0 failed");
+    for options in [&["--no-builtin-rules", "--rules", rules][..], &[]] {
+        assert_eq!(
+            obverse(&[options, &["test", cases]].concat()).success(),
+            "179 cases: 179 passed, 0 failed"
+        );
+    }
 }
 
 #[test]

@@ -107,6 +107,10 @@ impl Graph<'_> {
                 continue;
             }
             if let Reply::Atom(op) = self.ask(id, Question::Atom) {
+                // In `𝕩-'a'-3` the letter that was written tells where the alphabet starts.
+                if matches!(op, Op::Char(_)) && self.scalar_call(id).is_some() {
+                    continue;
+                }
                 let literal = if let Op::Number(bits) = op {
                     self.spelled_as(f64::from_bits(bits), id)
                 } else {

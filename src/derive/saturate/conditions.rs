@@ -62,6 +62,8 @@ impl Classes {
         let facts = || self.judge(form, subject, matched);
         let parity = |rest: f64| Some(facts()?.number.is_some_and(|number| number.abs() % 2.0 == rest));
         let holds = match fact {
+            // Of a function it asks whether the constants are known, which the terms tell.
+            Fact::Known if form.terms[subject].op == Op::Body => return None,
             Fact::Known => facts()?.is_constant,
             Fact::Atom => facts()?.kind == Kind::Atom,
             Fact::Array => facts()?.kind == Kind::Array,

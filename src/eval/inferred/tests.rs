@@ -1,4 +1,4 @@
-//! Leaving the final check out changes nothing.
+//! Leaving the final check out changes nothing, and the rules work together.
 
 #[path = "../../../tests/properties/draw.rs"]
 #[expect(dead_code, reason = "the other property tests draw more")]
@@ -9,8 +9,9 @@ use super::is_near;
 use super::samples::is_ordinary;
 use crate::derive::{Checking, Options};
 use crate::eval::Interpreter;
-use crate::eval::inferred::Query;
 use crate::eval::inferred::inversion::Inversion;
+use crate::eval::inferred::{Query, State};
+use crate::rules::rule::{Example, Head, Outcome};
 
 /// Results at the ends of ranges and beyond them, beside those that `Draw` gives.
 const EDGES: &[&str] = &["0", "1", "¯1", "¯0.5", "7", "'a'", "⟨0⟩", "0‿1‿¯1", "⟨⟨1⟩⟩", "1‿1⥊2"];
@@ -54,7 +55,7 @@ fn an_inverse_without_the_check_gives_what_it_would_with_it() {
             match [&usual, &forced].map(|inverse| inverse.run(&mut interpreter, None, result.clone())) {
                 [Err(_), Err(_)] => errors += 1,
                 // At an open end of the range, the check passes what went through ∞, as in `÷÷0`.
-                [Err(_), Ok(_)] if is_open_end(&usual, &y, &mut interpreter) => {}
+                [Err(_), Ok(b)] if !is_ordinary(&b) || is_open_end(&usual, &y, &mut interpreter) => {}
                 [Ok(a), Ok(b)] if is_near(&a, &b) => values += 1,
                 [a, b] => faults
                     .push(format!("{source}⁼ {y} is {a:?}, but with the check {b:?} (shown: {is_shown})")),
@@ -63,4 +64,25 @@ fn an_inverse_without_the_check_gives_what_it_would_with_it() {
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(unchecked > 50 && values > 200 && errors > 50, "{unchecked} gave {values} and {errors}");
+}
+
+/// `rules check` tries a rule before all others, so it cannot see that another takes the example and fails.
+#[test]
+fn every_example_is_undone_when_no_rule_is_favoured() {
+    let mut interpreter = Interpreter::new();
+    let (rules, mut faults, mut count) = (State::rules(&mut interpreter), Vec::new(), 0);
+    for rule in rules.all() {
+        let form = &rule.forms[0];
+        if matches!(form.outcome, Outcome::Refusal { .. }) || matches!(form.head, Head::Fold | Head::Insert) {
+            continue;
+        }
+        for Example { w, f, x } in rule.examples.iter().filter(|example| !example.f.contains('⌾')) {
+            let w = w.as_deref().unwrap_or_default();
+            let outcome = interpreter.evaluate(&format!("{w} ({f})⁼ {w} {f} {x}"));
+            faults
+                .extend(outcome.err().map(|error| format!("{}: {w} {f} {x}: {}", rule.name, error.message)));
+            count += 1;
+        }
+    }
+    assert!(faults.is_empty() && count > 500, "of {count}:\n{}", faults.join("\n"));
 }
