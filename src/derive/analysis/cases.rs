@@ -91,7 +91,10 @@ impl Graph<'_> {
                 _ => continue,
             };
             let condition = in_manner(self, test);
-            if guards.iter().any(|&[known, _]| known == condition) {
+            let denial = self.tidy(Not, None, test);
+            let denial = in_manner(self, denial);
+            let is_sign = matches!(self.prim_call(id), Some((Multiply, None, _)));
+            if guards.iter().any(|&[known, _]| known == condition || (known == denial && !is_sign)) {
                 continue;
             }
             let Some((Multiply, None, x)) = self.prim_call(id) else {
