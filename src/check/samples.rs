@@ -71,7 +71,7 @@ pub(super) fn is_finite(value: &Value) -> bool {
 
 /// Whether it is an array that is empty, nested or without axes.
 pub(super) fn is_irregular(value: &Value) -> bool {
-    value.as_array().is_some_and(|array| array.len() == 0 || array.rank() == 0 || depth(value) > 1)
+    value.as_array().is_some_and(|array| array.is_empty() || array.rank() == 0 || depth(value) > 1)
 }
 
 /// Whether `atom` is one, and all that is in `array`.

@@ -69,7 +69,7 @@ impl Graph<'_> {
         };
         let (_, value) = self.leading_guards(forward);
         let parts = self.subterms(value, |id| {
-            !is_integer(id) && !(self.summary(id).is_closed() && !self.op(id).is_function())
+            !is_integer(id) && (!self.summary(id).is_closed() || self.op(id).is_function())
         });
         let mut found = Arithmetic::default();
         let remainders: Vec<Id> = parts
