@@ -26,6 +26,9 @@ use crate::syntax::glyph::Mod1;
 /// Draws of values for the variables. Most fail a condition, or give no value.
 const DRAWS: usize = 3000;
 
+/// The draws that share one limit on time. Each may need a derivation of its own.
+const DRAWS_AT_ONCE: usize = 100;
+
 /// The samples of one kind that show a rule to hold for that kind.
 const ENOUGH_OF_A_KIND: usize = 5;
 
@@ -81,7 +84,10 @@ impl Tester<'_> {
         let mut kinds: FxHashMap<Vec<Option<Kind>>, Option<usize>> = FxHashMap::default();
         let (mut seen, mut told): (Vec<Vec<Value>>, usize) = (Vec::new(), 0);
         let is_lenient = self.rule.tier == Tier::Extended && !equation.is_open;
-        for _ in 0..DRAWS {
+        for draw in 0..DRAWS {
+            if draw % DRAWS_AT_ONCE == 0 {
+                self.watchdog.restart();
+            }
             let mut values = self.drawn_values(form, &equation);
             let Some(sample) = self.sample(&equation, &mut values)? else { continue };
             let mut data = equation.drawn.iter().filter(|(_, functions)| functions.is_empty());

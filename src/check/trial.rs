@@ -78,7 +78,7 @@ pub(super) struct Tester<'a> {
     pub(super) obstacle: Option<String>,
     /// The definitions of the rule's file, if it is the user's.
     scope: Scope,
-    watchdog: &'a Watchdog,
+    pub(super) watchdog: &'a Watchdog,
 }
 
 impl<'a> Tester<'a> {
@@ -154,7 +154,6 @@ impl<'a> Tester<'a> {
             }
         }
         if matches!(form.head, Head::Law | Head::Recovery) {
-            self.watchdog.restart();
             self.test_equation(form)?;
         }
         match cases.iter().find(|case| case.stated.is_some()) {
