@@ -329,3 +329,9 @@ impl Export {
         self.copies[&root]
     }
 }
+
+/// Restores congruence. egg times that with a clock whose first use calibrates it, for 10 to 200 ms, so
+/// it is given one that stands still.
+pub(super) fn rebuild<A: egg::Analysis<Node>>(egraph: &mut egg::EGraph<Node, A>) {
+    quanta::with_clock(&quanta::Clock::mock().0, || egraph.rebuild());
+}

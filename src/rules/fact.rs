@@ -65,7 +65,7 @@ facts! {
     Polynomial(Function, Found) Ratio(Function, Found, Found) RatioIn(Function, Function, Found, Found)
     Affine(Function, Found, Found) Cancels(Function, Found, Found) Powers(Function, Found, Found)
     Exponentials(Function, Found, Found) Radicals(Function, Found, Found) Simpler(Function, Found)
-    Unrolled(Function, Found) Threshold(Function, Found, Found, Found) Shifted(Function, Found, Found)
+    Unrolled(Function, Found) Threshold(Function, Found, Found, Found) Reflected(Function, Found) Shifted(Function, Found, Found)
     Monotone(Function, Found, Found, Found) Stretches(Function, Found, Found, Found) Bounded(Function, Found, Found)
     Sinusoid(Function, Found, Found) Circular(Function, Found, Found) Turns(Function, Found, Found, Found)
     LineAndExponential(Function, Found, Found) Raised(Function, Found, Found) Logarithms(Function, Found, Found)

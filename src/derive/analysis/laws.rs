@@ -13,6 +13,7 @@ use smallvec::smallvec;
 
 use super::Findings;
 use crate::derive::directed::Search;
+use crate::derive::graph::rebuild;
 use crate::derive::oracle::Property;
 use crate::derive::scalar::fold;
 use crate::limits::{LAW_ITERATIONS, LAW_NODES};
@@ -115,7 +116,7 @@ fn rewrite(index: usize, form: &Form) -> Option<Rewrite<Node, Contents>> {
 /// The budgets count nodes and rounds: egg's own runner would also look at the clock.
 fn saturate(egraph: &mut Laws, rewrites: &[Rewrite<Node, Contents>]) {
     for _ in 0..LAW_ITERATIONS {
-        egraph.rebuild();
+        rebuild(egraph);
         let matches: Vec<_> =
             rewrites.iter().map(|rewrite| rewrite.searcher.search_with_limit(egraph, LAW_NODES)).collect();
         let mut has_grown = false;
@@ -126,7 +127,7 @@ fn saturate(egraph: &mut Laws, rewrites: &[Rewrite<Node, Contents>]) {
             break;
         }
     }
-    egraph.rebuild();
+    rebuild(egraph);
 }
 
 fn rules_in(term: &FlatTerm<Node>, found: &mut Vec<usize>) {
@@ -153,7 +154,7 @@ impl<'r> Search<'_, 'r> {
         let mut egraph =
             Laws::default().with_explanations_enabled().without_explanation_length_optimization();
         let root = egraph.add_expr(&start);
-        egraph.rebuild();
+        rebuild(&mut egraph);
         let before = Extractor::new(&egraph, Difficulty(&egraph)).find_best_cost(root);
         if before[0] < 2 {
             return None;

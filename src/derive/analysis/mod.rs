@@ -28,6 +28,7 @@ mod sequences;
 mod shift;
 mod stretches;
 mod substitution;
+mod symmetry;
 mod systems;
 mod threshold;
 mod transcendental;
@@ -247,6 +248,7 @@ impl Search<'_, '_> {
             Fact::Exponentials => return graph.exponentials(u),
             Fact::Radicals => return graph.radicals(u),
             Fact::Monotone => return graph.monotone(u),
+            Fact::Reflected => return graph.reflected(u),
             Fact::Shifted => return graph.shifted(u),
             Fact::Stretches => return graph.stretches(u),
             Fact::Bounded => return graph.bounded(u),

@@ -6,7 +6,7 @@ use egg::{EGraph, Id, Language};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::Facts;
-use crate::derive::graph::Graph;
+use crate::derive::graph::{Graph, rebuild};
 use crate::derive::substitute::Substitution;
 use crate::rules::term::{Call, Node, Op};
 use crate::syntax::glyph::Prim;
@@ -116,7 +116,7 @@ impl Classes {
 
     /// Restores congruence, and takes the picture that matching and extraction read.
     pub(super) fn rebuild(&mut self) {
-        self.egraph.rebuild();
+        rebuild(&mut self.egraph);
         let canonical = |node: &Node| node.clone().map_children(|child| self.egraph.find(child));
         self.nodes = self.egraph.nodes().iter().map(canonical).collect();
         self.members = vec![Vec::new(); self.nodes.len()];
