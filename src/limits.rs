@@ -107,7 +107,7 @@ pub(crate) const ROW_BYTES: usize = 16 << 20;
 /// The length of a printed inverse.
 pub(crate) const PRINTED_BYTES: usize = 16 << 20;
 
-/// The time that `rules check` gives one function, for its derivation and all of its arguments.
+/// The time that `rules check` gives one derivation, or one sample.
 pub(crate) const CHECK_CASE_SECONDS: u64 = 5;
 
 /// The most elements in an array that a sample of `rules check` makes.

@@ -64,6 +64,7 @@ impl Tester<'_> {
                 );
             }
             for (x, y) in results.iter().cloned() {
+                self.watchdog.restart();
                 let is_lost = || results.iter().any(|(other, result)| *result == y && *other != x);
                 let undone = match self.run(inversion, w, &y, &mut trial)? {
                     Ok(undone) => undone,

@@ -39,6 +39,10 @@ fn under_with_no_change_keeps_what_was_not_selected() {
     for _ in 0..400 {
         let (selection, inner) = (draw.one_of(&["1‿0⊸⊏", "⊑", "1⊸↓", "{⟨⊑𝕩, 2×1⊑𝕩⟩}"]), draw.extended());
         let setup = format!("G←{selection}∘{inner} ⋄ x←{} ⋄ z←⊢⌾G x", draw.one_of(&["3‿1‿2‿5", "1‿0‿1‿1"]));
+        // `˘` takes an atom as a unit, which comes back enclosed, as it does in CBQN.
+        if inner.contains("<˘") && holds(&mut engine, &format!("{setup} ⋄ x<○≡z")) {
+            continue;
+        }
         // The inner function may have another preimage, but all of its result must stay.
         if holds(&mut engine, &format!("{setup} ⋄ (Moderate z)∧Moderate {inner} x")) {
             assert!(holds(&mut engine, &format!("{setup} ⋄ x Near○{inner} z")), "{setup}");
