@@ -26,7 +26,9 @@ impl Graph<'_> {
             .into_iter()
             .any(|prim| self.summary(u).mentions_prim(prim));
         let is_recursion = self.node(u).as_call().is_some_and(|call| *self.op(call.f) == Op::Recursive);
-        (self.summary(u).unknowns > 1 || !discards || is_recursion)
+        let copies = |&id: &Id| matches!(self.prim_call(id), Some((Take | Drop, None, _)));
+        let has_copies = self.summary(u).unknowns > 1 || self.unknown_parts(u).iter().any(copies);
+        (has_copies || !discards || is_recursion)
             && !self.is_shape_only(u)
             && self.only_moves(u, &mut FxHashSet::default())
     }
