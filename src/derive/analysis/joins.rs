@@ -170,6 +170,8 @@ impl Graph<'_> {
 
     fn padding(&mut self, u: Id) -> Option<Padding> {
         let (length, inner) = self.dyad_of(Take, u).filter(|&(length, _)| !self.has_unknown(length))?;
+        // One cell is a pick, and no field.
+        self.literal(length).is_none_or(|length| length.abs() > 1.0).then_some(())?;
         let (fill, inner) = match self.dyad_of(Join, inner) {
             Some((fill, text)) if !self.has_unknown(fill) && !self.is(length, Property::Positive) => {
                 (Some(fill), text)

@@ -111,7 +111,14 @@ impl Search<'_, '_> {
             let term = self.graph.with_edges(body, true);
             shortest(self, term, Interval::ALL)
         } else {
-            let lean = self.graph.without_guards(body, |message| matches!(message, Op::Expected(_)));
+            // The check passes a result that was reached only by overflow, which a search is apt to find.
+            // An inverse for the 𝕨 at hand is never printed, so it has no reason to be short either.
+            let keeps_guards = rules.iter().any(|rule| rule.method == Method::Numeric)
+                || goal.left.is_some_and(|w| self.graph.summary(w).is_closed());
+            let lean = match keeps_guards {
+                true => body,
+                false => self.graph.without_guards(body, |message| matches!(message, Op::Expected(_))),
+            };
             let lean = self.graph.with_edges(lean, true);
             let formula = if lean == bare { plain } else { shortest(self, lean, range) };
             let formula = self.graph.with_real_roots(formula, y);

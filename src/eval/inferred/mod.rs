@@ -159,13 +159,27 @@ impl<'a> Query<'a> {
             // An assumption that failed for every 𝕨 may not be needed for this one.
             Some(w) if entry.derivation.doubts.is_some_and(|doubts| doubts.of_check) => {
                 match self.run_entry(interpreter, entry, slots, (Some(w.clone()), x.clone()), holder) {
-                    Err(error) if Reason::of(&error).is_some() => self
-                        .run_for_left(interpreter, w, x)
-                        .map_err(|own| if own.kind == ErrorKind::Ordinary { error } else { own }),
+                    Err(error) if Reason::of(&error).is_some() => {
+                        match self.run_for_left(interpreter, w.clone(), x.clone()) {
+                            Ok(found) if !self.is_on_plateau(interpreter, &w, &found, &x) => Ok(found),
+                            Err(own) if own.kind != ErrorKind::Ordinary => Err(own),
+                            _ => Err(error),
+                        }
+                    }
                     result => result,
                 }
             }
             w => self.run_entry(interpreter, entry, slots, (w, x), holder),
+        })
+    }
+
+    /// Whether a number gives the result only as its neighbours do, by overflow or underflow.
+    fn is_on_plateau(&self, interpreter: &mut Interpreter, w: &Value, found: &Value, result: &Value) -> bool {
+        let further = found.as_number().filter(|number| number.abs() > 1.0).map(|number| number * 1.001);
+        further.is_some_and(|further| {
+            interpreter
+                .call(self.function, Some(w.clone()), further.into())
+                .is_ok_and(|again| again == *result)
         })
     }
 
