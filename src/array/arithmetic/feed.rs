@@ -39,6 +39,16 @@ impl<'a> Feed<'a> {
         }
     }
 
+    pub(super) fn has_fraction(&self) -> bool {
+        match *self {
+            Feed::Bits(_) => false,
+            Feed::Constant(number) => number.fract() != 0.0,
+            Feed::Each(flat) | Feed::Stretched(flat, _) | Feed::Cycled(flat, _) | Feed::Late(flat, _) => {
+                matches!(flat, Flat::F64(numbers) if numbers.iter().any(|number| number.fract() != 0.0))
+            }
+        }
+    }
+
     /// The elements from `start` on, if they can be read where they are.
     #[inline(always)]
     pub(super) fn in_place<T: Lane>(&self, start: usize) -> Option<&[T]> {

@@ -194,6 +194,12 @@ impl Binary {
             (Prim::Add, Char(_), Number(_))
             | (Prim::Add, Number(_), Char(_))
             | (Prim::Subtract | Prim::Not, Char(_), Number(_)) => {
+                // The sum may round a fraction away.
+                let offset = w.as_number().or(x.as_number()).filter(|offset| offset.fract() != 0.0);
+                if let Some(offset) = offset.filter(|offset| offset.is_finite()) {
+                    let offset = crate::array::display::number(offset);
+                    bail!("𝕨{}𝕩: a character can only be moved by an integer, not {offset}", prim.glyph());
+                }
                 character(prim, dyad_number(prim, position(w), position(x)))
             }
             (Prim::Subtract | Prim::Not, Char(_), Char(_)) => {

@@ -321,6 +321,9 @@ pub(crate) fn characters(op: Binary, w: Feed, x: Feed, shape: &[usize]) -> Resul
         return Ok(Some(Array::new(shape, moved)));
     }
     let narrowest = w.lane().max(x.lane());
+    if narrowest == Kind::F64 && [w, x].iter().any(Feed::has_fraction) {
+        return Ok(None);
+    }
     for (lane, kind) in [(narrowest, Kind::C8), (narrowest.max(Kind::I32), Kind::C32)] {
         if let Some(data) = code.run_as(lane, kind, &[w, x], len)? {
             return Ok(Some(Array::new(shape, data)));
