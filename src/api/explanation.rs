@@ -231,20 +231,22 @@ fn is_bookkeeping(step: &inversion::WordedStep) -> bool {
 }
 
 fn telling_steps(steps: &[inversion::WordedStep]) -> Vec<Step> {
-    let mut kept: Vec<usize> = (0..steps.len()).filter(|&index| !is_bookkeeping(&steps[index])).collect();
+    let mut kept: Vec<usize> = (0..steps.len())
+        .filter(|&index| !steps[index].is_internal && !is_bookkeeping(&steps[index]))
+        .collect();
     if kept.is_empty() {
         kept.extend(steps.len().checked_sub(1));
     }
     let tell = |&index: &usize| {
         let step = &steps[index];
-        let (mut result, mut needs) = (step.result.clone(), Vec::new());
+        let (mut result, mut needs) = (in_users_terms(steps, step), Vec::new());
         let mut pending: Vec<usize> = step.needs.iter().rev().copied().collect();
         while let Some(need) = pending.pop() {
             match (kept.binary_search(&need), steps.get(need)) {
                 (Ok(position), _) => needs.push(position),
                 (_, Some(skipped)) => {
                     // The reader should meet the term under the name that the next step gives it.
-                    if result == skipped.goal {
+                    if result == skipped.goal && !skipped.asks_internal {
                         result.clone_from(&skipped.result);
                     }
                     pending.extend(skipped.needs.iter().rev());
@@ -256,4 +258,25 @@ fn telling_steps(steps: &[inversion::WordedStep]) -> Vec<Step> {
         Step { term, result, rule, needs: distinct(needs.into_iter()) }
     };
     kept.iter().map(tell).collect()
+}
+
+/// A step's result without internal goals: the formula that they end in, or else the rules that solve them.
+fn in_users_terms(steps: &[inversion::WordedStep], step: &inversion::WordedStep) -> String {
+    let helpers = |step: &inversion::WordedStep| {
+        let needs = step.needs.iter().filter_map(|&need| steps.get(need));
+        needs.filter(|need| need.is_internal).collect::<Vec<_>>()
+    };
+    let mut last = step;
+    while let (true, &[next]) = (last.only_asks, &helpers(last)[..]) {
+        last = next;
+    }
+    if !last.asks_internal {
+        return last.result.clone();
+    }
+    let (mut names, mut pending): (Vec<&str>, _) = (Vec::new(), helpers(step));
+    while let Some(helper) = pending.pop().filter(|_| names.len() < MOST_DESCRIBED) {
+        names.push(&helper.rule.name);
+        pending.extend(helpers(helper).into_iter().rev());
+    }
+    if names.is_empty() { "…".to_owned() } else { format!("by {}", distinct(names.into_iter()).join(", ")) }
 }

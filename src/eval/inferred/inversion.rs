@@ -13,7 +13,7 @@ use crate::eval::lower::cache::Entry;
 use crate::eval::{Closure, Holder, Interpreter};
 use crate::print::Printer;
 use crate::print::names::Names;
-use crate::rules::rule::Rule;
+use crate::rules::rule::{Rule, TRACK, Tier};
 use crate::rules::term::{Call, Op, Terms};
 use crate::syntax::glyph::Prim;
 
@@ -33,6 +33,11 @@ pub(crate) struct WordedStep {
     pub(crate) result: String,
     /// Indices of the steps that solved the goals in the result. They come later, unless shared.
     pub(crate) needs: Vec<usize>,
+    /// Whether its goal is one that built-in rules ask of each other, and so means nothing to a user.
+    pub(crate) is_internal: bool,
+    /// Whether its result holds such a goal, and whether it is nothing else.
+    pub(crate) asks_internal: bool,
+    pub(crate) only_asks: bool,
 }
 
 /// A guard of the inverse.
@@ -174,7 +179,13 @@ impl Inversion {
         let derivation = &self.entry.derivation;
         let mut values = Speller::new(interpreter, &self.slots);
         let mut printer = Printer::new(&derivation.notes, &mut values).with_names(&self.names.of_argument());
+        let notes = &derivation.notes;
+        let is_internal = |op: &Op| matches!(op, Op::Goal(name) if &**name != TRACK);
+        let calls_internal = |id: Id| notes[id].as_call().is_some_and(|call| is_internal(&notes[call.f].op));
         let described = derivation.steps.iter().take(most).map(|step| WordedStep {
+            is_internal: step.rule.tier == Tier::Extended && calls_internal(step.goal),
+            asks_internal: step.rule.tier == Tier::Extended && notes.any(step.result, is_internal),
+            only_asks: calls_internal(without_guards(notes, step.result)),
             rule: Rc::clone(&step.rule),
             goal: printer.note(step.goal),
             result: printer.note(without_guards(&derivation.notes, step.result)),
