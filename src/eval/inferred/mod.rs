@@ -173,13 +173,13 @@ impl<'a> Query<'a> {
         })
     }
 
-    /// Whether a number gives the result only as its neighbours do, by overflow or underflow.
+    /// Whether a number gives the result only as its neighbours do, by overflow or in the limit.
     fn is_on_plateau(&self, interpreter: &mut Interpreter, w: &Value, found: &Value, result: &Value) -> bool {
         let further = found.as_number().filter(|number| number.abs() > 1.0).map(|number| number * 1.001);
         further.is_some_and(|further| {
             interpreter
                 .call(self.function, Some(w.clone()), further.into())
-                .is_ok_and(|again| again == *result)
+                .is_ok_and(|again| is_near(&again, result))
         })
     }
 
